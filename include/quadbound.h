@@ -1,0 +1,199 @@
+// quadbound: global optimization of nonconvex quadratic programs.
+//
+// Build or read a model, set options, call qb_solve, and read the result. The library never
+// prints, exits or installs a signal handler, and it keeps no state outside its objects.
+//
+// A call that can fail returns a qb_code and, if `error` is not NULL, describes the failure there.
+// A failed call leaves its objects as they were. Models, options and results are opaque and
+// enumerations only gain values, so a compiled caller keeps working with later releases.
+#ifndef QUADBOUND_H
+#define QUADBOUND_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#define QB_API __attribute__((visibility("default")))
+#else
+#define QB_API
+#endif
+
+// The release, such as "0.1.0".
+QB_API const char *qb_version(void);
+
+// ---- Errors ----
+
+typedef enum qb_code {
+  QB_OK = 0,
+  QB_ERROR_ARGUMENT = 1,    // a call's argument is not valid
+  QB_ERROR_INPUT = 2,       // a file cannot be opened for reading, or is malformed
+  QB_ERROR_UNSUPPORTED = 3, // the model is well formed, but quadbound does not handle it
+  QB_ERROR_MEMORY = 4,
+  QB_ERROR_OUTPUT = 5, // a file cannot be written
+  QB_ERROR_NUMERIC = 6 // a numerical library failed
+} qb_code;
+
+typedef struct qb_error {
+  qb_code code;
+  char message[1024]; // for a file: "path:line: cause"
+} qb_error;
+
+// Receives one line of the log, without a line end.
+typedef enum qb_log_level { QB_LOG_INFO = 0, QB_LOG_WARNING = 1 } qb_log_level;
+typedef void (*qb_log_callback)(qb_log_level level, const char *line, void *user);
+
+// ---- Models ----
+
+// Limits of this release. Memory grows with the square of the number of variables.
+#define QB_MAX_VARIABLES 5000
+#define QB_MAX_ROWS 1000000
+// A bound or a side of this magnitude or more is infinite. A coefficient stays below the other.
+#define QB_INFINITE_BOUND 1e20
+#define QB_MAX_COEFFICIENT 1e100
+
+typedef struct qb_model qb_model;
+typedef enum qb_sense { QB_MINIMIZE = 0, QB_MAXIMIZE = 1 } qb_sense;
+// A binary variable is an integer one with bounds 0 and 1.
+typedef enum qb_variable_type { QB_CONTINUOUS = 0, QB_INTEGER = 1 } qb_variable_type;
+
+// coefficient * x[first] * x[second], or coefficient * x[first] if second is QB_LINEAR.
+// Indices start at 0. Terms on the same variables add up, in the order given.
+#define QB_LINEAR (-1)
+typedef struct qb_term {
+  int first;
+  int second;
+  double coefficient;
+} qb_term;
+
+// Makes a model with no variables, which minimises 0.
+QB_API qb_code qb_model_new(qb_model **model, qb_error *error);
+QB_API void qb_model_free(qb_model *model);
+
+// Appends a variable. A NULL name stands for x1, x2, ... Crossing bounds make the model infeasible.
+QB_API qb_code qb_model_add_variable(qb_model *model, const char *name, qb_variable_type type,
+                                     double lower, double upper, qb_error *error);
+// Replaces the objective with constant + the sum of the terms.
+QB_API qb_code qb_model_set_objective(qb_model *model, qb_sense sense, double constant,
+                                      const qb_term *terms, size_t count, qb_error *error);
+// Appends the row lower <= the sum of the terms <= upper. A NULL name stands for c1, c2, ...
+QB_API qb_code qb_model_add_row(qb_model *model, const char *name, double lower, double upper,
+                                const qb_term *terms, size_t count, qb_error *error);
+// Appends a set of variables of which at most one may be nonzero.
+QB_API qb_code qb_model_add_sos1(qb_model *model, const char *name, const int *variables,
+                                 size_t count, qb_error *error);
+
+QB_API int qb_model_variable_count(const qb_model *model);
+QB_API int qb_model_row_count(const qb_model *model);
+QB_API qb_sense qb_model_sense(const qb_model *model);
+// NULL if there is no such variable.
+QB_API const char *qb_model_variable_name(const qb_model *model, int variable);
+
+// ---- Options ----
+
+// One object serves reading and solving. Wherever options are taken, NULL means the defaults.
+typedef struct qb_options qb_options;
+
+QB_API qb_code qb_options_new(qb_options **options, qb_error *error);
+QB_API void qb_options_free(qb_options *options);
+
+// Sets an option by the name of its command-line flag, without the dashes in front.
+//   Numbers: time-limit, gap, abs-gap.   Integers: node-limit, threads, seed, instance.
+//   Text: format, method, certificate.
+// qb_options_set_text also parses a number or an integer, in any locale as in "C".
+QB_API qb_code qb_options_set_number(qb_options *options, const char *name, double value,
+                                     qb_error *error);
+QB_API qb_code qb_options_set_integer(qb_options *options, const char *name, int64_t value,
+                                      qb_error *error);
+QB_API qb_code qb_options_set_text(qb_options *options, const char *name, const char *value,
+                                   qb_error *error);
+// Copies a starting point. One that is not feasible is repaired or, with a warning, left out.
+QB_API qb_code qb_options_set_start(qb_options *options, const double *x, int count,
+                                    qb_error *error);
+QB_API void qb_options_set_log(qb_options *options, qb_log_callback callback, void *user);
+
+// The state of a running search, in the model's sense and scale. The library owns it, and later
+// releases may append fields.
+typedef struct qb_progress {
+  double seconds;
+  int64_t nodes;
+  int64_t open_nodes;
+  int64_t iterations;
+  double objective; // NaN until a point is known
+  double bound;     // infinite until one is known
+  double gap;       // NaN unless both are finite
+} qb_progress;
+
+// Called about twenty times a second. A nonzero return ends the search as QB_STATUS_INTERRUPTED.
+typedef int (*qb_progress_callback)(const qb_progress *progress, void *user);
+QB_API void qb_options_set_progress(qb_options *options, qb_progress_callback callback, void *user);
+
+// ---- Files ----
+
+// Reads a model, gzipped or not; "-" is standard input. Uses the options format and instance, and
+// the log. Without a format, the name and the content decide.
+QB_API qb_code qb_model_read(const char *path, const qb_options *options, qb_model **model,
+                             qb_error *error);
+// Writes a model as "lp", "mps" or "qplib"; with a NULL format the name decides. Like every
+// output, the file is written beside its target and renamed, and gzipped if its name ends in .gz.
+// "-" is standard output.
+QB_API qb_code qb_model_write(const qb_model *model, const char *path, const char *format,
+                              qb_error *error);
+// Read and write a solution file. `x` holds one value for each variable.
+QB_API qb_code qb_solution_read(const qb_model *model, const char *path, double *x,
+                                qb_error *error);
+QB_API qb_code qb_solution_write(const qb_model *model, const char *path, const double *x,
+                                 qb_error *error);
+// Tells ahead of a long search whether a file could be written at `path`. Changes nothing there.
+QB_API qb_code qb_output_check(const char *path, qb_error *error);
+
+// Writes a seeded random instance of a kind such as "boxqp". `settings` holds `count` texts of the
+// form "name=value".
+QB_API qb_code qb_generate(const char *kind, const char *const *settings, size_t count,
+                           const char *path, qb_error *error);
+
+// ---- Solving ----
+
+typedef struct qb_result qb_result;
+
+typedef enum qb_status {
+  QB_STATUS_OPTIMAL = 0, // |objective - bound| <= max(abs-gap, gap |objective|)
+  QB_STATUS_INFEASIBLE = 1,
+  QB_STATUS_UNBOUNDED = 2,
+  QB_STATUS_TIME_LIMIT = 3,
+  QB_STATUS_NODE_LIMIT = 4,
+  QB_STATUS_MEMORY_LIMIT = 5, // an allocation failed after the search had begun
+  QB_STATUS_INTERRUPTED = 6,
+  QB_STATUS_STALLED = 7 // arithmetic cannot close the requested gap
+} qb_status;
+
+// Searches for a global optimum. How the search ended is the result's status, not an error.
+// If only the certificate could not be written, the code is QB_ERROR_OUTPUT and *result is still
+// set; after any other failure it is NULL.
+QB_API qb_code qb_solve(const qb_model *model, const qb_options *options, qb_result **result,
+                        qb_error *error);
+QB_API void qb_result_free(qb_result *result);
+
+// "optimal", "time_limit" and so on.
+QB_API const char *qb_status_name(qb_status status);
+QB_API qb_status qb_result_status(const qb_result *result);
+// The best point, owned by the result, or NULL if there is none.
+QB_API const double *qb_result_x(const qb_result *result);
+// The best point's value, or NaN.
+QB_API double qb_result_objective(const qb_result *result);
+// No feasible point is better than this, whatever the status. It may be infinite.
+QB_API double qb_result_bound(const qb_result *result);
+// |objective - bound| / max(1, |objective|), or NaN unless both are finite.
+QB_API double qb_result_gap(const qb_result *result);
+QB_API int64_t qb_result_nodes(const qb_result *result);
+QB_API int64_t qb_result_iterations(const qb_result *result);
+QB_API double qb_result_seconds(const qb_result *result);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,94 @@
+project(
+  'quadbound',
+  'c',
+  version: '0.1.0',
+  meson_version: '>=0.56',
+  default_options: ['c_std=c11', 'warning_level=3', 'optimization=3', 'debug=true'],
+)
+
+compiler = meson.get_compiler('c')
+add_project_arguments(
+  '-D_XOPEN_SOURCE=700',
+  '-DQB_VERSION="@0@"'.format(meson.project_version()),
+  compiler.get_supported_arguments(
+    # The allowances for rounding count on each operation being rounded as it is written.
+    '-ffp-contract=off',
+    # These two change no result. They let loops with sqrt and comparisons be vectorised.
+    '-fno-math-errno',
+    '-fno-trapping-math',
+    # Honours "omp simd" on reductions, and links no OpenMP.
+    '-fopenmp-simd',
+    '-Wshadow',
+    '-Wstrict-prototypes',
+    '-Wmissing-prototypes',
+    '-Wvla',
+  ),
+  language: 'c',
+)
+
+compiler.has_header('uthash.h', required: true)
+math = compiler.find_library('m')
+zlib = dependency('zlib')
+gmp = dependency('gmp')
+jansson = dependency('jansson')
+openblas = dependency('openblas')
+lapacke = dependency('lapacke')
+glpk = compiler.find_library('glpk', has_headers: ['glpk.h'])
+includes = include_directories('include', 'src')
+
+# Each folder adds its files to one of these lists.
+reading_sources = []
+solving_sources = []
+cli_sources = []
+check_sources = []
+foreach folder : [
+  'base', 'model', 'io', 'generate', 'linalg', 'presolve', 'relax', 'bound', 'primal', 'search',
+  'proof', 'api', 'cli', 'check',
+]
+  subdir('src' / folder)
+endforeach
+
+# Models and files alone. This is all of the library that the checker links.
+reading_needs = [math, zlib]
+reading = declare_dependency(
+  link_with: static_library(
+    'reading',
+    reading_sources,
+    include_directories: includes,
+    dependencies: reading_needs,
+    gnu_symbol_visibility: 'hidden',
+  ),
+  include_directories: includes,
+  dependencies: reading_needs,
+)
+
+solving_needs = [reading, openblas, lapacke, glpk, gmp]
+quadbound = declare_dependency(
+  link_with: static_library(
+    'quadbound',
+    solving_sources,
+    dependencies: solving_needs,
+    gnu_symbol_visibility: 'hidden',
+  ),
+  dependencies: solving_needs,
+)
+
+# Each folder of tests adds entries `name: [files]`, one for each cmocka program.
+unit_tests = {}
+foreach folder : ['io', 'presolve', 'bound', 'primal', 'api', 'proof']
+  subdir('tests' / folder)
+endforeach
+cmocka = dependency('cmocka', required: false)
+if cmocka.found()
+  foreach name, sources : unit_tests
+    program = executable(
+      'test-' + name,
+      sources,
+      include_directories: 'tests',
+      dependencies: [quadbound, cmocka],
+      c_args: '-DQB_SOURCE_ROOT="@0@"'.format(meson.current_source_dir()),
+      build_by_default: false,
+    )
+    test(name, program, timeout: 900)
+  endforeach
+endif

@@ -1,0 +1,6 @@
+reading_sources += files(
+  'error.c',
+  'memory.c',
+  'random.c',
+  'watch.c',
+)

@@ -1,0 +1,42 @@
+// Small numerical helpers that the compiler can inline and vectorise.
+#ifndef QB_BASE_NUMERIC_H
+#define QB_BASE_NUMERIC_H
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+
+// Compiles a function for each vector unit; the loader picks one for the machine. Contraction is
+// off in the build, so all versions of an element-wise loop give the same bits.
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) &&                            \
+    !defined(__SANITIZE_THREAD__)
+#define QB_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define QB_VECTORISED
+#endif
+
+// Unlike fmin and fmax these are single instructions. If either argument is NaN they return `b`.
+static inline double qb_min(double a, double b) {
+  return a < b ? a : b;
+}
+
+static inline double qb_max(double a, double b) {
+  return a > b ? a : b;
+}
+
+static inline double qb_clamp(double value, double lowest, double highest) {
+  return qb_min(qb_max(value, lowest), highest);
+}
+
+// The most that `steps` rounded operations in a row can lose, where the magnitudes of all terms add
+// up to `magnitude`. It is twice the textbook figure, which covers its own rounding.
+static inline double qb_rounding_error(double magnitude, int steps) {
+  return magnitude * steps * DBL_EPSILON;
+}
+
+// The position of an entry in a matrix whose lines are `stride` long.
+static inline size_t qb_at(int line, int entry, int stride) {
+  return (size_t)line * (size_t)stride + (size_t)entry;
+}
+
+#endif

@@ -1,0 +1,26 @@
+// The settings of a read or a solve. The public setters have validated every field.
+#ifndef QB_BASE_OPTIONS_H
+#define QB_BASE_OPTIONS_H
+
+#include "base/error.h"
+
+struct qb_options {
+  double time_limit; // seconds, or infinite
+  double gap, absolute_gap;
+  int64_t node_limit;
+  int64_t threads; // the most that may be used; 0 for no limit
+  int64_t seed;
+  int64_t instance;  // counted from 1; 0 if not given
+  char *format;      // NULL if not given
+  char *certificate; // a path, or NULL
+  double *start;     // NULL if not given
+  int start_count;
+  qb_log log;
+  qb_progress_callback progress;
+  void *progress_user;
+};
+
+// `options` itself, or the constant defaults if it is NULL.
+const qb_options *qb_options_or_defaults(const qb_options *options);
+
+#endif

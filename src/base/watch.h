@@ -1,0 +1,25 @@
+// The clock, and the one question that every long loop asks: must I stop?
+//
+// The clock only ever stops work. How much work a step does never depends on it, so that the same
+// seed gives the same tree.
+#ifndef QB_BASE_WATCH_H
+#define QB_BASE_WATCH_H
+
+#include <stdbool.h>
+
+typedef enum qb_stop { QB_RUNNING, QB_STOP_TIME, QB_STOP_CALLER } qb_stop;
+
+typedef struct qb_watch {
+  double start, deadline, next_poll;
+  bool (*poll)(void *context); // may be NULL; returns true to stop
+  void *context;
+  qb_stop stop;
+} qb_watch;
+
+// A watch that runs out after `seconds`, which may be infinite.
+qb_watch qb_watch_start(double seconds);
+double qb_watch_seconds(const qb_watch *watch);
+// Polls when that is due. Once true, always true. Ask at least every few milliseconds.
+bool qb_watch_stopped(qb_watch *watch);
+
+#endif

@@ -1,0 +1,52 @@
+// The problem as the user stated it. Everything that quadbound claims is about these numbers.
+//
+// The public functions keep these invariants: no number is NaN; coefficients are nonzero and below
+// QB_MAX_COEFFICIENT; an infinite bound or side is INFINITY with a sign, a lower one never plus and
+// an upper one never minus; variable names differ.
+#ifndef QB_MODEL_MODEL_H
+#define QB_MODEL_MODEL_H
+
+#include "quadbound.h"
+
+// A sum with each monomial once. The linear terms come first, by variable; then the quadratic ones,
+// with first <= second, by first and then by second.
+typedef struct qb_expression {
+  qb_term *terms;
+  size_t count, linear_count;
+} qb_expression;
+
+typedef struct qb_variable {
+  char *name;
+  qb_variable_type type;
+  double lower, upper;
+} qb_variable;
+
+typedef struct qb_row {
+  char *name;
+  double lower, upper;
+  qb_expression sum;
+} qb_row;
+
+// At most one of these distinct variables is nonzero.
+typedef struct qb_sos1 {
+  char *name;
+  int *variables;
+  int count;
+} qb_sos1;
+
+struct qb_model {
+  qb_sense sense;
+  double constant;
+  qb_expression objective;
+  qb_variable *variables;
+  qb_row *rows;
+  qb_sos1 *sets;
+  int variable_count, row_count, set_count;
+  size_t variable_capacity, row_capacity, set_capacity;
+  struct qb_name *variable_names; // the index behind qb_model_find_variable
+};
+
+// The variable of that name, or -1.
+int qb_model_find_variable(const qb_model *model, const char *name);
+
+#endif

@@ -1,0 +1,75 @@
+// Values and feasibility of points; declared in problem.h.
+#include "presolve/problem.h"
+
+#include "base/numeric.h"
+
+// A sum that carries its own rounding errors along, after Ogita, Rump and Oishi.
+typedef struct long_sum {
+  double high, low;
+  double lost; // the magnitudes of all that went into `low`
+} long_sum;
+
+static void add_small(long_sum *sum, double value) {
+  sum->low += value;
+  sum->lost += fabs(value);
+}
+
+static void add_product(long_sum *sum, double a, double b) {
+  double product = a * b, total = sum->high + product, taken = total - sum->high;
+  add_small(sum, (sum->high - (total - taken)) + (product - taken));
+  if (b != 1)
+    add_small(sum, fma(a, b, -product));
+  sum->high = total;
+}
+
+double qb_problem_value(const qb_problem *problem, const double *x, double *allowance) {
+  int n = problem->variables;
+  long_sum total = {.high = problem->constant};
+  for (int i = 0; i < n; i++) {
+    if (x[i] == 0)
+      continue;
+    const double *line = problem->quadratic + qb_at(i, 0, n);
+    long_sum slope = {.high = problem->linear[i]};
+    add_product(&slope, line[i], x[i]);
+    for (int j = 0; j < i; j++)
+      if (x[j] != 0 && line[j] != 0)
+        add_product(&slope, 2 * line[j], x[j]);
+    add_product(&total, slope.high, x[i]);
+    total.low += slope.low * x[i];
+    total.lost += slope.lost * fabs(x[i]);
+  }
+  double value = total.high + total.low;
+  if (allowance)
+    *allowance = total.lost == 0
+                     ? 0
+                     : qb_rounding_error(total.lost, 5 * n + 2) + qb_rounding_error(fabs(value), 2);
+  return value;
+}
+
+double qb_problem_activity(const qb_problem *problem, int row, const double *x) {
+  const qb_sparse *rows = &problem->by_row;
+  long_sum sum = {0};
+  for (size_t k = rows->start[row]; k < rows->start[row + 1]; k++)
+    if (x[rows->index[k]] != 0)
+      add_product(&sum, rows->value[k], x[rows->index[k]]);
+  return sum.high + sum.low;
+}
+
+bool qb_problem_feasible(const qb_problem *problem, const double *x) {
+  const qb_model *model = problem->model;
+  for (int j = 0; j < problem->variables; j++)
+    if (!isfinite(x[j]) || x[j] < model->variables[j].lower || x[j] > model->variables[j].upper ||
+        (problem->integer[j] && x[j] != floor(x[j])))
+      return false;
+  for (int k = 0; k < problem->pair_count; k++)
+    if (x[problem->pairs[k].first] != 0 && x[problem->pairs[k].second] != 0)
+      return false;
+  // A row that states pairs is empty here, and 0 lies within its sides.
+  for (int r = 0; r < problem->rows; r++) {
+    double activity = qb_problem_activity(problem, r, x), tolerance = problem->tolerance[r];
+    if (!(model->rows[r].lower - activity <= tolerance &&
+          activity - model->rows[r].upper <= tolerance))
+      return false;
+  }
+  return true;
+}

@@ -1,0 +1,6 @@
+solving_sources += files(
+  'domain.c',
+  'evaluate.c',
+  'grid.c',
+  'problem.c',
+)

@@ -1,0 +1,211 @@
+#include "presolve/problem.h"
+
+#include "base/numeric.h"
+#include "presolve/grid.h"
+
+#include <stdlib.h>
+
+// What "feasible" promises to users, relative to max(1, |side|).
+static const double PROMISED_TOLERANCE = 1e-6;
+// Far inside the promise, so that a point cannot gain a gap's worth by leaning on its rows.
+static const double CONTINUOUS_TOLERANCE = 1e-9;
+// Integer points are exact, so this only forgives decimal data such as 0.1 + 0.2 <= 0.3.
+static const double INTEGER_TOLERANCE = 1e-14;
+// Caps the memory that SOS1 sets take as pairs: one set over all variables fits.
+static const size_t MAX_PAIRS = (size_t)QB_MAX_VARIABLES * QB_MAX_VARIABLES;
+
+static bool is_quadratic(const qb_row *row) {
+  return row->sum.count > row->sum.linear_count;
+}
+
+static bool is_free(const qb_row *row) {
+  return isinf(row->lower) && isinf(row->upper);
+}
+
+// Whether the row forces each of its products to 0: it is one product that equals 0, or a sum of
+// nonnegative products that is at most 0, or the negative of that.
+static bool states_pairs(const qb_model *model, const qb_row *row) {
+  const qb_expression *sum = &row->sum;
+  if (sum->linear_count > 0)
+    return false;
+  if (sum->count == 1 && row->lower == 0 && row->upper == 0)
+    return sum->terms[0].first != sum->terms[0].second;
+  bool positive = sum->terms[0].coefficient > 0;
+  for (size_t k = 0; k < sum->count; k++) {
+    const qb_term *term = &sum->terms[k];
+    if (term->first == term->second || (term->coefficient > 0) != positive ||
+        model->variables[term->first].lower < 0 || model->variables[term->second].lower < 0)
+      return false;
+  }
+  return positive ? row->upper == 0 && row->lower <= 0 : row->lower == 0 && row->upper >= 0;
+}
+
+static qb_code count_pairs(const qb_model *model, size_t *count, qb_error *error) {
+  *count = 0;
+  for (int r = 0; r < model->row_count; r++) {
+    const qb_row *row = &model->rows[r];
+    if (!is_quadratic(row) || is_free(row))
+      continue;
+    if (!states_pairs(model, row))
+      return qb_fail(error, QB_ERROR_UNSUPPORTED,
+                     "row '%s' is quadratic; the only quadratic rows that can be solved are "
+                     "complementarities (x * y = 0)",
+                     row->name);
+    *count += row->sum.count;
+  }
+  for (int s = 0; s < model->set_count; s++) {
+    size_t size = (size_t)model->sets[s].count;
+    *count += size * (size - 1) / 2;
+  }
+  if (*count > MAX_PAIRS)
+    return qb_fail(error, QB_ERROR_UNSUPPORTED, "more than %zu complementary pairs", MAX_PAIRS);
+  return QB_OK;
+}
+
+static void add_pair(qb_problem *problem, int first, int second) {
+  problem->pairs[problem->pair_count++] = (qb_pair){first, second};
+  problem->constrained[first] = problem->constrained[second] = true;
+}
+
+static void fill_pairs(qb_problem *problem) {
+  const qb_model *model = problem->model;
+  for (int r = 0; r < model->row_count; r++) {
+    const qb_row *row = &model->rows[r];
+    if (is_quadratic(row) && !is_free(row))
+      for (size_t k = 0; k < row->sum.count; k++)
+        add_pair(problem, row->sum.terms[k].first, row->sum.terms[k].second);
+  }
+  for (int s = 0; s < model->set_count; s++)
+    for (int i = 0; i < model->sets[s].count; i++)
+      for (int j = 0; j < i; j++)
+        add_pair(problem, model->sets[s].variables[j], model->sets[s].variables[i]);
+}
+
+static void fill_objective(qb_problem *problem) {
+  const qb_expression *objective = &problem->model->objective;
+  int n = problem->variables;
+  problem->constant = problem->sign * problem->model->constant;
+  for (size_t k = 0; k < objective->count; k++) {
+    int i = objective->terms[k].first, j = objective->terms[k].second;
+    double value = problem->sign * objective->terms[k].coefficient;
+    if (j == QB_LINEAR)
+      problem->linear[i] = value;
+    else
+      problem->quadratic[qb_at(i, j, n)] = problem->quadratic[qb_at(j, i, n)] =
+          i == j ? value : value / 2;
+  }
+}
+
+// How many entries the row has among the linear rows.
+static size_t linear_length(const qb_row *row) {
+  return is_quadratic(row) ? 0 : row->sum.count;
+}
+
+static void fill_rows(qb_problem *problem) {
+  qb_sparse *rows = &problem->by_row;
+  size_t used = 0;
+  for (int r = 0; r < problem->rows; r++) {
+    const qb_row *row = &problem->model->rows[r];
+    for (size_t k = 0; k < linear_length(row); k++, used++) {
+      rows->index[used] = row->sum.terms[k].first;
+      rows->value[used] = row->sum.terms[k].coefficient;
+      problem->constrained[rows->index[used]] |= !is_free(row);
+    }
+    rows->start[r + 1] = used;
+  }
+}
+
+static void fill_columns(qb_problem *problem) {
+  const qb_sparse *rows = &problem->by_row;
+  qb_sparse *columns = &problem->by_column;
+  // Each start first marks its column's end, and moves down as the column is filled backward.
+  for (size_t k = 0; k < rows->start[problem->rows]; k++)
+    columns->start[rows->index[k]]++;
+  for (int j = 0; j < problem->variables; j++)
+    columns->start[j + 1] += columns->start[j];
+  for (int r = problem->rows - 1; r >= 0; r--)
+    for (size_t k = rows->start[r]; k < rows->start[r + 1]; k++) {
+      size_t place = --columns->start[rows->index[k]];
+      columns->index[place] = r;
+      columns->value[place] = rows->value[k];
+    }
+}
+
+static double row_tolerance(const qb_problem *problem, int r) {
+  const qb_row *row = &problem->model->rows[r];
+  const qb_sparse *rows = &problem->by_row;
+  double side = qb_min(fabs(row->lower), fabs(row->upper)), largest = 0, total = 0;
+  bool integer = true, whole = true;
+  for (size_t k = rows->start[r]; k < rows->start[r + 1]; k++) {
+    largest = qb_max(largest, fabs(rows->value[k]));
+    total += fabs(rows->value[k]);
+    integer &= problem->integer[rows->index[k]];
+    whole &= rows->value[k] == floor(rows->value[k]);
+  }
+  if (isinf(side) || (integer && whole))
+    return 0;
+  double wanted =
+      integer ? INTEGER_TOLERANCE * (total + side) : CONTINUOUS_TOLERANCE * qb_max(largest, side);
+  return qb_min(wanted, PROMISED_TOLERANCE / 2 * qb_max(1, side));
+}
+
+static void mark_variables(qb_problem *problem) {
+  int n = problem->variables;
+  for (int j = 0; j < n; j++) {
+    const qb_variable *variable = &problem->model->variables[j];
+    problem->integer[j] = variable->type == QB_INTEGER;
+    problem->at_ends[j] = !problem->constrained[j] && isfinite(variable->lower) &&
+                          isfinite(variable->upper) && problem->quadratic[qb_at(j, j, n)] <= 0;
+  }
+}
+
+static qb_sparse take_sparse(qb_arena *arena, int lines, size_t entries) {
+  qb_sparse sparse = {.start = QB_TAKE(arena, size_t, lines + 1)};
+  sparse.index = QB_TAKE(arena, int, entries);
+  sparse.value = QB_TAKE(arena, double, entries);
+  return sparse;
+}
+
+static bool allocate(qb_problem *problem, size_t pair_count) {
+  qb_arena *arena = &problem->arena;
+  int n = problem->variables;
+  size_t entries = 0;
+  for (int r = 0; r < problem->rows; r++)
+    entries += linear_length(&problem->model->rows[r]);
+  problem->linear = QB_TAKE(arena, double, n);
+  problem->quadratic = QB_TAKE(arena, double, qb_at(n, 0, n));
+  problem->by_row = take_sparse(arena, problem->rows, entries);
+  problem->by_column = take_sparse(arena, n, entries);
+  problem->tolerance = QB_TAKE(arena, double, problem->rows);
+  problem->pairs = QB_TAKE(arena, qb_pair, pair_count);
+  problem->integer = QB_TAKE(arena, bool, n);
+  problem->constrained = QB_TAKE(arena, bool, n);
+  problem->at_ends = QB_TAKE(arena, bool, n);
+  return !arena->failed;
+}
+
+qb_code qb_problem_build(const qb_model *model, qb_problem *problem, qb_error *error) {
+  *problem = (qb_problem){.model = model,
+                          .variables = model->variable_count,
+                          .rows = model->row_count,
+                          .sign = model->sense == QB_MAXIMIZE ? -1 : 1};
+  size_t pair_count = 0;
+  QB_TRY(count_pairs(model, &pair_count, error));
+  if (!allocate(problem, pair_count)) {
+    qb_problem_free(problem);
+    return qb_out_of_memory(error, "the problem");
+  }
+  fill_objective(problem);
+  fill_rows(problem);
+  fill_columns(problem);
+  fill_pairs(problem);
+  mark_variables(problem);
+  for (int r = 0; r < problem->rows; r++)
+    problem->tolerance[r] = row_tolerance(problem, r);
+  problem->grid = qb_objective_grid(problem);
+  return QB_OK;
+}
+
+void qb_problem_free(qb_problem *problem) {
+  qb_arena_free(&problem->arena);
+}

@@ -1,0 +1,58 @@
+// The model as the search sees it: minimised, with a dense objective and its structure found.
+//
+//   f(x) = constant + linear'x + x'(quadratic)x
+//
+// Nothing is substituted, scaled or renumbered, so every step of the search is a statement about
+// the model itself. A problem is constant once it is built.
+#ifndef QB_PRESOLVE_PROBLEM_H
+#define QB_PRESOLVE_PROBLEM_H
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "model/model.h"
+
+// Line k holds the entries start[k] .. start[k + 1] - 1, by increasing index.
+typedef struct qb_sparse {
+  size_t *start;
+  int *index;
+  double *value;
+} qb_sparse;
+
+// x[first] * x[second] = 0, by a row of the model or by an SOS1 set.
+typedef struct qb_pair {
+  int first, second;
+} qb_pair;
+
+typedef struct qb_problem {
+  const qb_model *model;
+  int variables, rows;
+  double sign; // f is the model's objective times this: 1 or -1
+  double constant;
+  double *linear;
+  double *quadratic; // symmetric, variables x variables
+  // The linear rows, numbered as in the model. A row that states a pair is empty here, and free.
+  qb_sparse by_row, by_column;
+  double *tolerance; // by how much a point may violate each row
+  qb_pair *pairs;
+  int pair_count;
+  bool *integer;
+  bool *constrained; // in some row with a finite side, or in a pair
+  // Unconstrained, bounded, and f is concave along it: only its two bounds need be searched.
+  bool *at_ends;
+  // Every point that is searched has f = constant + a whole multiple of this; 0 if there is none.
+  double grid;
+  qb_arena arena;
+} qb_problem;
+
+// Refuses a quadratic row that does not state a pair. The model must outlive the problem.
+qb_code qb_problem_build(const qb_model *model, qb_problem *problem, qb_error *error);
+void qb_problem_free(qb_problem *problem);
+
+// f(x), summed with twice the working precision. If `allowance` is not NULL, it receives a bound on
+// the error.
+double qb_problem_value(const qb_problem *problem, const double *x, double *allowance);
+double qb_problem_activity(const qb_problem *problem, int row, const double *x);
+// Bounds, integrality and pairs must hold exactly, and rows within their tolerance.
+bool qb_problem_feasible(const qb_problem *problem, const double *x);
+
+#endif

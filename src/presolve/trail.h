@@ -1,0 +1,93 @@
+// The reasons for what the search does, handed step by step to whoever writes a certificate.
+//
+// Whatever narrows a domain or bounds a node records why, in the order in which it happens. A NULL
+// trail records nothing. Each step speaks of the current node's domain as the steps before have
+// left it, and of the minimised objective f. docs/certificates.md says how each one is checked.
+//
+// A lemma is LEMMA, any number of terms, and LEVEL. It defines
+//   L(x) = weight f(x) - the sum of the terms,
+// which is at most weight f(x) at every point that is searched, as no term is negative there.
+// What bounds L from below thus bounds f or, if the weight is 0 and L > 0, leaves no point.
+#ifndef QB_PRESOLVE_TRAIL_H
+#define QB_PRESOLVE_TRAIL_H
+
+#include <gmp.h>
+#include <stdint.h>
+
+typedef enum qb_step_kind {
+  // ---- The tree. The root is node 0, and every node that is named is visited once. ----
+  QB_STEP_NODE,  // visits `node`; one of the next four ends the visit
+  QB_STEP_LEAF,  // the node has no children: its bound stands, its own or an ancestor's
+  QB_STEP_DEFER, // its one child `node` has the same domain
+  // Child `node` has variable a <= value. Child `node` + 1 has a >= value, or the next whole number
+  // for an integer. For a variable at its ends, value is the lower one and each child takes one.
+  QB_STEP_SPLIT,
+  QB_STEP_SPLIT_PAIR, // child `node` has variable a = 0, and child `node` + 1 has b = 0
+
+  // ---- Lemmas. F(side) is the factor that the side names. ----
+  QB_STEP_LEMMA,    // value is the weight, at least 0
+  QB_STEP_PRODUCT,  // value F(a) F(b); either may be QB_ONE. value >= 0, unless a and b are the two
+                    // sides of a variable that is two-valued or fixed
+  QB_STEP_TRIANGLE, // value (F(a) F(b) F(c) + the same of their opposites), of sides of three
+                    // variables; the cubic parts cancel. value >= 0
+  QB_STEP_CONFLICT, // value F(a) F(b), of any sign: a and b are sides of two-valued variables, and
+                    // the side c of a row cannot hold if both factors are positive
+  QB_STEP_PAIR,     // value x[a] x[b], of any sign, for a pair
+  // value (a - its midpoint) z + |value| half its width, of any sign, for a quantity a whose range
+  // is a point or nearly so. z is the variable b mapped onto [-1, 1], or 1 if b is QB_ONE.
+  QB_STEP_EQUALITY,
+  // Ends the lemma. value is a hint that L - value is a sum of squares, or nearly. If L is affine
+  // it is bounded from the ranges instead, and the hint is not used.
+  QB_STEP_LEVEL,
+
+  // ---- Uses of the last lemma ----
+  QB_STEP_BOUND, // it bounds the node, or after SUPPOSE the part that is cut off
+  // Moves side a to value: the lemma bounds the part that is cut off, or shows it to be empty.
+  // The side of a row needs an affine lemma of weight 0, which bounds the row as it stands:
+  // weight 0 and terms that add up to (the row's bound - the row), nearly.
+  QB_STEP_EXCLUDE,
+  // For infinite sides that LP multipliers bound only up to a residual on other such variables.
+  // After an affine lemma of weight 0, REACH notes what it says of the variable's side a. ENCLOSE
+  // then puts every variable so noted, on each of its infinite sides, within value of zero.
+  QB_STEP_REACH,
+  QB_STEP_ENCLOSE,
+
+  // ---- Other ways to narrow the domain ----
+  // Moves the variable's side a to value, once the lemma and the BOUND that follow have dealt with
+  // the part that is cut off. They speak of that part's domain.
+  QB_STEP_SUPPOSE,
+  QB_STEP_ENDS, // only the two bounds of variable a are searched from here on; at the root
+  // Moves the variable's side a to value: a point beyond can move there, and gets no worse and
+  // violates no row that can still bind.
+  QB_STEP_MONOTONE,
+  // Fixes variable a at its lower bound: mirroring all variables in the box changes f by no more
+  // than rounding. At the root of a model without constraints.
+  QB_STEP_MIRROR,
+  QB_STEP_ROUND, // moves the side a of a row inward to value, as its activity lies on a grid
+  QB_STEP_ZERO,  // fixes variable a at 0, as it is paired with b, which cannot be 0
+
+  // ---- After the tree ----
+  QB_STEP_RAY // entry a of a ray from the point, along which f falls without end, is value
+} qb_step_kind;
+
+typedef struct qb_step {
+  qb_step_kind kind;
+  int a, b, c;
+  int64_t node;
+  double value;
+  // If not NULL, this integer stands in for `value` in a weight, a term or a ray. Rational
+  // multipliers are brought to integers by giving the lemma their common denominator as its weight.
+  mpz_srcptr exact;
+} qb_step;
+
+typedef struct qb_trail {
+  void (*record)(void *sink, const qb_step *step);
+  void *sink;
+} qb_trail;
+
+static inline void qb_trail_record(const qb_trail *trail, qb_step step) {
+  if (trail)
+    trail->record(trail->sink, &step);
+}
+
+#endif

@@ -1,0 +1,15 @@
+// The best feasible point so far. Every point passes through here, and is verified here.
+#ifndef QB_PRIMAL_INCUMBENT_H
+#define QB_PRIMAL_INCUMBENT_H
+
+#include "presolve/problem.h"
+
+typedef struct qb_incumbent {
+  double value; // f(x), or INFINITY while there is no point
+  double *x;    // one entry for each variable; the owner allocates it
+} qb_incumbent;
+
+// Keeps the point if it is feasible and better. Returns whether it did.
+bool qb_incumbent_offer(qb_incumbent *incumbent, const qb_problem *problem, const double *x);
+
+#endif
