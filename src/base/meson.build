@@ -1,6 +1,7 @@
 reading_sources += files(
   'error.c',
   'memory.c',
+  'options.c',
   'random.c',
   'watch.c',
 )
