@@ -2,5 +2,6 @@ solving_sources += files(
   'domain.c',
   'evaluate.c',
   'grid.c',
+  'lp.c',
   'problem.c',
 )
