@@ -1,0 +1,6 @@
+reading_sources += files(
+  'decimal.c',
+  'output.c',
+  'path.c',
+  'word.c',
+)

@@ -1,0 +1,5 @@
+reading_sources += files(
+  'expression.c',
+  'model.c',
+  'names.c',
+)

@@ -48,5 +48,8 @@ struct qb_model {
 
 // The variable of that name, or -1.
 int qb_model_find_variable(const qb_model *model, const char *name);
+// Replaces the bounds of an existing variable, for formats that state them after its first use.
+qb_code qb_model_set_bounds(qb_model *model, int variable, double lower, double upper,
+                            qb_error *error);
 
 #endif

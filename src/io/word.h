@@ -1,0 +1,33 @@
+// A piece of a text that lives elsewhere. Letters and blanks are those of ASCII in every locale.
+#ifndef QB_IO_WORD_H
+#define QB_IO_WORD_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct qb_word {
+  const char *text; // not terminated
+  size_t length;    // 0 where there is no word
+} qb_word;
+
+// White space other than a line end.
+static inline bool qb_is_blank(char c) {
+  return c == ' ' || c == '\t' || c == '\f' || c == '\v';
+}
+
+qb_word qb_word_of(const char *text);
+bool qb_words_equal(qb_word a, qb_word b);
+qb_word qb_word_trim(qb_word word);
+// Whether the word is one of the lower-case `keywords`, which are separated by '|'. Ignores case.
+bool qb_word_is(qb_word word, const char *keywords);
+// Whether all of the word is a number, which is then stored. It may have overflowed.
+bool qb_word_number(qb_word word, double *value);
+
+// The word in quotes for a message: shortened, and with control characters masked.
+enum { QB_QUOTED_SIZE = 72 };
+typedef struct qb_quoted {
+  char text[QB_QUOTED_SIZE];
+} qb_quoted;
+qb_quoted qb_quote(qb_word word);
+
+#endif

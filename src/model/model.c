@@ -1,0 +1,213 @@
+#include "model/model.h"
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "model/expression.h"
+#include "model/names.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { DEFAULT_NAME_SIZE = 32 }; // a letter and two integers
+
+qb_code qb_model_new(qb_model **model, qb_error *error) {
+  if (!model)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "the place for the model is NULL");
+  *model = calloc(1, sizeof **model);
+  return *model ? QB_OK : qb_out_of_memory(error, "the model");
+}
+
+void qb_model_free(qb_model *model) {
+  if (!model)
+    return;
+  for (int r = 0; r < model->row_count; r++) {
+    free(model->rows[r].name);
+    free(model->rows[r].sum.terms);
+  }
+  for (int s = 0; s < model->set_count; s++) {
+    free(model->sets[s].name);
+    free(model->sets[s].variables);
+  }
+  qb_names_free(&model->variable_names); // owns the names of the variables
+  free(model->objective.terms);
+  free(model->variables);
+  free(model->rows);
+  free(model->sets);
+  free(model);
+}
+
+static qb_code check_model(const qb_model *model, qb_error *error) {
+  return model ? QB_OK : qb_fail(error, QB_ERROR_ARGUMENT, "the model is NULL");
+}
+
+// Names end up in files with one item a line.
+static qb_code check_name(const char *name, qb_error *error) {
+  if (name && (*name == '\0' || strpbrk(name, "\r\n")))
+    return qb_fail(error, QB_ERROR_ARGUMENT, "a name is empty or holds a line end");
+  return QB_OK;
+}
+
+static qb_code check_room(int count, int limit, const char *what, qb_error *error) {
+  if (count >= limit)
+    return qb_fail(error, QB_ERROR_UNSUPPORTED, "the model passes the limit of %d %s", limit, what);
+  return QB_OK;
+}
+
+// Checks a pair of bounds or sides, and makes the huge ones infinite.
+static qb_code settle_range(const char *name, double *lower, double *upper, qb_error *error) {
+  if (isnan(*lower) || isnan(*upper))
+    return qb_fail(error, QB_ERROR_ARGUMENT, "a bound of '%s' is not a number", name);
+  if (*lower >= QB_INFINITE_BOUND)
+    return qb_fail(error, QB_ERROR_ARGUMENT,
+                   "the lower bound of '%s' is plus infinity (1e20 or more)", name);
+  if (*upper <= -QB_INFINITE_BOUND)
+    return qb_fail(error, QB_ERROR_ARGUMENT,
+                   "the upper bound of '%s' is minus infinity (-1e20 or less)", name);
+  // Adding 0 turns -0 into 0.
+  *lower = *lower <= -QB_INFINITE_BOUND ? -INFINITY : *lower + 0.0;
+  *upper = *upper >= QB_INFINITE_BOUND ? INFINITY : *upper + 0.0;
+  return QB_OK;
+}
+
+static const char *numbered(char *buffer, char letter, int index) {
+  (void)snprintf(buffer, DEFAULT_NAME_SIZE, "%c%d", letter, index + 1);
+  return buffer;
+}
+
+// The caller may have given the next default name to an earlier variable.
+static const char *unused_name(const qb_model *model, char *buffer) {
+  numbered(buffer, 'x', model->variable_count);
+  for (int k = 2; qb_model_find_variable(model, buffer) >= 0; k++)
+    (void)snprintf(buffer, DEFAULT_NAME_SIZE, "x%d_%d", model->variable_count + 1, k);
+  return buffer;
+}
+
+qb_code qb_model_add_variable(qb_model *model, const char *name, qb_variable_type type,
+                              double lower, double upper, qb_error *error) {
+  QB_TRY(check_model(model, error));
+  QB_TRY(check_name(name, error));
+  QB_TRY(check_room(model->variable_count, QB_MAX_VARIABLES, "variables", error));
+  char buffer[DEFAULT_NAME_SIZE];
+  name = name ? name : unused_name(model, buffer);
+  if (type != QB_CONTINUOUS && type != QB_INTEGER)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "'%s' has the unknown type %d", name, (int)type);
+  if (qb_model_find_variable(model, name) >= 0)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "two variables are named '%s'", name);
+  QB_TRY(settle_range(name, &lower, &upper, error));
+  if (!QB_RESERVE(model->variables, model->variable_capacity, model->variable_count + 1))
+    return qb_out_of_memory(error, "a variable");
+  char *copy = qb_names_add(&model->variable_names, name, strlen(name), model->variable_count);
+  if (!copy)
+    return qb_out_of_memory(error, "a variable");
+  model->variables[model->variable_count++] = (qb_variable){copy, type, lower, upper};
+  return QB_OK;
+}
+
+qb_code qb_model_set_bounds(qb_model *model, int variable, double lower, double upper,
+                            qb_error *error) {
+  qb_variable *target = &model->variables[variable];
+  QB_TRY(settle_range(target->name, &lower, &upper, error));
+  target->lower = lower;
+  target->upper = upper;
+  return QB_OK;
+}
+
+qb_code qb_model_set_objective(qb_model *model, qb_sense sense, double constant,
+                               const qb_term *terms, size_t count, qb_error *error) {
+  QB_TRY(check_model(model, error));
+  if (sense != QB_MINIMIZE && sense != QB_MAXIMIZE)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "%d is not a sense", (int)sense);
+  if (!(fabs(constant) < QB_MAX_COEFFICIENT))
+    return qb_fail(error, QB_ERROR_ARGUMENT,
+                   "the objective's constant is not a number of magnitude below 1e100");
+  qb_expression sum;
+  QB_TRY(qb_expression_build(model, terms, count, &sum, error));
+  free(model->objective.terms);
+  model->objective = sum;
+  model->sense = sense;
+  model->constant = constant + 0.0;
+  return QB_OK;
+}
+
+qb_code qb_model_add_row(qb_model *model, const char *name, double lower, double upper,
+                         const qb_term *terms, size_t count, qb_error *error) {
+  QB_TRY(check_model(model, error));
+  QB_TRY(check_name(name, error));
+  QB_TRY(check_room(model->row_count, QB_MAX_ROWS, "rows", error));
+  char buffer[DEFAULT_NAME_SIZE];
+  name = name ? name : numbered(buffer, 'c', model->row_count);
+  QB_TRY(settle_range(name, &lower, &upper, error));
+  qb_expression sum;
+  QB_TRY(qb_expression_build(model, terms, count, &sum, error));
+  char *copy = strdup(name);
+  if (!copy || !QB_RESERVE(model->rows, model->row_capacity, model->row_count + 1)) {
+    free(copy);
+    free(sum.terms);
+    return qb_out_of_memory(error, "a row");
+  }
+  model->rows[model->row_count++] = (qb_row){copy, lower, upper, sum};
+  return QB_OK;
+}
+
+static qb_code check_members(const qb_model *model, const char *name, const int *variables,
+                             size_t count, qb_error *error) {
+  if (count > 0 && !variables)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "the variables of set '%s' are NULL", name);
+  bool member[QB_MAX_VARIABLES] = {false};
+  for (size_t k = 0; k < count; k++) {
+    int j = variables[k];
+    if (j < 0 || j >= model->variable_count)
+      return qb_fail(error, QB_ERROR_ARGUMENT, "set '%s' names variable %d, but the model has %d",
+                     name, j, model->variable_count);
+    if (member[j])
+      return qb_fail(error, QB_ERROR_ARGUMENT, "set '%s' holds '%s' twice", name,
+                     model->variables[j].name);
+    member[j] = true;
+  }
+  return QB_OK;
+}
+
+qb_code qb_model_add_sos1(qb_model *model, const char *name, const int *variables, size_t count,
+                          qb_error *error) {
+  QB_TRY(check_model(model, error));
+  QB_TRY(check_name(name, error));
+  QB_TRY(check_room(model->set_count, QB_MAX_ROWS, "sets", error));
+  char buffer[DEFAULT_NAME_SIZE];
+  name = name ? name : numbered(buffer, 's', model->set_count);
+  QB_TRY(check_members(model, name, variables, count, error));
+  qb_sos1 set = {strdup(name), calloc(count + 1, sizeof(int)), (int)count};
+  if (!set.name || !set.variables ||
+      !QB_RESERVE(model->sets, model->set_capacity, model->set_count + 1)) {
+    free(set.name);
+    free(set.variables);
+    return qb_out_of_memory(error, "a set");
+  }
+  for (size_t k = 0; k < count; k++)
+    set.variables[k] = variables[k];
+  model->sets[model->set_count++] = set;
+  return QB_OK;
+}
+
+int qb_model_variable_count(const qb_model *model) {
+  return model ? model->variable_count : 0;
+}
+
+int qb_model_row_count(const qb_model *model) {
+  return model ? model->row_count : 0;
+}
+
+qb_sense qb_model_sense(const qb_model *model) {
+  return model ? model->sense : QB_MINIMIZE;
+}
+
+const char *qb_model_variable_name(const qb_model *model, int variable) {
+  if (variable < 0 || variable >= qb_model_variable_count(model))
+    return NULL;
+  return model->variables[variable].name;
+}
+
+int qb_model_find_variable(const qb_model *model, const char *name) {
+  return qb_names_find(model->variable_names, name, strlen(name));
+}
