@@ -1,3 +1,8 @@
 solving_sources += files(
+  'box.c',
   'incumbent.c',
+  'knapsack.c',
+  'primal.c',
+  'sample.c',
+  'walk.c',
 )

@@ -1,0 +1,23 @@
+// Local search where only bounds and integrality constrain: coordinate descent and tabu search.
+#ifndef QB_PRIMAL_BOX_H
+#define QB_PRIMAL_BOX_H
+
+#include "primal/walk.h"
+
+typedef struct qb_box {
+  qb_walk *walk;
+  double *step;     // each variable's tabu move
+  int64_t *free_at; // the first iteration at which it may move again
+  int *curved;      // the variables along which f is strictly convex, two-valued ones aside
+  int curved_count;
+  qb_point trial;
+} qb_box;
+
+qb_box qb_box_take(qb_walk *walk, qb_arena *arena);
+// Searches from the walk's point for about `effort`, and leaves a local minimum as its best.
+void qb_box_search(qb_box *box, double effort);
+// Coordinate descent for at most `sweeps`, on the variables that are in no row or pair. Returns
+// whether it converged.
+bool qb_box_descend(qb_walk *walk, qb_point *point, int sweeps);
+
+#endif

@@ -1,0 +1,17 @@
+// Starting points for local search. Each is written to `x`, within the model's bounds but not yet
+// rounded to integers.
+#ifndef QB_PRIMAL_SAMPLE_H
+#define QB_PRIMAL_SAMPLE_H
+
+#include "primal/primal.h"
+#include "primal/walk.h"
+
+// Uniform in the domain; near the finite end, or near 0, where a range is infinite.
+void qb_sample_domain(qb_walk *walk, const qb_domain *domain, double *x);
+// From a normal distribution with the relaxation's moments, more or less widened.
+void qb_sample_moments(qb_walk *walk, const qb_domain *domain, const qb_moments *moments,
+                       double *x);
+// The centre, with a random share of its variables drawn afresh from the domain.
+void qb_sample_near(qb_walk *walk, const qb_domain *domain, const double *centre, double *x);
+
+#endif
