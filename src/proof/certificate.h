@@ -12,7 +12,8 @@ typedef struct qb_claim {
   qb_status status;
   const double *x; // NULL if there is no point
   double objective, bound;
-  double grid; // as in qb_problem; the bound may have been rounded to it
+  double grid;              // as in qb_problem; the bound may have been rounded to it
+  double gap, absolute_gap; // the options that status optimal is held to
 } qb_claim;
 
 qb_code qb_certificate_open(const char *path, const qb_model *model, qb_certificate **certificate,
