@@ -73,6 +73,8 @@ quadbound = declare_dependency(
   dependencies: solving_needs,
 )
 
+executable('quadbound', cli_sources, dependencies: [quadbound, jansson], build_by_default: false)
+
 # Each folder of tests adds entries `name: [files]`, one for each cmocka program.
 unit_tests = {}
 foreach folder : ['io', 'presolve', 'bound', 'primal', 'api', 'proof']

@@ -1,0 +1,10 @@
+cli_sources += files(
+  'arguments.c',
+  'convert.c',
+  'generate.c',
+  'main.c',
+  'process.c',
+  'progress.c',
+  'report.c',
+  'solve.c',
+)

@@ -1,0 +1,23 @@
+// The commands of the quadbound program. Like any other caller, the program sees the library
+// through quadbound.h alone.
+#ifndef QB_CLI_COMMAND_H
+#define QB_CLI_COMMAND_H
+
+#include "cli/arguments.h"
+
+typedef struct qb_command {
+  const char *name;
+  const char *help;
+  // `options` are fresh, and log to standard error. A failure is described in `error`.
+  qb_code (*run)(qb_arguments *arguments, qb_options *options, qb_error *error);
+} qb_command;
+
+extern const qb_command qb_solve_command, qb_generate_command, qb_convert_command;
+
+// The help on the flags that qb_is_reading_flag accepts.
+#define QB_READING_HELP                                                                            \
+  "  --format FORMAT       boxqp, qkp, qubo, maxcut, lp, mps or qplib; by default the\n"           \
+  "                        file's name and content decide\n"                                       \
+  "  --instance K          the model to take from a file of several, counted from 1\n"
+
+#endif

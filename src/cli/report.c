@@ -1,0 +1,125 @@
+#include "cli/report.h"
+
+#include <float.h>
+#include <inttypes.h>
+#include <jansson.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+// More values than this would push the status off a small terminal.
+enum { MAX_VALUES_SHOWN = 12 };
+
+static const char *sense_name(const qb_model *model) {
+  return qb_model_sense(model) == QB_MAXIMIZE ? "max" : "min";
+}
+
+static void print_value(const char *indent, const char *label, double value) {
+  char text[32] = "none";
+  for (int digits = DBL_DIG; digits <= DBL_DECIMAL_DIG && !isnan(value); digits++) {
+    (void)snprintf(text, sizeof text, "%.*g", digits, value + 0.0); // the sum turns -0 into 0
+    if (strtod(text, NULL) == value)
+      break;
+  }
+  (void)printf("%s%-*s %s\n", indent, 11 - (int)strlen(indent), label, text);
+}
+
+static void print_point(const qb_model *model, const double *x) {
+  int count = qb_model_variable_count(model), nonzeros = 0;
+  for (int j = 0; j < count; j++)
+    nonzeros += x[j] != 0;
+  (void)printf("point       %d of %d values are not 0%s\n", nonzeros, count,
+               nonzeros > MAX_VALUES_SHOWN ? "; --solution FILE or --json gives them" : "");
+  for (int j = 0; j < count && nonzeros <= MAX_VALUES_SHOWN; j++)
+    if (x[j] != 0)
+      print_value("  ", qb_model_variable_name(model, j), x[j]);
+}
+
+void qb_print_result(const qb_model *model, const qb_result *result) {
+  (void)printf("status      %s\n", qb_status_name(qb_result_status(result)));
+  (void)printf("sense       %s\n", sense_name(model));
+  print_value("", "objective", qb_result_objective(result));
+  print_value("", "bound", qb_result_bound(result));
+  if (isnan(qb_result_gap(result)))
+    (void)printf("gap         none\n");
+  else
+    (void)printf("gap         %.3g\n", qb_result_gap(result));
+  (void)printf("nodes       %" PRId64 "\n", qb_result_nodes(result));
+  (void)printf("iterations  %" PRId64 "\n", qb_result_iterations(result));
+  (void)printf("seconds     %.3f\n", qb_result_seconds(result));
+  if (qb_result_x(result))
+    print_point(model, qb_result_x(result));
+}
+
+static json_t *number_or_null(double value) {
+  return isfinite(value) ? json_real(value + 0.0) : json_null();
+}
+
+// Whole values go without a fraction, so that scripts can use them as indices and flags.
+static json_t *coordinate(double value) {
+  bool whole = fabs(value) < 0x1p53 && value == floor(value);
+  return whole ? json_integer((json_int_t)value) : number_or_null(value);
+}
+
+// JSON must be UTF-8. Any other name is taken for Latin-1, which keeps all of its bytes.
+static json_t *name_string(const char *name) {
+  json_t *string = json_string(name);
+  if (string)
+    return string;
+  char *recoded = malloc(2 * strlen(name) + 1);
+  if (!recoded)
+    return NULL;
+  size_t length = 0;
+  for (const unsigned char *byte = (const unsigned char *)name; *byte; byte++) {
+    if (*byte >= 0x80)
+      recoded[length++] = (char)(0xC0 | *byte >> 6);
+    recoded[length++] = (char)(*byte >= 0x80 ? 0x80 | (*byte & 0x3F) : *byte);
+  }
+  string = json_stringn(recoded, length);
+  free(recoded);
+  return string;
+}
+
+// The values of `x`, or the names if it is NULL.
+static json_t *variable_array(const qb_model *model, const double *x) {
+  json_t *array = json_array();
+  for (int j = 0; j < qb_model_variable_count(model); j++) {
+    json_t *item = x ? coordinate(x[j]) : name_string(qb_model_variable_name(model, j));
+    if (json_array_append_new(array, item) != 0) {
+      json_decref(array);
+      return NULL;
+    }
+  }
+  return array;
+}
+
+bool qb_print_json(const qb_model *model, const qb_result *result) {
+  const double *x = qb_result_x(result);
+  const struct {
+    const char *key;
+    json_t *value;
+  } fields[] = {
+      {"status", json_string(qb_status_name(qb_result_status(result)))},
+      {"sense", json_string(sense_name(model))},
+      {"objective", number_or_null(qb_result_objective(result))},
+      {"bound", number_or_null(qb_result_bound(result))},
+      {"gap", number_or_null(qb_result_gap(result))},
+      {"nodes", json_integer(qb_result_nodes(result))},
+      {"iterations", json_integer(qb_result_iterations(result))},
+      {"seconds", number_or_null(qb_result_seconds(result))},
+      {"x", x ? variable_array(model, x) : json_null()},
+      {"names", variable_array(model, NULL)},
+  };
+  json_t *object = json_object();
+  bool whole = true;
+  for (size_t k = 0; k < sizeof fields / sizeof *fields; k++)
+    whole &= json_object_set_new(object, fields[k].key, fields[k].value) == 0;
+  char *text = whole ? json_dumps(object, JSON_REAL_PRECISION(DBL_DECIMAL_DIG)) : NULL;
+  json_decref(object);
+  if (!text)
+    return false;
+  (void)puts(text);
+  free(text);
+  return true;
+}

@@ -1,0 +1,14 @@
+// Prints a result on standard output, for people or as JSON. Every value reads back as the same
+// double, so that no rounding moves a bound. A failed write is left in the stream's error flag.
+#ifndef QB_CLI_REPORT_H
+#define QB_CLI_REPORT_H
+
+#include "quadbound.h"
+
+#include <stdbool.h>
+
+void qb_print_result(const qb_model *model, const qb_result *result);
+// False if memory ran out, and then nothing is printed.
+bool qb_print_json(const qb_model *model, const qb_result *result);
+
+#endif

@@ -1,0 +1,173 @@
+#include "cli/command.h"
+#include "cli/process.h"
+#include "cli/progress.h"
+#include "cli/report.h"
+
+static const char HELP[] =
+    "Usage: quadbound solve FILE [FLAGS]\n"
+    "\n"
+    "Finds a global optimum of the model in FILE, and a bound that proves it. FILE may be\n"
+    "gzipped, or - for standard input. Ctrl-C stops with the best point and a valid bound.\n"
+    "\n"
+    "Limits:\n"
+    "  --time-limit SECONDS  stop after this time, not counting the reading\n"
+    "  --node-limit N        stop after N nodes; the root is one\n"
+    "  --gap G               optimal within G * |objective| of the bound (default 1e-6)\n"
+    "  --abs-gap G           or within G of it (default 1e-6)\n"
+    "\n"
+    "Search:\n"
+    "  --start FILE          start from the point in this solution file\n"
+    "  --seed N              seed of the heuristics (default 0)\n"
+    "  --threads N           use at most N threads; the search uses one\n"
+    "  --method burer        the method that bounds a node\n"
+    "\n"
+    "Input:\n" QB_READING_HELP "\n"
+    "Output:\n"
+    "  --solution FILE       write the best point\n"
+    "  --certificate FILE    write a proof of the result, for quadbound-check\n"
+    "  --json                print the result as one JSON object\n"
+    "  --quiet               print only warnings and errors on standard error\n";
+
+typedef struct request {
+  const char *model, *start, *solution, *certificate; // paths, or NULL
+  bool json;
+  qb_display display;
+} request;
+
+static bool is_option(const qb_arguments *arguments) {
+  static const char *const NAMES[] = {"time-limit", "node-limit", "gap",   "abs-gap",
+                                      "seed",       "threads",    "method"};
+  for (size_t k = 0; k < sizeof NAMES / sizeof *NAMES; k++)
+    if (qb_is_flag(arguments, NAMES[k]))
+      return true;
+  return qb_is_reading_flag(arguments);
+}
+
+static qb_code take_argument(qb_arguments *arguments, request *asked, qb_options *options,
+                             qb_error *error) {
+  if (is_option(arguments))
+    return qb_take_option(arguments, options, error);
+  if (qb_is_flag(arguments, "start"))
+    return qb_take_value(arguments, &asked->start, error);
+  if (qb_is_flag(arguments, "solution"))
+    return qb_take_value(arguments, &asked->solution, error);
+  if (qb_is_flag(arguments, "certificate"))
+    return qb_take_value(arguments, &asked->certificate, error);
+  if (qb_is_flag(arguments, "json"))
+    return qb_take_switch(arguments, &asked->json, error);
+  if (qb_is_flag(arguments, "quiet"))
+    return qb_take_switch(arguments, &asked->display.quiet, error);
+  return qb_take_operand(arguments, &asked->model, error);
+}
+
+// What is wrong with the request's paths, or NULL. A solution may replace the start.
+static const char *conflict(const request *asked) {
+  if (!asked->model)
+    return "no model file is given";
+  if (qb_is_standard_stream(asked->model) && qb_is_standard_stream(asked->start))
+    return "the model and the start cannot both come from standard input";
+  if (qb_is_standard_stream(asked->certificate))
+    return "the certificate cannot share standard output with the result";
+  if (qb_is_standard_stream(asked->solution) && asked->json)
+    return "the solution cannot share standard output with --json";
+  if (qb_would_replace(asked->solution, asked->model))
+    return "the solution would overwrite the model";
+  if (qb_would_replace(asked->certificate, asked->model))
+    return "the certificate would overwrite the model";
+  if (qb_would_replace(asked->certificate, asked->start))
+    return "the certificate would overwrite the start";
+  if (qb_would_replace(asked->solution, asked->certificate))
+    return "the solution would overwrite the certificate";
+  return NULL;
+}
+
+static qb_code parse(qb_arguments *arguments, request *asked, qb_options *options,
+                     qb_error *error) {
+  qb_code code = QB_OK;
+  while (code == QB_OK && qb_next_argument(arguments))
+    code = take_argument(arguments, asked, options, error);
+  if (code != QB_OK)
+    return code;
+  const char *fault = conflict(asked);
+  if (fault)
+    return qb_misuse(arguments, error, "%s", fault);
+  if (asked->solution)
+    code = qb_output_check(asked->solution, error);
+  if (code == QB_OK && asked->certificate)
+    code = qb_output_check(asked->certificate, error);
+  if (code == QB_OK && asked->certificate)
+    code = qb_options_set_text(options, "certificate", asked->certificate, error);
+  return code;
+}
+
+static qb_code read_start(const qb_model *model, const char *path, qb_options *options,
+                          qb_error *error) {
+  double x[QB_MAX_VARIABLES] = {0};
+  qb_code code = qb_solution_read(model, path, x, error);
+  if (code != QB_OK)
+    return code;
+  return qb_options_set_start(options, x, qb_model_variable_count(model), error);
+}
+
+static qb_code read_inputs(const request *asked, qb_options *options, qb_model **model,
+                           qb_error *error) {
+  // A file comes to an end, so a signal can wait for the search and get a result. A pipe may never
+  // end, and the same Ctrl-C cuts its content short: there the signal ends the process.
+  if (qb_is_regular_file(asked->model) && (!asked->start || qb_is_regular_file(asked->start)))
+    qb_catch_stop_signals();
+  qb_code code = qb_model_read(asked->model, options, model, error);
+  if (code == QB_OK && asked->start)
+    code = read_start(*model, asked->start, options, error);
+  qb_catch_stop_signals();
+  return code;
+}
+
+static qb_code write_solution(const qb_model *model, const char *path, const qb_result *result,
+                              qb_error *error) {
+  if (qb_result_x(result))
+    return qb_solution_write(model, path, qb_result_x(result), error);
+  qb_show_log(QB_LOG_WARNING, "there is no point, so no solution is written", NULL);
+  return QB_OK;
+}
+
+// The search is too dear to lose to one failed output, so each is tried whatever became of the
+// others. `code` and `error` come in as the certificate left them.
+static qb_code deliver(const request *asked, const qb_model *model, const qb_result *result,
+                       qb_code code, qb_error *error) {
+  qb_error failure;
+  if (asked->solution && write_solution(model, asked->solution, result, &failure) != QB_OK) {
+    if (code != QB_OK)
+      qb_show_error(error);
+    *error = failure;
+    code = failure.code;
+  }
+  if (asked->json && qb_print_json(model, result))
+    return code;
+  qb_print_result(model, result);
+  if (!asked->json || code != QB_OK)
+    return code;
+  *error = (qb_error){QB_ERROR_MEMORY, "out of memory for the JSON result"};
+  return error->code;
+}
+
+static qb_code run(qb_arguments *arguments, qb_options *options, qb_error *error) {
+  request asked = {0};
+  qb_model *model = NULL;
+  qb_result *result = NULL;
+  qb_options_set_log(options, qb_show_log, &asked.display);
+  qb_options_set_progress(options, qb_show_progress, &asked.display);
+  qb_code code = parse(arguments, &asked, options, error);
+  if (code == QB_OK)
+    code = read_inputs(&asked, options, &model, error);
+  if (code == QB_OK)
+    code = qb_solve(model, options, &result, error);
+  if (result) {
+    qb_show_last_line(&asked.display, result);
+    code = deliver(&asked, model, result, code, error);
+  }
+  qb_result_free(result);
+  qb_model_free(model);
+  return code;
+}
+
+const qb_command qb_solve_command = {"solve", HELP, run};
