@@ -89,7 +89,7 @@ QB_VECTORISED static int64_t best_move(const qb_box *box, int64_t now, double as
   for (int64_t j = 0; j < n; j++) {
     double change = qb_change(gradient[j], diagonal[j], box->step[j]);
     int64_t key = qb_key(change, j, salt);
-    best = qb_lesser_key(best, (box->free_at[j] <= now) | (change < aspiration) ? key : QB_NO_KEY);
+    best = qb_lesser_key(best, qb_key_if((box->free_at[j] <= now) | (change < aspiration), key));
   }
   return best;
 }

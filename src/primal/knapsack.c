@@ -140,7 +140,7 @@ QB_VECTORISED static int best_relief(const qb_knapsack *knapsack, double violate
     double freed = qb_max(qb_max(relief, -knapsack->load[j]), LEAST_LOAD);
     int64_t key = qb_key(qb_change(gradient[j], diagonal[j], knapsack->step[j]) / freed, j, 0);
     bool allowed = (knapsack->free_at[j] <= now) & (relief > LEAST_LOAD * violated);
-    best = qb_lesser_key(best, allowed ? key : QB_NO_KEY);
+    best = qb_lesser_key(best, qb_key_if(allowed, key));
   }
   return qb_key_variable(best, 0);
 }
@@ -154,7 +154,7 @@ QB_VECTORISED static int best_gain(const qb_knapsack *knapsack, double most_exce
     int64_t key = qb_key(change / qb_max(knapsack->load[j], LEAST_LOAD), j, 0);
     bool allowed = (knapsack->free_at[j] <= knapsack->now) & (change < 0) &
                    (knapsack->excess[j] <= most_excess);
-    best = qb_lesser_key(best, allowed ? key : QB_NO_KEY);
+    best = qb_lesser_key(best, qb_key_if(allowed, key));
   }
   return qb_key_variable(best, 0);
 }
@@ -202,7 +202,7 @@ QB_VECTORISED static int best_partner(qb_knapsack *knapsack, int first) {
     double gradient = walk->here.gradient[j] + pull * line[j];
     int64_t key = qb_key(qb_change(gradient, walk->diagonal[j], knapsack->step[j]), j, 0);
     bool allowed = (knapsack->free_at[j] <= knapsack->now) & (excess[j] <= 0) & (j != first);
-    best = qb_lesser_key(best, allowed ? key : QB_NO_KEY);
+    best = qb_lesser_key(best, qb_key_if(allowed, key));
   }
   charge_scan(knapsack);
   return qb_key_variable(best, 0);
@@ -217,7 +217,7 @@ QB_VECTORISED static void rank_losses(qb_knapsack *knapsack) {
     double freed = -knapsack->load[j];
     double loss = qb_change(gradient[j], diagonal[j], knapsack->step[j]);
     int64_t key = qb_key(loss / qb_max(freed, LEAST_LOAD), j, 0);
-    keys[j] = (knapsack->free_at[j] <= now) & (freed >= 0) ? key : QB_NO_KEY;
+    keys[j] = qb_key_if((knapsack->free_at[j] <= now) & (freed >= 0), key);
   }
   charge_scan(knapsack);
 }

@@ -74,6 +74,12 @@ static inline int64_t qb_lesser_key(int64_t a, int64_t b) {
   return a < b ? a : b;
 }
 
+// The key, or QB_NO_KEY. A conditional here would keep compilers from vectorising the minimum.
+static inline int64_t qb_key_if(bool allowed, int64_t key) {
+  int64_t mask = -(int64_t)allowed;
+  return (key & mask) | (QB_NO_KEY & ~mask);
+}
+
 // -1 for QB_NO_KEY.
 static inline int qb_key_variable(int64_t key, int64_t salt) {
   return key == QB_NO_KEY ? -1 : (int)((key & QB_KEY_MASK) ^ salt);
