@@ -1,0 +1,85 @@
+"""Runs the cmocka programs of a build folder and the Python tests, and counts their cases."""
+
+import argparse
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+TESTS = Path(__file__).resolve().parent.parent / "tests"
+HANG_SECONDS = 900  # far more than any program needs, even under the sanitizers
+
+
+class Tally(NamedTuple):
+    passed: int
+    failed: int
+
+
+def find_programs(build: Path) -> list[tuple[str, list[str]]]:
+    """The name and the command of each test program."""
+    listed = json.loads((build / "meson-info" / "intro-tests.json").read_text())
+    programs = [(test["name"], test["cmd"]) for test in listed]
+    for folder in sorted({path.parent for path in TESTS.glob("*/test_*.py")}):
+        programs.append((folder.name, [sys.executable, "-m", "unittest", "discover", str(folder)]))
+    return programs
+
+
+def count_cases(output: str) -> Tally:
+    """Reads cmocka's or unittest's report."""
+    if ran := re.search(r"^Ran (\d+) tests? in ", output, re.MULTILINE):
+        failed = len(set(re.findall(r"^(?:FAIL|ERROR): (\S+ \S+)", output, re.MULTILINE)))
+        return Tally(max(0, int(ran[1]) - failed), failed)
+    passed = output.count("[       OK ]")
+    return Tally(passed, output.count("[ RUN      ]") - passed)
+
+
+def run_program(name: str, command: list[str]) -> Tally:
+    start = time.monotonic()
+    try:
+        done = subprocess.run(
+            command,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            timeout=HANG_SECONDS,
+            check=False,
+        )
+        output, code = done.stdout, done.returncode
+    except subprocess.TimeoutExpired as hang:
+        output, code = (hang.stdout or b"") + b"\ntimed out", 1
+    text = output.decode(errors="replace")
+    passed, failed = count_cases(text)
+    # A leak, a crash between cases or an empty program fails no single case.
+    if code != 0 or passed == 0:
+        failed = max(failed, 1)
+    verdict = f"FAILED, {failed} of {passed + failed}\n{text}" if failed else f"ok, {passed} cases"
+    print(f"{name:<20}{time.monotonic() - start:6.1f} s  {verdict}", flush=True)
+    return Tally(passed, failed)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="tools/test", description=__doc__)
+    parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("build", type=Path)
+    parser.add_argument("names", nargs="*")
+    arguments = parser.parse_args()
+    programs = find_programs(arguments.build)
+    known = {name for name, _ in programs}
+    if unknown := set(arguments.names) - known:
+        parser.error(f"no test {min(unknown)}; there are: {' '.join(sorted(known))}")
+    os.environ.update(QB_BUILD=str(arguments.build), OPENBLAS_NUM_THREADS="1")
+    chosen = [program for program in programs if program[0] in (arguments.names or known)]
+    with ThreadPoolExecutor(arguments.jobs) as pool:
+        tallies = list(pool.map(lambda program: run_program(*program), chosen))
+    failed = sum(tally.failed for tally in tallies)
+    print(f"{sum(tally.passed for tally in tallies)} passed, {failed} failed")
+    return int(failed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
