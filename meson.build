@@ -77,11 +77,12 @@ executable('quadbound', cli_sources, dependencies: [quadbound, jansson], build_b
 
 # Each folder of tests adds entries `name: [files]`, one for each cmocka program.
 unit_tests = {}
-foreach folder : ['io', 'presolve', 'bound', 'primal', 'api', 'proof']
+foreach folder : ['support', 'io', 'presolve', 'bound', 'primal', 'api', 'proof']
   subdir('tests' / folder)
 endforeach
 cmocka = dependency('cmocka', required: false)
 if cmocka.found()
+  test_programs = []
   foreach name, sources : unit_tests
     program = executable(
       'test-' + name,
@@ -92,5 +93,7 @@ if cmocka.found()
       build_by_default: false,
     )
     test(name, program, timeout: 900)
+    test_programs += program
   endforeach
+  alias_target('test-programs', test_programs)
 endif
