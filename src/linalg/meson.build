@@ -1,0 +1,3 @@
+solving_sources += files(
+  'dense.c',
+)

@@ -1,0 +1,114 @@
+#include "linalg/dense.h"
+
+#include <cblas.h>
+#include <lapacke.h>
+
+// Our lines are LAPACK's columns, so the triangle that we keep is its lower one.
+
+// At least the block size that LAPACK chooses for Householder reflections.
+enum { BLOCK = 64 };
+
+int qb_blas_threads(int count) {
+  int before = openblas_get_num_threads();
+  if (before != count)
+    openblas_set_num_threads(count);
+  return before;
+}
+
+static enum CBLAS_TRANSPOSE transposed_if(bool condition) {
+  return condition ? CblasTrans : CblasNoTrans;
+}
+
+void qb_multiply_float(qb_transpose transpose, int lines, int length, int depth, const float *a,
+                       const float *b, float keep, float *product, int stride) {
+  cblas_sgemm(CblasRowMajor, transposed_if(transpose == QB_FIRST_TRANSPOSED),
+              transposed_if(transpose == QB_SECOND_TRANSPOSED), lines, length, depth, 1, a, stride,
+              b, stride, keep, product, stride);
+}
+
+void qb_multiply_double(qb_transpose transpose, int lines, int length, int depth, const double *a,
+                        const double *b, double keep, double *product, int stride) {
+  cblas_dgemm(CblasRowMajor, transposed_if(transpose == QB_FIRST_TRANSPOSED),
+              transposed_if(transpose == QB_SECOND_TRANSPOSED), lines, length, depth, 1, a, stride,
+              b, stride, keep, product, stride);
+}
+
+void qb_times_symmetric_float(int lines, int order, const float *a, const float *s, float *product,
+                              int stride) {
+  cblas_ssymm(CblasRowMajor, CblasRight, CblasUpper, lines, order, 1, s, stride, a, stride, 0,
+              product, stride);
+}
+
+void qb_times_symmetric_double(int lines, int order, const double *a, const double *s,
+                               double *product, int stride) {
+  cblas_dsymm(CblasRowMajor, CblasRight, CblasUpper, lines, order, 1, s, stride, a, stride, 0,
+              product, stride);
+}
+
+void qb_symmetric_product_float(int lines, int order, const float *a, const float *b, float keep,
+                                float *s, int stride) {
+  cblas_ssyr2k(CblasRowMajor, CblasUpper, CblasTrans, order, lines, 1, a, stride, b, stride, keep,
+               s, stride);
+}
+
+void qb_symmetric_product_double(int lines, int order, const double *a, const double *b,
+                                 double keep, double *s, int stride) {
+  cblas_dsyr2k(CblasRowMajor, CblasUpper, CblasTrans, order, lines, 1, a, stride, b, stride, keep,
+               s, stride);
+}
+
+void qb_gram_float(int lines, int order, const float *a, float *s, int stride) {
+  cblas_ssyrk(CblasRowMajor, CblasUpper, CblasTrans, order, lines, 1, a, stride, 0, s, stride);
+}
+
+void qb_gram_double(int lines, int order, const double *a, double *s, int stride) {
+  cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, order, lines, 1, a, stride, 0, s, stride);
+}
+
+size_t qb_eigen_work(int order) {
+  return (size_t)order * (2 * (size_t)order + 6 + BLOCK) + (size_t)2 * BLOCK * BLOCK;
+}
+
+size_t qb_eigen_integer_work(int order) {
+  return 5 * (size_t)order + 3;
+}
+
+bool qb_eigen_float(int order, float *s, int stride, float *values, float *work, int *integers) {
+  return LAPACKE_ssyevd_work(LAPACK_COL_MAJOR, 'V', 'L', order, s, stride, values, work,
+                             (int)qb_eigen_work(order), integers,
+                             (int)qb_eigen_integer_work(order)) == 0;
+}
+
+bool qb_eigen_double(int order, double *s, int stride, double *values, double *work,
+                     int *integers) {
+  return LAPACKE_dsyevd_work(LAPACK_COL_MAJOR, 'V', 'L', order, s, stride, values, work,
+                             (int)qb_eigen_work(order), integers,
+                             (int)qb_eigen_integer_work(order)) == 0;
+}
+
+size_t qb_reflection_work(int order) {
+  return (size_t)order * (BLOCK + 1);
+}
+
+// The routines of the next two functions fail only on bad arguments.
+void qb_tridiagonalize(int order, double *s, int stride, double *diagonal, double *beside,
+                       double *work) {
+  (void)LAPACKE_dsytrd_work(LAPACK_COL_MAJOR, 'L', order, s, stride, diagonal, beside, work,
+                            work + order, order * BLOCK);
+}
+
+void qb_complete_basis(int count, int order, double *lines, int stride, double *work) {
+  (void)LAPACKE_dgeqrf_work(LAPACK_COL_MAJOR, order, count, lines, stride, work, work + order,
+                            order * BLOCK);
+  (void)LAPACKE_dorgqr_work(LAPACK_COL_MAJOR, order, order, count, lines, stride, work,
+                            work + order, order * BLOCK);
+}
+
+bool qb_cholesky(int order, double *s, int stride) {
+  return LAPACKE_dpotrf_work(LAPACK_COL_MAJOR, 'L', order, s, stride) == 0;
+}
+
+void qb_solve_factor(int lines, int order, const double *u, double *b, int stride) {
+  cblas_dtrsm(CblasRowMajor, CblasRight, CblasUpper, CblasNoTrans, CblasNonUnit, lines, order, 1, u,
+              stride, b, stride);
+}
