@@ -1,3 +1,4 @@
 solving_sources += files(
   'dense.c',
+  'vector.c',
 )

@@ -27,5 +27,7 @@ qb_descent qb_active_set_descend(qb_active_set *solver, const double *quadratic,
 // One for each row, signed as in qb_lp_multipliers, and exactly 0 outside the working set.
 const double *qb_active_set_multipliers(const qb_active_set *solver);
 const double *qb_active_set_ray(const qb_active_set *solver);
+// What the last descent cost, in vectorised multiply-adds.
+double qb_active_set_work(const qb_active_set *solver);
 
 #endif

@@ -1,6 +1,7 @@
 #include "primal/walk.h"
 
 #include "base/numeric.h"
+#include "linalg/vector.h"
 
 // About a quarter of a millisecond, beside which reading the clock costs nothing.
 static const double WORK_BETWEEN_LOOKS = 1e6;
@@ -53,15 +54,9 @@ double qb_walk_nearest(const qb_walk *walk, int variable, double value) {
                   walk->domain.lower[variable], walk->domain.upper[variable]);
 }
 
-QB_VECTORISED static void add_multiple(double *restrict sum, const double *restrict line,
-                                       double factor, int count) {
-  for (int j = 0; j < count; j++)
-    sum[j] += factor * line[j];
-}
-
 static void shift_gradient(qb_walk *walk, qb_point *point, int variable, double step) {
   int n = walk->problem->variables;
-  add_multiple(point->gradient, walk->problem->quadratic + qb_at(variable, 0, n), 2 * step, n);
+  qb_vector_add(point->gradient, walk->problem->quadratic + qb_at(variable, 0, n), 2 * step, n);
   walk->spent += n + QB_LOOP_WORK;
 }
 

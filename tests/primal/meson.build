@@ -1,0 +1,1 @@
+unit_tests += {'active-set': files('test_active_set.c')}
