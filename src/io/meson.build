@@ -1,6 +1,16 @@
 reading_sources += files(
   'decimal.c',
+  'detect.c',
+  'entries.c',
   'output.c',
   'path.c',
+  'read.c',
+  'read_boxqp.c',
+  'read_maxcut.c',
+  'read_qkp.c',
+  'read_qubo.c',
+  'reader.c',
+  'scanner.c',
+  'text.c',
   'word.c',
 )

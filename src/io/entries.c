@@ -1,0 +1,60 @@
+#include "io/entries.h"
+
+#include "base/numeric.h"
+
+#include <stdlib.h>
+
+qb_code qb_entries_header(qb_reader *reader, qb_entries *entries) {
+  qb_scanner *scanner = &reader->scanner;
+  *entries = (qb_entries){.origin = 1};
+  QB_TRY(qb_reader_size(reader, qb_scan_word(scanner), 1, &entries->n));
+  QB_TRY(qb_scan_integer(scanner, qb_scan_field(scanner), "the number of entries", 0, QB_MAX_TERMS,
+                         &entries->count));
+  return qb_scan_line_end(scanner, "the number of entries");
+}
+
+static qb_code read_entry(qb_reader *reader, const qb_entries *entries) {
+  qb_scanner *scanner = &reader->scanner;
+  int first = entries->origin, last = first + entries->n - 1, i = 0, j = 0;
+  double value = 0;
+  QB_TRY(qb_scan_integer(scanner, qb_scan_field(scanner), "the first index", first, last, &i));
+  QB_TRY(qb_scan_integer(scanner, qb_scan_field(scanner), "the second index", first, last, &j));
+  QB_TRY(qb_scan_number(scanner, qb_scan_field(scanner), "the entry's value", &value));
+  QB_TRY(qb_scan_line_end(scanner, "the entry's value"));
+  return qb_reader_push(reader, &reader->terms, (qb_term){i - first, j - first, value});
+}
+
+static qb_code survey(const qb_reader *reader, qb_entries *entries) {
+  int n = entries->n;
+  bool *seen = calloc(qb_at(n, 0, n), sizeof *seen);
+  if (!seen)
+    return qb_reader_out_of_memory(reader);
+  for (size_t k = 0; k < reader->terms.count; k++) {
+    int i = reader->terms.items[k].first, j = reader->terms.items[k].second;
+    entries->diagonal += i == j;
+    entries->repeats += seen[qb_at(i, j, n)] || seen[qb_at(j, i, n)];
+    entries->mirrored += !seen[qb_at(i, j, n)] && seen[qb_at(j, i, n)];
+    seen[qb_at(i, j, n)] = true;
+  }
+  free(seen);
+  return QB_OK;
+}
+
+qb_code qb_entries_read(qb_reader *reader, qb_entries *entries) {
+  reader->terms.count = 0;
+  for (int k = 0; k < entries->count; k++) {
+    if (!qb_scan_more(&reader->scanner))
+      return qb_scan_fail(&reader->scanner, "the file ends after %d of its %d entries", k,
+                          entries->count);
+    QB_TRY(read_entry(reader, entries));
+  }
+  return survey(reader, entries);
+}
+
+qb_code qb_entries_end(qb_reader *reader, const qb_entries *entries) {
+  qb_word extra = qb_scan_word(&reader->scanner);
+  if (extra.length > 0)
+    return qb_scan_fail(&reader->scanner, "unexpected %s after the %d entries that the file states",
+                        qb_quote(extra).text, entries->count);
+  return QB_OK;
+}

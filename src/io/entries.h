@@ -1,0 +1,22 @@
+// Lists of "i j value" lines, of which QUBO and max-cut files are made.
+#ifndef QB_IO_ENTRIES_H
+#define QB_IO_ENTRIES_H
+
+#include "io/reader.h"
+
+typedef struct qb_entries {
+  int n, count; // as the file states them
+  int origin;   // the number of the first variable
+  // What the list turns out to hold. Repeats are entries whose pair came before, in either order.
+  int diagonal, repeats;
+  int mirrored; // pairs that come in both orders
+} qb_entries;
+
+// Reads a line "n count".
+qb_code qb_entries_header(qb_reader *reader, qb_entries *entries);
+// Replaces reader->terms with one product for each entry.
+qb_code qb_entries_read(qb_reader *reader, qb_entries *entries);
+// Fails unless the file ends here.
+qb_code qb_entries_end(qb_reader *reader, const qb_entries *entries);
+
+#endif

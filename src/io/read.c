@@ -1,0 +1,112 @@
+// Reads a model: loads the text, picks the reader, and says what was read.
+#include "base/options.h"
+#include "io/detect.h"
+#include "io/reader.h"
+#include "io/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define READABLE_FORMATS "boxqp, qkp, qubo, maxcut, lp, mps or qplib"
+
+typedef struct file_format {
+  const char *name, *title;
+  qb_code (*read)(qb_reader *reader); // NULL for a format that is recognised only to be refused
+} file_format;
+
+static const file_format FORMATS[] = {
+    {"boxqp", "BoxQP", qb_read_boxqp},
+    {"qkp", "quadratic knapsack", qb_read_qkp},
+    {"qubo", "QUBO", qb_read_qubo},
+    {"maxcut", "max-cut", qb_read_maxcut},
+    {"lp", "LP", NULL},
+    {"mps", "MPS", NULL},
+    {"qplib", "QPLIB", NULL},
+    {"qaplib", "QAPLIB", NULL},
+    {"dimacs", "DIMACS", NULL},
+    {"csv", "CSV", NULL},
+    {"nl", "AMPL .nl", NULL},
+};
+
+static qb_code choose_format(const qb_scanner *scanner, const char *name,
+                             const file_format **chosen) {
+  qb_scanner first = *scanner;
+  if (!qb_scan_more(&first))
+    return qb_scan_fail(&first, "the file is empty");
+  name = name ? name : qb_detect_format(scanner);
+  if (!name)
+    return qb_scan_fail(&first,
+                        "cannot tell the format of a file that starts with %s; name it with "
+                        "--format " READABLE_FORMATS,
+                        qb_quote(qb_scan_rest(&first)).text);
+  for (size_t k = 0; k < sizeof FORMATS / sizeof *FORMATS; k++) {
+    *chosen = &FORMATS[k];
+    if (strcmp(name, FORMATS[k].name) != 0)
+      continue;
+    if (!FORMATS[k].read)
+      return qb_scan_refuse(&first, "%s files are not supported; use " READABLE_FORMATS,
+                            FORMATS[k].title);
+    return QB_OK;
+  }
+  return qb_fail(scanner->error, QB_ERROR_ARGUMENT, "'%s' is not a format; use " READABLE_FORMATS,
+                 name);
+}
+
+static const char *plural(size_t count) {
+  return count == 1 ? "" : "s";
+}
+
+static void log_summary(const qb_reader *reader) {
+  const qb_model *model = reader->model;
+  int integers = 0;
+  for (int j = 0; j < model->variable_count; j++)
+    integers += model->variables[j].type == QB_INTEGER;
+  size_t products = model->objective.count - model->objective.linear_count;
+  qb_log_line(reader->log, QB_LOG_INFO,
+              "read %s as %s: %s, %d variable%s (%d integer), %d row%s, %zu quadratic term%s",
+              reader->scanner.name, reader->title,
+              model->sense == QB_MAXIMIZE ? "maximize" : "minimize", model->variable_count,
+              plural((size_t)model->variable_count), integers, model->row_count,
+              plural((size_t)model->row_count), products, plural(products));
+}
+
+static qb_code read_model(qb_reader *reader, const char *format_name) {
+  qb_error *error = reader->scanner.error;
+  const file_format *format = NULL;
+  QB_TRY(choose_format(&reader->scanner, format_name, &format));
+  QB_TRY(qb_model_new(&reader->model, error));
+  reader->title = format->title;
+  qb_code code = format->read(reader);
+  if (code == QB_ERROR_INPUT && error && !format_name) {
+    const qb_error cause = *error; // a wrong guess may be the real fault
+    qb_describe(error, code, "%s [read as %s]", cause.message, reader->title);
+  }
+  QB_TRY(code);
+  if (reader->instance > 1 && !reader->instance_used)
+    return qb_fail(error, QB_ERROR_INPUT, "%s: there is no instance %lld: a %s file holds only one",
+                   reader->scanner.name, (long long)reader->instance, reader->title);
+  log_summary(reader);
+  return QB_OK;
+}
+
+qb_code qb_model_read(const char *path, const qb_options *options, qb_model **model,
+                      qb_error *error) {
+  if (!model)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "the place for the model is NULL");
+  *model = NULL;
+  options = qb_options_or_defaults(options);
+  char *text = NULL;
+  QB_TRY(qb_text_load(path, &text, error));
+  qb_reader reader = {.scanner = qb_scan_start(text, qb_text_name(path), error),
+                      .instance = options->instance,
+                      .log = &options->log};
+  qb_code code = read_model(&reader, options->format);
+  if (code == QB_OK)
+    *model = reader.model;
+  else
+    qb_model_free(reader.model);
+  free(reader.terms.items);
+  qb_arena_free(&reader.arena);
+  free(text);
+  return code;
+}

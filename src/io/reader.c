@@ -1,0 +1,118 @@
+#include "io/reader.h"
+
+#include "model/names.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  SHOWN_WARNINGS = 10, // more would bury the rest of the log
+  NAME_SIZE = 1024     // four times what CPLEX and Gurobi allow
+};
+
+void qb_reader_warn(qb_reader *reader, const char *format, ...) {
+  const qb_scanner *scanner = &reader->scanner;
+  if (reader->warnings == SHOWN_WARNINGS)
+    qb_log_line(reader->log, QB_LOG_WARNING, "%s: further warnings are not shown", scanner->name);
+  if (reader->warnings++ >= SHOWN_WARNINGS)
+    return;
+  char text[sizeof scanner->error->message];
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(text, sizeof text, format, arguments);
+  va_end(arguments);
+  qb_log_line(reader->log, QB_LOG_WARNING, "%s:%ld: %s", scanner->name, scanner->line, text);
+}
+
+qb_code qb_reader_out_of_memory(const qb_reader *reader) {
+  return qb_out_of_memory(reader->scanner.error, reader->scanner.name);
+}
+
+qb_code qb_reader_size(const qb_reader *reader, qb_word word, int fewest, int *n) {
+  double number = 0;
+  if (qb_word_number(word, &number) && number > QB_MAX_VARIABLES)
+    return qb_scan_refuse(&reader->scanner, "the size %s passes the limit of %d variables",
+                          qb_quote(word).text, QB_MAX_VARIABLES);
+  return qb_scan_integer(&reader->scanner, word, "the number of variables", fewest,
+                         QB_MAX_VARIABLES, n);
+}
+
+qb_code qb_reader_add_unit_variables(qb_reader *reader, int n, qb_variable_type type) {
+  for (int j = 0; j < n; j++)
+    QB_TRY(qb_model_add_variable(reader->model, NULL, type, 0, 1, reader->scanner.error));
+  return QB_OK;
+}
+
+static qb_code terminate_name(const qb_reader *reader, qb_word name, char text[NAME_SIZE]) {
+  if (name.length >= NAME_SIZE)
+    return qb_scan_fail(&reader->scanner, "the name %s passes the limit of %d bytes",
+                        qb_quote(name).text, NAME_SIZE - 1);
+  if (name.length > 0)
+    memcpy(text, name.text, name.length);
+  text[name.length] = '\0';
+  return QB_OK;
+}
+
+qb_code qb_reader_variable(qb_reader *reader, qb_word name, int *variable) {
+  qb_model *model = reader->model;
+  *variable = qb_names_find(model->variable_names, name.text, name.length);
+  if (*variable >= 0)
+    return QB_OK;
+  char text[NAME_SIZE];
+  QB_TRY(terminate_name(reader, name, text));
+  *variable = model->variable_count;
+  return qb_scan_blame(&reader->scanner, qb_model_add_variable(model, text, QB_CONTINUOUS, 0,
+                                                               INFINITY, reader->scanner.error));
+}
+
+qb_code qb_reader_push(qb_reader *reader, qb_terms *terms, qb_term term) {
+  if (++reader->listed_terms > QB_MAX_TERMS)
+    return qb_scan_refuse(&reader->scanner, "the file passes the limit of %d terms", QB_MAX_TERMS);
+  if (!QB_RESERVE(terms->items, terms->capacity, terms->count + 1))
+    return qb_reader_out_of_memory(reader);
+  terms->items[terms->count++] = term;
+  return QB_OK;
+}
+
+qb_code qb_reader_coefficient(qb_reader *reader, const char *what, int first, int second) {
+  double value = 0;
+  QB_TRY(qb_scan_number(&reader->scanner, qb_scan_word(&reader->scanner), what, &value));
+  return qb_reader_push(reader, &reader->terms, (qb_term){first, second, value});
+}
+
+static qb_code use_up_terms(qb_reader *reader, qb_code code) {
+  reader->terms.count = 0;
+  return qb_scan_blame(&reader->scanner, code);
+}
+
+qb_code qb_reader_set_objective(qb_reader *reader, qb_sense sense, double constant) {
+  return use_up_terms(reader,
+                      qb_model_set_objective(reader->model, sense, constant, reader->terms.items,
+                                             reader->terms.count, reader->scanner.error));
+}
+
+qb_code qb_reader_add_row(qb_reader *reader, qb_word name, double lower, double upper) {
+  char text[NAME_SIZE];
+  QB_TRY(terminate_name(reader, name, text));
+  return use_up_terms(reader, qb_model_add_row(reader->model, *text ? text : NULL, lower, upper,
+                                               reader->terms.items, reader->terms.count,
+                                               reader->scanner.error));
+}
+
+qb_code qb_reader_add_sos1(qb_reader *reader, qb_word name) {
+  char text[NAME_SIZE];
+  QB_TRY(terminate_name(reader, name, text));
+  size_t count = reader->terms.count;
+  int *members = calloc(count + 1, sizeof *members);
+  if (!members)
+    return qb_reader_out_of_memory(reader);
+  for (size_t k = 0; k < count; k++)
+    members[k] = reader->terms.items[k].first;
+  qb_code code =
+      qb_model_add_sos1(reader->model, *text ? text : NULL, members, count, reader->scanner.error);
+  free(members);
+  return use_up_terms(reader, code);
+}

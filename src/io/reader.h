@@ -1,0 +1,59 @@
+// What the readers of all formats share. Each fills an empty model from a scanner.
+//
+// qb_model_read owns all that is here and frees it, so a reader simply returns on a failure.
+#ifndef QB_IO_READER_H
+#define QB_IO_READER_H
+
+#include "base/memory.h"
+#include "io/scanner.h"
+#include "model/model.h"
+
+// The most terms that a file may list: twice a full matrix on the most variables.
+#define QB_MAX_TERMS (2 * QB_MAX_VARIABLES * QB_MAX_VARIABLES)
+// What starts a comment line in the formats that are lists of numbers.
+#define QB_NUMERIC_COMMENTS "#%"
+
+typedef struct qb_terms {
+  qb_term *items;
+  size_t count, capacity;
+} qb_terms;
+
+typedef struct qb_reader {
+  qb_scanner scanner;
+  qb_model *model;
+  qb_terms terms;    // the sum that is being read
+  qb_arena arena;    // for arrays whose size the file states
+  const char *title; // what the log calls the file; a reader may name a dialect
+  int64_t instance;  // the one asked for, or 0
+  bool instance_used;
+  int listed_terms, warnings;
+  const qb_log *log;
+} qb_reader;
+
+qb_code qb_read_boxqp(qb_reader *reader);
+qb_code qb_read_qkp(qb_reader *reader);
+qb_code qb_read_qubo(qb_reader *reader);
+qb_code qb_read_maxcut(qb_reader *reader);
+qb_code qb_read_lp(qb_reader *reader);
+qb_code qb_read_mps(qb_reader *reader);
+qb_code qb_read_qplib(qb_reader *reader);
+
+// Logs a warning about the current line. Only the first few of a file are shown.
+void qb_reader_warn(qb_reader *reader, const char *format, ...) QB_PRINTF(2, 3);
+qb_code qb_reader_out_of_memory(const qb_reader *reader);
+// Reads the word as the number of variables, which is at least `fewest`.
+qb_code qb_reader_size(const qb_reader *reader, qb_word word, int fewest, int *n);
+// Adds x1 to xn, each between 0 and 1.
+qb_code qb_reader_add_unit_variables(qb_reader *reader, int n, qb_variable_type type);
+// The variable of that name, which is added as continuous and nonnegative if it is new.
+qb_code qb_reader_variable(qb_reader *reader, qb_word name, int *variable);
+qb_code qb_reader_push(qb_reader *reader, qb_terms *terms, qb_term term);
+// Reads the next word as a coefficient and appends its term to reader->terms.
+qb_code qb_reader_coefficient(qb_reader *reader, const char *what, int first, int second);
+// These three use up reader->terms, of which a set takes the first variables. An empty name stands
+// for the default one.
+qb_code qb_reader_set_objective(qb_reader *reader, qb_sense sense, double constant);
+qb_code qb_reader_add_row(qb_reader *reader, qb_word name, double lower, double upper);
+qb_code qb_reader_add_sos1(qb_reader *reader, qb_word name);
+
+#endif

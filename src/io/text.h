@@ -1,0 +1,15 @@
+// Loads a whole file as text: unzipped, in UTF-8, with '\n' line ends and without a zero byte.
+#ifndef QB_IO_TEXT_H
+#define QB_IO_TEXT_H
+
+#include "base/error.h"
+
+// The most text that a file may hold. A dense model with the most variables fits in any format.
+#define QB_MAX_TEXT ((size_t)1 << 30)
+
+// How messages name the file at `path`, where "-" is standard input.
+const char *qb_text_name(const char *path);
+// The caller frees the text. It is terminated, and has no white space at its end.
+qb_code qb_text_load(const char *path, char **text, qb_error *error);
+
+#endif
