@@ -234,7 +234,7 @@ const qb_class qb_classes[QB_CLASS_COUNT] = {
     {"qubo", 300, false, make_qubo},
     {"maxcut", 300, false, make_maxcut},
     {"knapsack", 400, false, make_knapsack},
-    {"large_binary", 20, false, make_large_binary},
+    {"large_binary", 12, false, make_large_binary},
     {"integer_box", 200, false, make_integer_box},
     {"polytope", 200, false, make_polytope},
     {"binary_rows", 200, false, make_binary_rows},

@@ -132,7 +132,8 @@ static int held_values(const qb_sample *sample, int j, double *values) {
   double lower = sample->lower[j], upper = sample->upper[j];
   int count = 0;
   if (sample->integer[j]) {
-    for (; count <= QB_ORACLE_INTEGER_RANGE && ceil(lower) + count <= upper; count++)
+    upper = isinf(upper) ? lower + QB_ORACLE_OPEN_RANGE : upper;
+    for (; count <= QB_ORACLE_RANGE && ceil(lower) + count <= upper; count++)
       values[count] = ceil(lower) + count;
     return count;
   }
@@ -156,7 +157,7 @@ static void choose_variables(enumeration *state, int j, long double value) {
   long double slope = sample->linear[j];
   for (int i = 0; i < j; i++)
     slope += sample->product[i][j] * state->x[i];
-  double values[QB_ORACLE_INTEGER_RANGE + 1];
+  double values[QB_ORACLE_RANGE + 1];
   for (int k = held_values(sample, j, values) - 1; k >= 0; k--) {
     long double held = state->x[j] = values[k];
     choose_variables(state, j + 1, value + (slope + sample->product[j][j] * held) * held);
@@ -183,11 +184,25 @@ static enumeration enumerate(const qb_sample *sample) {
   return state;
 }
 
+// Whether the variable is part of a sum of nonnegative terms that has a limit.
+static bool is_capped(const qb_sample *sample, int j) {
+  for (int r = 0; r < sample->rows; r++) {
+    const qb_sample_row *row = &sample->row[r];
+    bool caps = row->entry[j] > 0 && isfinite(row->upper);
+    for (int i = 0; i < sample->variables; i++)
+      caps &= row->entry[i] == 0 || (row->entry[i] > 0 && sample->lower[i] >= 0);
+    if (caps)
+      return true;
+  }
+  return false;
+}
+
 static bool has_ray(const enumeration *open) {
   qb_sample boxed = *open->sample;
   bool changed = false;
   for (int j = 0; j < boxed.variables; j++)
-    if (!boxed.integer[j] && isinf(boxed.upper[j] - boxed.lower[j])) {
+    if (!boxed.integer[j] && isinf(boxed.upper[j] - boxed.lower[j]) &&
+        !is_capped(open->sample, j)) {
       boxed.lower[j] = fmax(boxed.lower[j], -FAR);
       boxed.upper[j] = fmin(boxed.upper[j], FAR);
       changed = true;

@@ -9,8 +9,11 @@
 
 #include "support/sample.h"
 
-// An integer variable needs a lower bound. Without an upper one, rows must keep it within this.
-enum { QB_ORACLE_INTEGER_RANGE = 12 };
+// How far an integer variable may lie above its lower bound, which must be finite.
+enum {
+  QB_ORACLE_RANGE = 12,
+  QB_ORACLE_OPEN_RANGE = 3 // if it has no upper bound, and rows have to see to it
+};
 
 typedef struct qb_truth {
   qb_status status; // optimal, infeasible or unbounded
