@@ -15,16 +15,11 @@ typedef struct file_format {
 } file_format;
 
 static const file_format FORMATS[] = {
-    {"boxqp", "BoxQP", qb_read_boxqp},
-    {"qkp", "quadratic knapsack", qb_read_qkp},
-    {"qubo", "QUBO", qb_read_qubo},
-    {"maxcut", "max-cut", qb_read_maxcut},
-    {"lp", "LP", NULL},
-    {"mps", "MPS", NULL},
-    {"qplib", "QPLIB", NULL},
-    {"qaplib", "QAPLIB", NULL},
-    {"dimacs", "DIMACS", NULL},
-    {"csv", "CSV", NULL},
+    {"boxqp", "BoxQP", qb_read_boxqp}, {"qkp", "quadratic knapsack", qb_read_qkp},
+    {"qubo", "QUBO", qb_read_qubo},    {"maxcut", "max-cut", qb_read_maxcut},
+    {"lp", "LP", qb_read_lp},          {"mps", "MPS", qb_read_mps},
+    {"qplib", "QPLIB", qb_read_qplib}, {"qaplib", "QAPLIB", NULL},
+    {"dimacs", "DIMACS", NULL},        {"csv", "CSV", NULL},
     {"nl", "AMPL .nl", NULL},
 };
 

@@ -56,16 +56,28 @@ static qb_code terminate_name(const qb_reader *reader, qb_word name, char text[N
   return QB_OK;
 }
 
-qb_code qb_reader_variable(qb_reader *reader, qb_word name, int *variable) {
-  qb_model *model = reader->model;
-  *variable = qb_names_find(model->variable_names, name.text, name.length);
-  if (*variable >= 0)
-    return QB_OK;
+qb_code qb_reader_add_variable(qb_reader *reader, qb_word name, qb_variable_type type, double lower,
+                               double upper) {
   char text[NAME_SIZE];
   QB_TRY(terminate_name(reader, name, text));
-  *variable = model->variable_count;
-  return qb_scan_blame(&reader->scanner, qb_model_add_variable(model, text, QB_CONTINUOUS, 0,
-                                                               INFINITY, reader->scanner.error));
+  return qb_scan_blame(&reader->scanner,
+                       qb_model_add_variable(reader->model, *text ? text : NULL, type, lower, upper,
+                                             reader->scanner.error));
+}
+
+qb_code qb_reader_set_bounds(qb_reader *reader, int variable, double lower, double upper) {
+  return qb_scan_blame(&reader->scanner, qb_model_set_bounds(reader->model, variable, lower, upper,
+                                                             reader->scanner.error));
+}
+
+qb_code qb_reader_variable(qb_reader *reader, qb_word name, int *variable) {
+  *variable = qb_names_find(reader->model->variable_names, name.text, name.length);
+  if (*variable >= 0)
+    return QB_OK;
+  if (name.length == 0)
+    return qb_scan_fail(&reader->scanner, "a variable's name is missing");
+  *variable = reader->model->variable_count;
+  return qb_reader_add_variable(reader, name, QB_CONTINUOUS, 0, INFINITY);
 }
 
 qb_code qb_reader_push(qb_reader *reader, qb_terms *terms, qb_term term) {
@@ -94,12 +106,27 @@ qb_code qb_reader_set_objective(qb_reader *reader, qb_sense sense, double consta
                                              reader->terms.count, reader->scanner.error));
 }
 
+static bool is_upper_side(const qb_row *row, const qb_row *of) {
+  size_t length = strlen(of->name);
+  return strncmp(row->name, of->name, length) == 0 &&
+         strcmp(row->name + length, QB_UPPER_SIDE_SUFFIX) == 0 && isinf(row->lower) &&
+         isinf(of->upper) && row->sum.count == of->sum.count &&
+         memcmp(row->sum.terms, of->sum.terms, row->sum.count * sizeof(qb_term)) == 0;
+}
+
 qb_code qb_reader_add_row(qb_reader *reader, qb_word name, double lower, double upper) {
+  qb_model *model = reader->model;
   char text[NAME_SIZE];
   QB_TRY(terminate_name(reader, name, text));
-  return use_up_terms(reader, qb_model_add_row(reader->model, *text ? text : NULL, lower, upper,
+  QB_TRY(use_up_terms(reader, qb_model_add_row(model, *text ? text : NULL, lower, upper,
                                                reader->terms.items, reader->terms.count,
-                                               reader->scanner.error));
+                                               reader->scanner.error)));
+  qb_row *last = &model->rows[model->row_count - 1];
+  if (model->row_count > 1 && is_upper_side(last, last - 1)) {
+    last[-1].upper = last->upper;
+    qb_model_remove_last_row(model);
+  }
+  return QB_OK;
 }
 
 qb_code qb_reader_add_sos1(qb_reader *reader, qb_word name) {

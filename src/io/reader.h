@@ -12,6 +12,9 @@
 #define QB_MAX_TERMS (2 * QB_MAX_VARIABLES * QB_MAX_VARIABLES)
 // What starts a comment line in the formats that are lists of numbers.
 #define QB_NUMERIC_COMMENTS "#%"
+// A row with two sides that a format cannot state in one is written as two rows, the second with
+// this after its name. Reading joins them again.
+#define QB_UPPER_SIDE_SUFFIX "_upper_side"
 
 typedef struct qb_terms {
   qb_term *items;
@@ -45,13 +48,16 @@ qb_code qb_reader_out_of_memory(const qb_reader *reader);
 qb_code qb_reader_size(const qb_reader *reader, qb_word word, int fewest, int *n);
 // Adds x1 to xn, each between 0 and 1.
 qb_code qb_reader_add_unit_variables(qb_reader *reader, int n, qb_variable_type type);
+// Here and below, an empty name stands for the default one.
+qb_code qb_reader_add_variable(qb_reader *reader, qb_word name, qb_variable_type type, double lower,
+                               double upper);
+qb_code qb_reader_set_bounds(qb_reader *reader, int variable, double lower, double upper);
 // The variable of that name, which is added as continuous and nonnegative if it is new.
 qb_code qb_reader_variable(qb_reader *reader, qb_word name, int *variable);
 qb_code qb_reader_push(qb_reader *reader, qb_terms *terms, qb_term term);
 // Reads the next word as a coefficient and appends its term to reader->terms.
 qb_code qb_reader_coefficient(qb_reader *reader, const char *what, int first, int second);
-// These three use up reader->terms, of which a set takes the first variables. An empty name stands
-// for the default one.
+// These three use up reader->terms, of which a set takes the first variables.
 qb_code qb_reader_set_objective(qb_reader *reader, qb_sense sense, double constant);
 qb_code qb_reader_add_row(qb_reader *reader, qb_word name, double lower, double upper);
 qb_code qb_reader_add_sos1(qb_reader *reader, qb_word name);

@@ -19,13 +19,17 @@ qb_code qb_model_new(qb_model **model, qb_error *error) {
   return *model ? QB_OK : qb_out_of_memory(error, "the model");
 }
 
+void qb_model_remove_last_row(qb_model *model) {
+  qb_row *row = &model->rows[--model->row_count];
+  free(row->name);
+  free(row->sum.terms);
+}
+
 void qb_model_free(qb_model *model) {
   if (!model)
     return;
-  for (int r = 0; r < model->row_count; r++) {
-    free(model->rows[r].name);
-    free(model->rows[r].sum.terms);
-  }
+  while (model->row_count > 0)
+    qb_model_remove_last_row(model);
   for (int s = 0; s < model->set_count; s++) {
     free(model->sets[s].name);
     free(model->sets[s].variables);

@@ -51,5 +51,6 @@ int qb_model_find_variable(const qb_model *model, const char *name);
 // Replaces the bounds of an existing variable, for formats that state them after its first use.
 qb_code qb_model_set_bounds(qb_model *model, int variable, double lower, double upper,
                             qb_error *error);
+void qb_model_remove_last_row(qb_model *model);
 
 #endif
