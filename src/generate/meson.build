@@ -1,0 +1,4 @@
+reading_sources += files(
+  'generate.c',
+  'settings.c',
+)

@@ -62,13 +62,6 @@ static bool has_diagonal_entry(qb_scanner scanner) {
   return false;
 }
 
-static double count_words(qb_scanner scanner) {
-  double count = 0;
-  while (qb_scan_word(&scanner).length > 0)
-    count++;
-  return count;
-}
-
 // Whether a line "n m" and a first entry follow.
 static bool starts_list(qb_scanner scanner) {
   qb_word fields[3];
@@ -79,7 +72,7 @@ static bool starts_list(qb_scanner scanner) {
 
 // For a file that starts with a number.
 static const char *format_of_numbers(qb_scanner scanner, const char *named) {
-  double words = count_words(scanner), n = 0;
+  double words = (double)qb_scan_count_words(scanner), n = 0;
   qb_word fields[2];
   int count = qb_scan_line(&scanner, fields, 2);
   qb_word_number(fields[0], &n);

@@ -18,6 +18,12 @@ reading_sources += files(
   'reader.c',
   'scanner.c',
   'scattered.c',
+  'solution.c',
   'text.c',
   'word.c',
+  'write.c',
+  'write_lp.c',
+  'write_mps.c',
+  'write_qplib.c',
+  'writer.c',
 )

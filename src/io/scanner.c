@@ -48,6 +48,13 @@ qb_word qb_scan_word(qb_scanner *scanner) {
   return qb_scan_field(scanner);
 }
 
+size_t qb_scan_count_words(qb_scanner scanner) {
+  size_t count = 0;
+  while (qb_scan_word(&scanner).length > 0)
+    count++;
+  return count;
+}
+
 qb_word qb_scan_rest(qb_scanner *scanner) {
   qb_word rest = {scanner->at, strcspn(scanner->at, "\n")};
   scanner->at += rest.length;

@@ -23,6 +23,7 @@ bool qb_scan_more(qb_scanner *scanner);
 // Both return an empty word if there is none.
 qb_word qb_scan_word(qb_scanner *scanner);
 qb_word qb_scan_field(qb_scanner *scanner);
+size_t qb_scan_count_words(qb_scanner scanner);
 // Moves to the end of the line, and returns what it passed without the blanks around it.
 qb_word qb_scan_rest(qb_scanner *scanner);
 // Takes all fields of the next line that has any, stores the first `room`, and returns how many

@@ -48,8 +48,11 @@ static qb_code check_model(const qb_model *model, qb_error *error) {
 
 // Names end up in files with one item a line.
 static qb_code check_name(const char *name, qb_error *error) {
+  static const char blanks[] = " \t\f\v";
   if (name && (*name == '\0' || strpbrk(name, "\r\n")))
     return qb_fail(error, QB_ERROR_ARGUMENT, "a name is empty or holds a line end");
+  if (name && (strchr(blanks, *name) || strchr(blanks, name[strlen(name) - 1])))
+    return qb_fail(error, QB_ERROR_ARGUMENT, "the name '%s' starts or ends with a blank", name);
   return QB_OK;
 }
 

@@ -1,0 +1,223 @@
+// Random instances by the literature's schemes. The same settings give the same file everywhere.
+#include "base/memory.h"
+#include "base/numeric.h"
+#include "base/random.h"
+#include "generate/settings.h"
+#include "io/detect.h"
+#include "io/output.h"
+
+#include <string.h>
+
+enum {
+  BOX_ENTRY = 50,   // Vandenbussche and Nemhauser draw from -50..50
+  QUBO_ENTRY = 100, // Beasley draws from -100..100
+  MAX_PROFIT = 100, // Gallo, Hammer and Simeone, and Burer after them, draw profits from 1..100,
+  MAX_WEIGHT = 50,  // weights from 1..50,
+  MIN_CAPACITY = 50 // and capacities from 50 up to the sum of the weights
+};
+
+typedef struct instance {
+  qb_settings settings;
+  qb_random random;
+  int *matrix;  // symmetric, n by n
+  int *weights; // of one knapsack
+  qb_arena arena;
+  qb_error *error;
+} instance;
+
+// Uniform with a chance of `density`, and otherwise 0.
+static int draw(instance *made, int lowest, int highest) {
+  if (qb_random_uniform(&made->random) >= made->settings.density)
+    return 0;
+  return qb_random_between(&made->random, lowest, highest);
+}
+
+static int entry(const instance *made, int i, int j) {
+  return made->matrix[qb_at(i, j, made->settings.n)];
+}
+
+// Returns the number of nonzeros in the triangle.
+static int draw_matrix(instance *made, int lowest, int highest, bool diagonal) {
+  int n = made->settings.n, nonzeros = 0;
+  for (int i = 0; i < n; i++)
+    for (int j = diagonal ? i : i + 1; j < n; j++) {
+      made->matrix[qb_at(i, j, n)] = made->matrix[qb_at(j, i, n)] = draw(made, lowest, highest);
+      nonzeros += entry(made, i, j) != 0;
+    }
+  return nonzeros;
+}
+
+// Draws the weights, and returns the capacity.
+static int draw_knapsack(instance *made) {
+  int sum = 0;
+  for (int j = 0; j < made->settings.n; j++) {
+    made->weights[j] = qb_random_between(&made->random, 1, MAX_WEIGHT);
+    sum += made->weights[j];
+  }
+  if (made->settings.share > 0)
+    return (int)(made->settings.share * sum);
+  return qb_random_between(&made->random, sum < MIN_CAPACITY ? sum : MIN_CAPACITY, sum);
+}
+
+static void write_numbers(qb_output *output, const int *numbers, int count) {
+  for (int k = 0; k < count; k++)
+    qb_output_print(output, "%d%c", numbers[k], k + 1 < count ? ' ' : '\n');
+}
+
+static void write_boxqp(instance *made, qb_output *output) {
+  int n = made->settings.n;
+  qb_output_print(output, "%d\n", n);
+  for (int j = 0; j < n; j++)
+    qb_output_print(output, "%d%c", draw(made, -BOX_ENTRY, BOX_ENTRY), j + 1 < n ? ' ' : '\n');
+  draw_matrix(made, -BOX_ENTRY, BOX_ENTRY, true);
+  for (int i = 0; i < n; i++)
+    write_numbers(output, &made->matrix[qb_at(i, 0, n)], n);
+}
+
+static void write_qkp(instance *made, qb_output *output) {
+  int n = made->settings.n;
+  draw_matrix(made, 1, MAX_PROFIT, true);
+  qb_output_print(output, "qkp_%d_%llu\n%d\n", n, (unsigned long long)made->settings.seed, n);
+  for (int j = 0; j < n; j++)
+    qb_output_print(output, "%d%c", entry(made, j, j), j + 1 < n ? ' ' : '\n');
+  for (int i = 0; i + 1 < n; i++)
+    write_numbers(output, &made->matrix[qb_at(i, i + 1, n)], n - i - 1);
+  qb_output_print(output, "\n0\n%d\n", draw_knapsack(made));
+  write_numbers(output, made->weights, n);
+}
+
+static void write_entries(const instance *made, qb_output *output) {
+  for (int i = 0; i < made->settings.n; i++)
+    for (int j = i; j < made->settings.n; j++)
+      if (entry(made, i, j) != 0)
+        qb_output_print(output, "%d %d %d\n", i + 1, j + 1, entry(made, i, j));
+}
+
+// The first diagonal entry is listed even if it is 0, since it tells a QUBO from a graph.
+static void write_qubo(instance *made, qb_output *output) {
+  int count = draw_matrix(made, -QUBO_ENTRY, QUBO_ENTRY, true);
+  bool padded = entry(made, 0, 0) == 0;
+  qb_output_print(output, "%d %d\n%s", made->settings.n, count + padded, padded ? "1 1 0\n" : "");
+  write_entries(made, output);
+}
+
+static void write_maxcut(instance *made, qb_output *output) {
+  int count = draw_matrix(made, made->settings.min_weight, made->settings.max_weight, false);
+  qb_output_print(output, "%d %d\n", made->settings.n, count);
+  write_entries(made, output);
+}
+
+// Lists the triangle in `terms`, with the diagonal as linear terms if the variables are binary.
+static qb_code state_objective(const instance *made, qb_model *model, qb_term *terms,
+                               qb_variable_type type) {
+  size_t count = 0;
+  bool binary = type == QB_INTEGER;
+  for (int i = 0; i < made->settings.n; i++) {
+    QB_TRY(qb_model_add_variable(model, NULL, type, 0, 1, made->error));
+    terms[count++] = (qb_term){i, binary ? QB_LINEAR : i, entry(made, i, i)};
+    for (int j = i + 1; j < made->settings.n; j++)
+      terms[count++] = (qb_term){i, j, (binary ? 1.0 : 2.0) * entry(made, i, j)};
+  }
+  return qb_model_set_objective(model, binary ? QB_MAXIMIZE : QB_MINIMIZE, 0, terms, count,
+                                made->error);
+}
+
+static qb_code build_qmkp(instance *made, qb_model *model, qb_term *terms) {
+  int n = made->settings.n;
+  draw_matrix(made, 1, MAX_PROFIT, true);
+  QB_TRY(state_objective(made, model, terms, QB_INTEGER));
+  for (int r = 0; r < made->settings.rows; r++) {
+    int capacity = draw_knapsack(made);
+    for (int j = 0; j < n; j++)
+      terms[j] = (qb_term){j, QB_LINEAR, made->weights[j]};
+    QB_TRY(qb_model_add_row(model, NULL, -INFINITY, capacity, terms, (size_t)n, made->error));
+  }
+  return QB_OK;
+}
+
+// Minimises x'Qx over the simplex, with Q as in a BoxQP.
+static qb_code build_stqp(instance *made, qb_model *model, qb_term *terms) {
+  int n = made->settings.n;
+  draw_matrix(made, -BOX_ENTRY, BOX_ENTRY, true);
+  QB_TRY(state_objective(made, model, terms, QB_CONTINUOUS));
+  for (int j = 0; j < n; j++)
+    terms[j] = (qb_term){j, QB_LINEAR, 1};
+  return qb_model_add_row(model, "simplex", 1, 1, terms, (size_t)n, made->error);
+}
+
+// A kind either writes its own format or builds a model.
+typedef struct instance_kind {
+  const char *name, *settings;
+  double density; // the default
+  void (*write)(instance *made, qb_output *output);
+  qb_code (*build)(instance *made, qb_model *model, qb_term *terms);
+} instance_kind;
+
+static const instance_kind KINDS[] = {
+    {"boxqp", "n, density, seed", 0.5, write_boxqp, NULL},
+    {"qkp", "n, density, seed, share", 0.5, write_qkp, NULL},
+    {"qubo", "n, density, seed", 0.1, write_qubo, NULL},
+    {"maxcut", "n, density, seed, min-weight, max-weight", 0.5, write_maxcut, NULL},
+    {"qmkp", "n, density, seed, rows, share", 0.5, NULL, build_qmkp},
+    {"stqp", "n, density, seed", 1, NULL, build_stqp},
+};
+
+static const qb_settings DEFAULTS = {
+    .n = 50, .rows = 5, .min_weight = 1, .max_weight = 1, .seed = 1};
+
+static qb_code write_own_format(const instance_kind *kind, instance *made, const char *path) {
+  // A QUBO is known by its content; the others could be misread under another format's name.
+  const char *named = qb_format_of_name(path);
+  if (named && kind->write != write_qubo)
+    return qb_fail(made->error, QB_ERROR_ARGUMENT,
+                   "%s: this name stands for the format %s, but %s is written in its own; choose "
+                   "another name, and convert the file if need be",
+                   path, named, kind->name);
+  qb_output *output = NULL;
+  QB_TRY(qb_output_open(path, &output, made->error));
+  kind->write(made, output);
+  return qb_output_commit(output, made->error);
+}
+
+static qb_code write_model(const instance_kind *kind, instance *made, const char *path) {
+  int n = made->settings.n;
+  qb_term *terms = QB_TAKE(&made->arena, qb_term, qb_at(n, 0, n + 1) / 2);
+  if (!terms)
+    return qb_out_of_memory(made->error, "the instance");
+  qb_model *model = NULL;
+  QB_TRY(qb_model_new(&model, made->error));
+  qb_code code = kind->build(made, model, terms);
+  if (code == QB_OK)
+    code = qb_model_write(model, path, qb_format_of_name(path) ? NULL : "lp", made->error);
+  qb_model_free(model);
+  return code;
+}
+
+static qb_code write_instance(const instance_kind *kind, instance *made, const char *path) {
+  int n = made->settings.n;
+  made->random.state = made->settings.seed;
+  made->matrix = QB_TAKE(&made->arena, int, qb_at(n, 0, n));
+  made->weights = QB_TAKE(&made->arena, int, n);
+  if (made->arena.failed)
+    return qb_out_of_memory(made->error, "the instance");
+  return kind->write ? write_own_format(kind, made, path) : write_model(kind, made, path);
+}
+
+qb_code qb_generate(const char *kind, const char *const *settings, size_t count, const char *path,
+                    qb_error *error) {
+  if (!kind || !path)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "the kind or the path is NULL");
+  for (size_t k = 0; k < sizeof KINDS / sizeof *KINDS; k++) {
+    if (strcmp(kind, KINDS[k].name) != 0)
+      continue;
+    instance made = {.settings = DEFAULTS, .error = error};
+    made.settings.density = KINDS[k].density;
+    QB_TRY(qb_settings_read(kind, KINDS[k].settings, settings, count, &made.settings, error));
+    qb_code code = write_instance(&KINDS[k], &made, path);
+    qb_arena_free(&made.arena);
+    return code;
+  }
+  return qb_fail(error, QB_ERROR_ARGUMENT,
+                 "cannot generate '%s'; the kinds are boxqp, qkp, qubo, maxcut, qmkp and stqp",
+                 kind);
+}

@@ -1,0 +1,150 @@
+// Solution files: ours, the like ones of Gurobi, SCIP and MIPLIB, and plain lists of numbers.
+#include "io/decimal.h"
+#include "io/output.h"
+#include "io/scanner.h"
+#include "io/text.h"
+#include "model/model.h"
+#include "model/names.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+// A comment to other programs, which can therefore read our files.
+static const char HEADING[] = "# quadbound solution version";
+enum { VERSION = 1 };
+
+static qb_code check_arguments(const qb_model *model, const double *x, qb_error *error) {
+  if (!model || (!x && model->variable_count > 0))
+    return qb_fail(error, QB_ERROR_ARGUMENT, "the model or the point is NULL");
+  return QB_OK;
+}
+
+qb_code qb_solution_write(const qb_model *model, const char *path, const double *x,
+                          qb_error *error) {
+  QB_TRY(check_arguments(model, x, error));
+  for (int j = 0; j < model->variable_count; j++)
+    if (!(fabs(x[j]) < QB_MAX_COEFFICIENT))
+      return qb_fail(error, QB_ERROR_ARGUMENT,
+                     "the value of '%s' is not a number of magnitude below 1e100",
+                     model->variables[j].name);
+  qb_output *output = NULL;
+  QB_TRY(qb_output_open(path, &output, error));
+  qb_output_print(output, "%s %d\n", HEADING, VERSION);
+  for (int j = 0; j < model->variable_count; j++) {
+    qb_output_print(output, "%s ", model->variables[j].name);
+    qb_output_number(output, x[j]);
+    qb_output_print(output, "\n");
+  }
+  return qb_output_commit(output, error);
+}
+
+static bool starts_with(qb_word line, const char *start) {
+  size_t length = strlen(start);
+  return line.length >= length && memcmp(line.text, start, length) == 0;
+}
+
+// Cuts the last word off the line and returns it.
+static qb_word cut_last_word(qb_word *line) {
+  size_t start = line->length;
+  while (start > 0 && !qb_is_blank(line->text[start - 1]))
+    start--;
+  qb_word last = {line->text + start, line->length - start};
+  *line = qb_word_trim((qb_word){line->text, start});
+  return last;
+}
+
+// SCIP and MIPLIB open with lines of their own, and leave out the variables that are 0.
+static bool is_sparse_heading(qb_word line) {
+  return starts_with(line, "solution status:") || starts_with(line, "objective value:") ||
+         starts_with(line, "=obj=");
+}
+
+// `values` is NaN where none has come yet.
+static qb_code read_named_value(const qb_model *model, qb_scanner *scanner, double *values,
+                                bool *sparse) {
+  qb_word line = qb_scan_rest(scanner), name = line, number = cut_last_word(&name);
+  if (starts_with(number, "(obj:"))
+    number = cut_last_word(&name);
+  // Names may hold blanks or look like comments, so the model is asked first.
+  int j = qb_names_find(model->variable_names, name.text, name.length);
+  if (j < 0) {
+    *sparse |= is_sparse_heading(line);
+    if (*line.text == '#' || is_sparse_heading(line))
+      return QB_OK;
+    if (name.length == 0)
+      return qb_scan_unexpected(scanner, line, "a name and a value");
+    return qb_scan_fail(scanner, "the model has no variable %s", qb_quote(name).text);
+  }
+  if (!isnan(values[j]))
+    return qb_scan_fail(scanner, "%s has a value already", qb_quote(name).text);
+  return qb_scan_number(scanner, number, "a value", &values[j]);
+}
+
+static qb_code read_named(const qb_model *model, qb_scanner *scanner, double *values) {
+  bool sparse = false;
+  for (int j = 0; j < model->variable_count; j++)
+    values[j] = NAN;
+  while (qb_scan_more(scanner))
+    QB_TRY(read_named_value(model, scanner, values, &sparse));
+  for (int j = 0; j < model->variable_count; j++) {
+    if (isnan(values[j]) && !sparse)
+      return qb_scan_fail(scanner, "the file ends without a value for '%s'",
+                          model->variables[j].name);
+    values[j] = isnan(values[j]) ? 0 : values[j];
+  }
+  return QB_OK;
+}
+
+// Whether the file is a plain list. Where names are numbers, only its length tells.
+static bool is_list(const qb_model *model, qb_scanner scanner) {
+  scanner.comments = "#";
+  size_t words = qb_scan_count_words(scanner);
+  qb_word first = qb_scan_word(&scanner);
+  if (qb_names_find(model->variable_names, first.text, first.length) >= 0)
+    return words == (size_t)model->variable_count && qb_word_number(first, &(double){0});
+  return qb_decimal_read(first.text, &(double){0}) > 0;
+}
+
+static qb_code read_list(const qb_model *model, qb_scanner *scanner, double *values) {
+  scanner->comments = "#";
+  for (int j = 0; j < model->variable_count; j++) {
+    if (!qb_scan_more(scanner))
+      return qb_scan_fail(scanner, "the file ends after %d values, but the model has %d variables",
+                          j, model->variable_count);
+    QB_TRY(qb_scan_number(scanner, qb_scan_field(scanner), "a value", &values[j]));
+  }
+  return qb_scan_end(scanner, "a value for each variable");
+}
+
+static qb_code read_values(const qb_model *model, qb_scanner *scanner, double *values) {
+  qb_scanner first = *scanner;
+  qb_scan_more(&first);
+  if (strncmp(first.at, HEADING, strlen(HEADING)) != 0)
+    return is_list(model, *scanner) ? read_list(model, scanner, values)
+                                    : read_named(model, scanner, values);
+  *scanner = first;
+  scanner->at += strlen(HEADING);
+  int version = 0;
+  QB_TRY(qb_scan_integer(scanner, qb_scan_field(scanner), "the version", 1, INT_MAX, &version));
+  if (version > VERSION)
+    return qb_scan_refuse(scanner, "the file has version %d, but this release reads up to %d",
+                          version, VERSION);
+  return read_named(model, scanner, values);
+}
+
+qb_code qb_solution_read(const qb_model *model, const char *path, double *x, qb_error *error) {
+  QB_TRY(check_arguments(model, x, error));
+  char *text = NULL;
+  QB_TRY(qb_text_load(path, &text, error));
+  qb_scanner scanner = qb_scan_start(text, qb_text_name(path), error);
+  double *values = calloc((size_t)model->variable_count + 1, sizeof *values);
+  qb_code code =
+      values ? read_values(model, &scanner, values) : qb_out_of_memory(error, "a solution");
+  for (int j = 0; code == QB_OK && j < model->variable_count; j++)
+    x[j] = values[j];
+  free(values);
+  free(text);
+  return code;
+}

@@ -1,0 +1,84 @@
+// Writes a model: picks the writer, and refuses what its format cannot hold.
+#include "io/detect.h"
+#include "io/lp_lexer.h"
+#include "io/writer.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct file_format {
+  const char *name;
+  qb_code (*write)(qb_writer *writer);
+  qb_name_rules rules;
+  bool has_sets;
+} file_format;
+
+static bool is_reserved_in_mps(qb_word name) {
+  return qb_word_is(name, "'marker'");
+}
+
+static const file_format FORMATS[] = {
+    {"lp", qb_write_lp, {"+-*^<>=:[]\\", "0123456789./,;", qb_lp_is_reserved}, true},
+    {"mps", qb_write_mps, {"", "$*", is_reserved_in_mps}, true},
+    {"qplib", qb_write_qplib, {"", "", NULL}, false},
+};
+
+static qb_code choose_format(const char *path, const char *name, const file_format **chosen,
+                             qb_error *error) {
+  const char *wanted = name ? name : qb_format_of_name(path);
+  for (size_t k = 0; wanted && k < sizeof FORMATS / sizeof *FORMATS; k++) {
+    *chosen = &FORMATS[k];
+    if (strcmp(wanted, FORMATS[k].name) == 0)
+      return QB_OK;
+  }
+  if (name)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "cannot write the format '%s'; use lp, mps or qplib",
+                   name);
+  return qb_fail(error, QB_ERROR_ARGUMENT,
+                 "%s: cannot tell which format to write; end the name in .lp, .mps or .qplib",
+                 path);
+}
+
+// The formats state twice a quadratic coefficient, which must itself be readable.
+static qb_code check_sum(const qb_model *model, const qb_expression *sum, qb_error *error) {
+  for (size_t k = sum->linear_count; k < sum->count; k++)
+    if (2 * fabs(sum->terms[k].coefficient) >= QB_MAX_COEFFICIENT)
+      return qb_fail(
+          error, QB_ERROR_UNSUPPORTED,
+          "a quadratic coefficient of '%s' is too large to write: twice it reaches 1e100",
+          model->variables[sum->terms[k].first].name);
+  return QB_OK;
+}
+
+static qb_code check_model(const qb_model *model, const file_format *format, qb_error *error) {
+  if (model->set_count > 0 && !format->has_sets)
+    return qb_fail(error, QB_ERROR_UNSUPPORTED,
+                   "the %s format cannot hold SOS1 sets such as '%s'; use lp or mps", format->name,
+                   model->sets[0].name);
+  for (int r = 0; r < model->row_count; r++)
+    QB_TRY(check_sum(model, &model->rows[r].sum, error));
+  return check_sum(model, &model->objective, error);
+}
+
+static qb_code write_file(qb_writer *writer, const file_format *format, const char *path) {
+  QB_TRY(qb_writer_choose_names(writer, &format->rules));
+  QB_TRY(qb_output_open(path, &writer->output, writer->error));
+  qb_code code = format->write(writer);
+  if (code == QB_OK)
+    return qb_output_commit(writer->output, writer->error);
+  qb_output_discard(writer->output);
+  return code;
+}
+
+qb_code qb_model_write(const qb_model *model, const char *path, const char *format,
+                       qb_error *error) {
+  if (!model || !path)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "the model or the path is NULL");
+  const file_format *chosen = NULL;
+  QB_TRY(choose_format(path, format, &chosen, error));
+  QB_TRY(check_model(model, chosen, error));
+  qb_writer writer = {.model = model, .error = error};
+  qb_code code = write_file(&writer, chosen, path);
+  qb_writer_free(&writer);
+  return code;
+}
