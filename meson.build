@@ -75,6 +75,13 @@ quadbound = declare_dependency(
 
 executable('quadbound', cli_sources, dependencies: [quadbound, jansson], build_by_default: false)
 
+# The checker links nothing that bounds or searches.
+checking = declare_dependency(
+  link_with: static_library('checking', check_sources, dependencies: [reading, gmp]),
+  dependencies: [reading, gmp],
+)
+executable('quadbound-check', 'src/check/main.c', dependencies: [checking, jansson])
+
 # Each folder of tests adds entries `name: [files]`, one for each cmocka program.
 unit_tests = {}
 foreach folder : ['support', 'io', 'presolve', 'bound', 'primal', 'api', 'proof']
@@ -88,7 +95,7 @@ if cmocka.found()
       'test-' + name,
       sources,
       include_directories: 'tests',
-      dependencies: [quadbound, cmocka],
+      dependencies: [quadbound, checking, cmocka],
       c_args: '-DQB_SOURCE_ROOT="@0@"'.format(meson.current_source_dir()),
       build_by_default: false,
     )

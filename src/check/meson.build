@@ -1,0 +1,15 @@
+check_sources += files(
+  'check.c',
+  'claim.c',
+  'exact.c',
+  'facts.c',
+  'hint.c',
+  'lemma.c',
+  'minorant.c',
+  'narrow.c',
+  'reader.c',
+  'region.c',
+  'shortcuts.c',
+  'terms.c',
+  'tree.c',
+)

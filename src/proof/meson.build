@@ -1,0 +1,1 @@
+solving_sources += files('certificate.c')

@@ -1,0 +1,177 @@
+// Reads the certificate line by line, and hands each to its rule.
+#include "check/steps.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+static const char MAGIC[] = "quadbound-certificate ";
+
+// Where a line may stand.
+enum {
+  BETWEEN_VISITS = 1,
+  IN_VISIT = 2,
+  IN_SUPPOSITION = 4,
+  IN_LEMMA = 8,
+  IN_REGION = IN_VISIT | IN_SUPPOSITION,
+  ANYWHERE = BETWEEN_VISITS | IN_REGION | IN_LEMMA,
+  AFTER_LEMMA = 16,  // it also needs a finished lemma
+  UNLESS_EMPTY = 32, // it is passed over in a region that is known to be empty
+};
+
+typedef struct line_kind {
+  const char *keyword, *signature;
+  int where;
+  qb_rule *rule;
+} line_kind;
+
+// The most frequent come first.
+static const line_kind KINDS[] = {
+    {"p", "SSx", IN_LEMMA | UNLESS_EMPTY, qb_step_product},
+    {"t", "uuux", IN_LEMMA | UNLESS_EMPTY, qb_step_triangle},
+    {"c", "uurx", IN_LEMMA | UNLESS_EMPTY, qb_step_conflict},
+    {"z", "vvx", IN_LEMMA | UNLESS_EMPTY, qb_step_pair},
+    {"e", "qVx", IN_LEMMA | UNLESS_EMPTY, qb_step_equality},
+    {"exclude", "sd", IN_VISIT | AFTER_LEMMA | UNLESS_EMPTY, qb_step_exclude},
+    {"lemma", "x", IN_REGION, qb_step_lemma},
+    {"level", "D", IN_LEMMA, qb_step_level},
+    {"bound", "", IN_REGION | AFTER_LEMMA, qb_step_bound},
+    {"node", "n", BETWEEN_VISITS, qb_step_node},
+    {"leaf", "", IN_VISIT, qb_step_leaf},
+    {"defer", "n", IN_VISIT, qb_step_defer},
+    {"split", "nvd", IN_VISIT, qb_step_split},
+    {"split-pair", "nvv", IN_VISIT, qb_step_split_pair},
+    {"suppose", "ud", IN_VISIT, qb_step_suppose},
+    {"reach", "u", IN_VISIT | AFTER_LEMMA | UNLESS_EMPTY, qb_step_reach},
+    {"enclose", "d", IN_VISIT | UNLESS_EMPTY, qb_step_enclose},
+    {"ends", "v", IN_VISIT | UNLESS_EMPTY, qb_step_ends},
+    {"monotone", "ud", IN_VISIT | UNLESS_EMPTY, qb_step_monotone},
+    {"mirror", "v", IN_VISIT | UNLESS_EMPTY, qb_step_mirror},
+    {"round", "rd", IN_VISIT | UNLESS_EMPTY, qb_step_round},
+    {"zero", "vv", IN_VISIT | UNLESS_EMPTY, qb_step_zero},
+    {"x", "vd", ANYWHERE, qb_step_x},
+    {"ray", "vx", ANYWHERE, qb_step_ray},
+    {"objective", "d", ANYWHERE, qb_step_objective},
+    {"grid", "d", ANYWHERE, qb_step_grid},
+    {"gap", "DD", ANYWHERE, qb_step_gap},
+    {"claim", "wD", ANYWHERE, qb_step_claim},
+};
+
+const char *qb_because(qb_checker *checker, const char *format, ...) {
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(checker->cause, sizeof checker->cause, format, arguments);
+  va_end(arguments);
+  return checker->cause;
+}
+
+static int place(const qb_checker *checker) {
+  if (!checker->region)
+    return BETWEEN_VISITS;
+  if (checker->lemma_state == QB_IN_LEMMA)
+    return IN_LEMMA;
+  return checker->kept ? IN_SUPPOSITION : IN_VISIT;
+}
+
+static const char *check_line(qb_checker *checker, char *text, qb_fields *fields) {
+  size_t length = strcspn(text, " ");
+  for (const line_kind *kind = KINDS; kind < KINDS + sizeof KINDS / sizeof *KINDS; kind++) {
+    if (strncmp(kind->keyword, text, length) != 0 || kind->keyword[length] != '\0')
+      continue;
+    const char *fault = qb_parse_fields(text + length, kind->signature, &checker->facts, fields);
+    if (fault)
+      return fault;
+    if (!(kind->where & place(checker)))
+      return "this step cannot stand here";
+    if ((kind->where & AFTER_LEMMA) && checker->lemma_state != QB_HAS_LEMMA)
+      return "this step needs a lemma before it";
+    bool vacuous = (kind->where & UNLESS_EMPTY) && checker->region->bound == INFINITY;
+    return vacuous ? NULL : kind->rule(checker, fields);
+  }
+  return "this step is unknown";
+}
+
+static const char *check_model_line(qb_checker *checker) {
+  const qb_facts *facts = &checker->facts;
+  char expected[64];
+  (void)snprintf(expected, sizeof expected, "model %d %d %s", facts->variables, facts->rows,
+                 facts->sign < 0 ? "max" : "min");
+  const char *fault = qb_reader_next(&checker->reader);
+  if (fault || (!checker->reader.ended && strcmp(checker->reader.text, expected) == 0))
+    return fault;
+  return qb_because(checker, "expected '%s': this is not a certificate for the model", expected);
+}
+
+static const char *check_lines(qb_checker *checker) {
+  qb_reader *reader = &checker->reader;
+  qb_fields fields = {0};
+  const char *fault = check_model_line(checker);
+  while (!fault) {
+    fault = qb_reader_next(reader);
+    if (fault || reader->ended)
+      break;
+    if (checker->verdict->status)
+      fault = "the file goes on after its claim";
+    else if (reader->text[0] != '#')
+      fault = check_line(checker, reader->text, &fields);
+  }
+  qb_exact_free(&fields.exact);
+  return fault || checker->verdict->status ? fault : "the file ends before its claim";
+}
+
+static qb_outcome check_body(qb_checker *checker, const char *path) {
+  int n = checker->facts.variables;
+  qb_arena *arena = &checker->arena;
+  checker->notes = qb_must_have(QB_TAKE(arena, struct qb_note, 2 * n));
+  checker->x = qb_must_have(QB_TAKE(arena, double, n));
+  checker->ray = qb_must_have(QB_TAKE(arena, qb_exact, n));
+  qb_lemma_init(&checker->lemma, &checker->facts, arena);
+  qb_bounder_init(&checker->bounder, &checker->lemma, n, arena);
+  qb_tree_start(checker);
+  const char *fault = check_lines(checker);
+  char node[32] = "";
+  if (checker->region)
+    (void)snprintf(node, sizeof node, "node %" PRId64 ": ", checker->node);
+  if (fault)
+    (void)snprintf(checker->verdict->reason, sizeof checker->verdict->reason,
+                   "%s:%" PRId64 ": %s%s", path, checker->reader.number, node, fault);
+  qb_tree_free(checker);
+  qb_bounder_free(&checker->bounder);
+  qb_lemma_free(&checker->lemma);
+  qb_exact_free_all(checker->ray, (size_t)n);
+  qb_exact_free(&checker->charge);
+  return fault ? QB_REJECTED : QB_VALID;
+}
+
+static const char *open_certificate(qb_reader *reader, const char *path) {
+  const char *fault = qb_reader_open(reader, path);
+  if (!fault)
+    fault = qb_reader_next(reader);
+  if (fault)
+    return fault;
+  if (strncmp(reader->text, MAGIC, sizeof MAGIC - 1) != 0)
+    return "this is not a certificate";
+  return strcmp(reader->text + sizeof MAGIC - 1, "1") == 0
+             ? NULL
+             : "the certificate's version is not 1, the only one that this checker knows";
+}
+
+qb_outcome qb_check(const qb_model *model, const char *path, qb_verdict *verdict) {
+  *verdict = (qb_verdict){.objective = NAN, .gap = NAN};
+  qb_checker checker = {.verdict = verdict, .least = INFINITY, .objective = NAN};
+  qb_outcome outcome = QB_UNREADABLE;
+  const char *fault = open_certificate(&checker.reader, path);
+  const qb_row *row = fault ? NULL : qb_facts_find(&checker.facts, model, &checker.arena);
+  if (fault)
+    (void)snprintf(verdict->reason, sizeof verdict->reason, "%s: %s", path, fault);
+  else if (row)
+    (void)snprintf(verdict->reason, sizeof verdict->reason,
+                   "row '%s' is quadratic, and certificates cover only complementarities",
+                   row->name);
+  else
+    outcome = check_body(&checker, path);
+  qb_reader_close(&checker.reader);
+  qb_arena_free(&checker.arena);
+  return outcome;
+}

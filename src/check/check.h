@@ -1,0 +1,26 @@
+// The checker: whether a certificate proves its claim about a model. See docs/certificates.md.
+//
+// It shares nothing with the solver but the reading of models. It is not part of the library: it
+// runs on one thread, and exits if memory runs out.
+#ifndef QB_CHECK_CHECK_H
+#define QB_CHECK_CHECK_H
+
+#include "quadbound.h"
+
+// These are also the exit codes.
+typedef enum qb_outcome { QB_VALID = 0, QB_REJECTED = 1, QB_UNREADABLE = 2 } qb_outcome;
+
+// What was proved, in the model's sense. Each number is rounded to its safe side.
+typedef struct qb_verdict {
+  const char *status;
+  double objective; // NaN without a point
+  double violation; // the most by which the point misses a row's side
+  double bound;     // may be infinite
+  double gap;       // |objective - bound| / max(1, |objective|), or NaN unless both are finite
+  int64_t nodes;
+  char reason[1024]; // all that is set unless the certificate is valid
+} qb_verdict;
+
+qb_outcome qb_check(const qb_model *model, const char *path, qb_verdict *verdict);
+
+#endif

@@ -1,0 +1,274 @@
+// The steps that state the result: the point, the ray, the grid, and the claim that they support.
+#include "check/steps.h"
+
+#include "base/numeric.h"
+
+enum {
+  ROW_TOLERANCE = 1000000, // a row may be missed by max(1, |side|) over this
+  // A stated objective may be off by a few units of its last place, and where its terms cancel, by
+  // what summing them in twice the precision loses. These are powers of two.
+  VALUE_SLACK = -50,
+  TERM_SLACK = -70
+};
+
+static const char *const STATUSES[] = {"optimal",    "infeasible",   "unbounded",   "time_limit",
+                                       "node_limit", "memory_limit", "interrupted", "stalled"};
+
+const char *qb_step_x(qb_checker *checker, const qb_fields *fields) {
+  checker->x[fields->index[0]] = fields->value[0];
+  return NULL;
+}
+
+const char *qb_step_ray(qb_checker *checker, const qb_fields *fields) {
+  qb_set(&checker->ray[fields->index[0]], &fields->exact);
+  return NULL;
+}
+
+const char *qb_step_objective(qb_checker *checker, const qb_fields *fields) {
+  checker->objective = checker->facts.sign * fields->value[0];
+  return NULL;
+}
+
+const char *qb_step_gap(qb_checker *checker, const qb_fields *fields) {
+  checker->gap = qb_min(fields->value[0], DBL_MAX);
+  checker->absolute_gap = qb_min(fields->value[1], DBL_MAX);
+  return checker->gap < 0 || checker->absolute_gap < 0 ? "a gap is negative" : NULL;
+}
+
+// ---- The grid ----
+
+static bool is_whole(double value) {
+  return isfinite(value) && value == floor(value);
+}
+
+// Whether a + factor b is a whole multiple of the grid.
+static bool on_grid(double grid, double a, int factor, double b) {
+  QB_LOCAL sum = qb_exact_of(a);
+  QB_LOCAL rounded = {0};
+  qb_add_product(&sum, 1, QB_DYADIC(factor, 0), QB_EXACTLY(b));
+  qb_set(&rounded, &sum);
+  qb_floor_to_grid(&rounded, QB_EXACTLY(grid));
+  return qb_compare(&rounded, &sum) == 0;
+}
+
+// square x^2 + linear x = (square + linear) x + 2 square x (x - 1) / 2
+const char *qb_step_grid(qb_checker *checker, const qb_fields *fields) {
+  double grid = checker->grid = fields->value[0];
+  if (grid <= 0)
+    return "the grid is not positive";
+  for (int j = 0; j < checker->facts.variables; j++) {
+    const qb_column *column = &checker->facts.columns[j];
+    const qb_variable *variable = &checker->facts.model->variables[j];
+    if ((column->linear != 0 || column->square != 0 || column->products) && !column->integer &&
+        !(column->concave && is_whole(variable->lower) && is_whole(variable->upper)))
+      return "a variable of the objective need not be whole at an optimum";
+    bool binary = variable->lower >= 0 && variable->upper <= 1;
+    bool fits = on_grid(grid, column->linear, 1, column->square) &&
+                (binary || on_grid(grid, 0, 2, column->square));
+    for (const qb_occurrence *other = column->products; other; other = other->next)
+      fits &= other->index < j || on_grid(grid, other->coefficient, 0, 0);
+    if (!fits)
+      return "a coefficient of the objective is not on the grid";
+  }
+  return NULL;
+}
+
+// ---- The point and the ray ----
+
+static double round_up(const qb_exact *a, const qb_exact *b) {
+  QB_LOCAL negated = {0};
+  qb_add(&negated, -1, a);
+  return 0 - qb_round_down(&negated, b);
+}
+
+static void add_size(qb_exact *sum, const qb_exact *x, int power) {
+  qb_add_product(sum, qb_sign(x) < 0 ? -1 : 1, x, QB_DYADIC(1, power));
+}
+
+static bool row_holds(qb_checker *checker, int r) {
+  const qb_row *row = &checker->facts.model->rows[r];
+  qb_expression sum = qb_linear_row(&checker->facts, r);
+  bool whole = true, holds = true;
+  QB_LOCAL activity = {0};
+  for (size_t k = 0; k < sum.count; k++) {
+    qb_term term = sum.terms[k];
+    qb_add_product(&activity, 1, QB_EXACTLY(term.coefficient), QB_EXACTLY(checker->x[term.first]));
+    whole &= checker->facts.columns[term.first].integer && is_whole(term.coefficient);
+  }
+  for (int outward = -1; outward <= 1; outward += 2) {
+    double side = outward < 0 ? row->lower : row->upper;
+    if (isinf(side))
+      continue;
+    QB_LOCAL excess = qb_exact_of(-outward * side);
+    qb_add(&excess, outward, &activity);
+    checker->verdict->violation =
+        qb_max(round_up(&excess, QB_DYADIC(1, 0)), checker->verdict->violation);
+    qb_add_product(&excess, 1, &excess, QB_DYADIC(ROW_TOLERANCE - 1, 0));
+    holds &= qb_compare(&excess, QB_EXACTLY(whole ? 0 : qb_max(1, fabs(side)))) <= 0;
+  }
+  return holds;
+}
+
+// Whether two variables of a pair are nonzero, at the point or, if asked, along the ray.
+static bool breaks_a_pair(const qb_checker *checker, bool along_ray) {
+  for (int i = 0; i < checker->facts.variables; i++)
+    for (int j = 0; checker->facts.columns[i].paired && j < i; j++)
+      if (qb_are_paired(&checker->facts, i, j) &&
+          (checker->x[i] != 0 || (along_ray && qb_sign(&checker->ray[i]) != 0)) &&
+          (checker->x[j] != 0 || (along_ray && qb_sign(&checker->ray[j]) != 0)))
+        return true;
+  return false;
+}
+
+// Sets `value` to f at the point, and `slack` to how far a rounded evaluation may be from it.
+static const char *check_point(qb_checker *checker, qb_exact *value, qb_exact *slack) {
+  const qb_model *model = checker->facts.model;
+  const double *x = checker->x;
+  for (int j = 0; j < model->variable_count; j++)
+    if (x[j] < model->variables[j].lower || x[j] > model->variables[j].upper ||
+        (checker->facts.columns[j].integer && !is_whole(x[j])))
+      return qb_because(checker, "the point's value of '%s' is out of bounds or not whole",
+                        model->variables[j].name);
+  for (int r = 0; r < model->row_count; r++)
+    if (!row_holds(checker, r))
+      return qb_because(checker, "the point violates row '%s'", model->rows[r].name);
+  if (breaks_a_pair(checker, false))
+    return "both variables of a pair are nonzero at the point";
+  QB_LOCAL monomial = {0};
+  QB_LOCAL term = {0};
+  qb_set(value, QB_EXACTLY(checker->facts.sign * model->constant));
+  for (size_t k = 0; k < model->objective.count; k++) {
+    qb_term at = model->objective.terms[k];
+    qb_set_product(&monomial, QB_EXACTLY(x[at.first]),
+                   QB_EXACTLY(at.second == QB_LINEAR ? 1 : x[at.second]));
+    qb_set_product(&term, &monomial, QB_EXACTLY(at.coefficient));
+    qb_add(value, checker->facts.sign, &term);
+    add_size(slack, &term, TERM_SLACK);
+  }
+  add_size(slack, value, VALUE_SLACK);
+  qb_add(slack, 1, QB_EXACTLY(DBL_MIN));
+  QB_LOCAL error = {0};
+  qb_set(&term, value);
+  qb_add(&term, -1, QB_EXACTLY(checker->objective));
+  add_size(&error, &term, 0);
+  checker->verdict->objective = checker->facts.sign * round_up(value, QB_DYADIC(1, 0)) + 0;
+  if (qb_compare(&error, slack) > 0)
+    return qb_because(checker, "the point's objective is %.17g, not %.17g",
+                      checker->verdict->objective, checker->facts.sign * checker->objective);
+  return NULL;
+}
+
+static bool may_move(const qb_exact *change, double lower, double upper) {
+  return qb_sign(change) == 0 || isinf(qb_sign(change) > 0 ? upper : lower);
+}
+
+static const char *check_ray(qb_checker *checker) {
+  const qb_model *model = checker->facts.model;
+  const qb_exact *ray = checker->ray;
+  for (int j = 0; j < model->variable_count; j++)
+    if (!may_move(&ray[j], model->variables[j].lower, model->variables[j].upper))
+      return qb_because(checker, "the ray leaves the bounds of '%s'", model->variables[j].name);
+  for (int r = 0; r < model->row_count; r++) {
+    QB_LOCAL change = {0};
+    qb_expression sum = qb_linear_row(&checker->facts, r);
+    for (size_t k = 0; k < sum.count; k++)
+      qb_add_product(&change, 1, QB_EXACTLY(sum.terms[k].coefficient), &ray[sum.terms[k].first]);
+    if (!may_move(&change, model->rows[r].lower, model->rows[r].upper))
+      return qb_because(checker, "the ray leaves row '%s'", model->rows[r].name);
+  }
+  if (breaks_a_pair(checker, true))
+    return "both variables of a pair are nonzero along the ray";
+  QB_LOCAL slope = {0};
+  QB_LOCAL curvature = {0};
+  QB_LOCAL scaled = {0};
+  for (size_t k = 0; k < model->objective.count; k++) {
+    int i = model->objective.terms[k].first, j = model->objective.terms[k].second;
+    const qb_exact *coefficient = QB_EXACTLY(model->objective.terms[k].coefficient);
+    qb_set_product(&scaled, coefficient, &ray[i]);
+    qb_add_product(&slope, 1, &scaled, QB_EXACTLY(j == QB_LINEAR ? 1 : checker->x[j]));
+    if (j == QB_LINEAR)
+      continue;
+    qb_add_product(&curvature, 1, &scaled, &ray[j]);
+    qb_set_product(&scaled, coefficient, &ray[j]);
+    qb_add_product(&slope, 1, &scaled, QB_EXACTLY(checker->x[i]));
+  }
+  int trend = qb_sign(qb_sign(&curvature) != 0 ? &curvature : &slope);
+  return checker->facts.sign * trend < 0 ? NULL : "the objective does not improve along the ray";
+}
+
+// ---- The claim ----
+
+// The bound on f of the whole tree: its least, less the charge, raised to the grid.
+static double proved_bound(const qb_checker *checker) {
+  if (isinf(checker->least))
+    return checker->least;
+  const qb_exact *constant = QB_EXACTLY(checker->facts.sign * checker->facts.model->constant);
+  QB_LOCAL below = qb_exact_of(-checker->least); // how far the bound is below the constant
+  QB_LOCAL bound = {0};
+  qb_add(&below, 1, &checker->charge);
+  qb_add(&below, 1, constant);
+  if (checker->grid > 0)
+    qb_floor_to_grid(&below, QB_EXACTLY(checker->grid));
+  qb_set(&bound, constant);
+  qb_add(&bound, -1, &below);
+  return qb_round_down(&bound, QB_DYADIC(1, 0));
+}
+
+// Sets the verdict's gap, and tells whether the distance is within what `optimal` allows.
+static bool measure_gap(qb_checker *checker, const qb_exact *value, double bound,
+                        const qb_exact *slack) {
+  QB_LOCAL distance = qb_exact_of(-bound);
+  QB_LOCAL size = {0};
+  qb_add(&distance, 1, value);
+  add_size(&size, value, 0);
+  checker->verdict->gap =
+      round_up(&distance, qb_compare(&size, QB_DYADIC(1, 0)) > 0 ? &size : QB_DYADIC(1, 0));
+  qb_add(&distance, -1, slack);
+  if (qb_compare(&distance, QB_EXACTLY(checker->absolute_gap)) <= 0)
+    return true;
+  qb_add_product(&distance, -1, &size, QB_EXACTLY(checker->gap));
+  return qb_sign(&distance) <= 0;
+}
+
+static const char *falls_short(qb_checker *checker, double bound, const char *of) {
+  return qb_because(checker, "node %lld: its bound %.17g, at line %lld, falls short of %s",
+                    (long long)checker->least_node, checker->facts.sign * bound,
+                    (long long)checker->least_line, of);
+}
+
+static const char *check_claim(qb_checker *checker, qb_status status, double claimed) {
+  bool has_point = !isnan(checker->objective);
+  QB_LOCAL value = {0};
+  QB_LOCAL slack = {0};
+  const char *fault = has_point ? check_point(checker, &value, &slack) : NULL;
+  if (fault)
+    return fault;
+  if (has_point ? status == QB_STATUS_INFEASIBLE
+                : status == QB_STATUS_OPTIMAL || status == QB_STATUS_UNBOUNDED)
+    return has_point ? "an infeasible model has no point" : "the status needs a point";
+  checker->verdict->bound = checker->facts.sign * -INFINITY;
+  if (status == QB_STATUS_UNBOUNDED)
+    return claimed > -INFINITY ? "an unbounded model has no bound" : check_ray(checker);
+  if (qb_tree_unfinished(checker) >= 0)
+    return qb_because(checker, "node %lld has no finished visit",
+                      (long long)qb_tree_unfinished(checker));
+  double bound = proved_bound(checker);
+  if (bound < claimed || (status == QB_STATUS_INFEASIBLE && bound < INFINITY))
+    return falls_short(checker, bound, "the claim");
+  if (has_point) // a point that leans on its rows may be better than every feasible one
+    bound = qb_min(bound, qb_round_down(&value, QB_DYADIC(1, 0)));
+  checker->verdict->bound = checker->facts.sign * bound + 0;
+  bool closed = has_point && isfinite(bound) && measure_gap(checker, &value, bound, &slack);
+  return status == QB_STATUS_OPTIMAL && !closed ? falls_short(checker, bound, "the gap") : NULL;
+}
+
+const char *qb_step_claim(qb_checker *checker, const qb_fields *fields) {
+  for (size_t k = 0; k < sizeof STATUSES / sizeof *STATUSES; k++) {
+    size_t length = strlen(STATUSES[k]);
+    if (strncmp(fields->word, STATUSES[k], length) == 0 && fields->word[length] == ' ') {
+      checker->verdict->status = STATUSES[k];
+      return check_claim(checker, (qb_status)k, checker->facts.sign * fields->value[0]);
+    }
+  }
+  return "the status is unknown";
+}

@@ -1,0 +1,166 @@
+#include "check/exact.h"
+
+#include "base/numeric.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+_Static_assert(GMP_NUMB_BITS == 64, "a small integer must be two of GMP's limbs");
+
+// Past the exponents of all doubles, and well within an int.
+static const double LARGEST_POWER = 4096;
+
+// Lets GMP read a small integer in place.
+typedef struct view {
+  mp_limb_t limbs[2];
+  mpz_t integer;
+} view;
+
+void *qb_must_have(void *memory) {
+  if (memory)
+    return memory;
+  (void)fputs("quadbound-check: out of memory\n", stderr);
+  exit(2);
+}
+
+void qb_exact_free(qb_exact *x) {
+  if (x->big) {
+    mpz_clear(x->big);
+    free(x->big);
+    *x = (qb_exact){0};
+  }
+}
+
+void qb_exact_free_all(qb_exact *array, size_t count) {
+  for (size_t k = 0; k < count; k++)
+    qb_exact_free(&array[k]);
+}
+
+static mpz_srcptr integer_of(const qb_exact *x, view *room) {
+  if (x->small == QB_IS_BIG)
+    return x->big;
+  qb_unsigned_wide size = (qb_unsigned_wide)(x->small < 0 ? -x->small : x->small);
+  room->limbs[0] = (mp_limb_t)size;
+  room->limbs[1] = (mp_limb_t)(size >> 64);
+  return mpz_roinit_n(room->integer, room->limbs, x->small < 0 ? -2 : 2);
+}
+
+// Hands the integer of x over to GMP.
+static mpz_ptr make_big(qb_exact *x) {
+  view room;
+  if (!x->big) {
+    x->big = qb_must_have(malloc(sizeof *x->big));
+    mpz_init(x->big);
+  }
+  if (x->small != QB_IS_BIG)
+    mpz_set(x->big, integer_of(x, &room));
+  x->small = QB_IS_BIG;
+  return x->big;
+}
+
+// Two integers that are kept from call to call, which spares their allocation.
+static mpz_ptr scratch(int which) {
+  static qb_exact kept[2];
+  return make_big(&kept[which]);
+}
+
+void qb_add_big_product(qb_exact *sum, int sign, const qb_exact *a, const qb_exact *b) {
+  view room[2];
+  int64_t exponent = a->exponent + b->exponent;
+  mpz_ptr term = scratch(0);
+  mpz_mul(term, integer_of(a, &room[0]), integer_of(b, &room[1]));
+  mpz_ptr total = make_big(sum);
+  if (mpz_sgn(total) == 0)
+    sum->exponent = exponent;
+  if (exponent > sum->exponent)
+    mpz_mul_2exp(term, term, (mp_bitcnt_t)(exponent - sum->exponent));
+  if (exponent < sum->exponent) {
+    mpz_mul_2exp(total, total, (mp_bitcnt_t)(sum->exponent - exponent));
+    sum->exponent = exponent;
+  }
+  (sign < 0 ? mpz_sub : mpz_add)(total, total, term);
+}
+
+void qb_set_digits(qb_exact *x, const char *digits, int64_t exponent) {
+  (void)mpz_set_str(make_big(x), digits, 10);
+  x->exponent = exponent;
+}
+
+int qb_compare(const qb_exact *a, const qb_exact *b) {
+  QB_LOCAL difference = {0};
+  qb_set(&difference, a);
+  qb_add(&difference, -1, b);
+  return qb_sign(&difference);
+}
+
+// Applies an operation that commutes with scaling to the integers at a common exponent.
+static void combine(qb_exact *x, const qb_exact *a, const qb_exact *b,
+                    void (*operation)(mpz_ptr, mpz_srcptr, mpz_srcptr)) {
+  view room;
+  int64_t exponent = a->exponent < b->exponent ? a->exponent : b->exponent;
+  mpz_mul_2exp(scratch(0), integer_of(a, &room), (mp_bitcnt_t)(a->exponent - exponent));
+  mpz_mul_2exp(scratch(1), integer_of(b, &room), (mp_bitcnt_t)(b->exponent - exponent));
+  operation(make_big(x), scratch(0), scratch(1));
+  x->exponent = exponent;
+}
+
+void qb_set_divisor(qb_exact *x, const qb_exact *a, const qb_exact *b) {
+  combine(x, a, b, mpz_gcd);
+}
+
+void qb_floor_to_grid(qb_exact *x, const qb_exact *grid) {
+  QB_LOCAL rest = {0};
+  combine(&rest, x, grid, mpz_fdiv_r);
+  qb_add(x, -1, &rest);
+}
+
+// Moves the factors of two from the integer of x, which is not 0, to the returned exponent.
+static int64_t odd_part(mpz_ptr odd, const qb_exact *x) {
+  view room;
+  mpz_srcptr integer = integer_of(x, &room);
+  mp_bitcnt_t zeros = mpz_scan1(integer, 0);
+  mpz_tdiv_q_2exp(odd, integer, zeros);
+  return x->exponent + (int64_t)zeros;
+}
+
+void qb_set_quotient(qb_exact *x, const qb_exact *a, const qb_exact *b) {
+  if (qb_sign(a) == 0) {
+    qb_set_zero(x);
+    return;
+  }
+  x->exponent = odd_part(scratch(0), a) - odd_part(scratch(1), b);
+  mpz_divexact(make_big(x), scratch(0), scratch(1));
+}
+
+int64_t qb_magnitude(const qb_exact *x) {
+  view room;
+  return x->exponent + (int64_t)mpz_sizeinbase(integer_of(x, &room), 2);
+}
+
+static double times_power(double value, int64_t power) {
+  return ldexp(value, (int)qb_clamp((double)power, -LARGEST_POWER, LARGEST_POWER));
+}
+
+double qb_approximate(const qb_exact *x, int64_t power) {
+  long places = 0;
+  double leading = x->small == QB_IS_BIG ? mpz_get_d_2exp(&places, x->big) : (double)x->small;
+  return times_power(leading, places + x->exponent - power);
+}
+
+static bool is_at_most(double guess, const qb_exact *a, const qb_exact *b) {
+  QB_LOCAL product = {0};
+  if (isinf(guess))
+    return guess < 0;
+  qb_set_product(&product, QB_EXACTLY(guess), b);
+  return qb_compare(&product, a) <= 0;
+}
+
+double qb_round_down(const qb_exact *a, const qb_exact *b) {
+  int64_t above = qb_magnitude(a), below = qb_magnitude(b);
+  double guess = times_power(qb_approximate(a, above) / qb_approximate(b, below), above - below);
+  while (!is_at_most(guess, a, b))
+    guess = nextafter(guess, -INFINITY);
+  while (is_at_most(nextafter(guess, INFINITY), a, b))
+    guess = nextafter(guess, INFINITY);
+  return guess;
+}

@@ -1,0 +1,100 @@
+#include "check/facts.h"
+
+#include "base/numeric.h"
+#include "check/exact.h"
+
+bool qb_are_paired(const qb_facts *facts, int first, int second) {
+  return facts->pairs[qb_at(first, second, facts->variables)];
+}
+
+qb_expression qb_linear_row(const qb_facts *facts, int row) {
+  qb_expression sum = facts->model->rows[row].sum;
+  return sum.count == sum.linear_count ? sum : (qb_expression){0};
+}
+
+// Whether the quadratic row holds exactly if each of its products is 0, and not otherwise.
+static bool forces_zeros(const qb_model *model, const qb_row *row) {
+  bool nonnegative = true, nonpositive = true;
+  for (size_t k = 0; k < row->sum.count; k++) {
+    qb_term term = row->sum.terms[k];
+    if (term.second == QB_LINEAR || term.second == term.first)
+      return false;
+    bool signed_factors =
+        model->variables[term.first].lower >= 0 && model->variables[term.second].lower >= 0;
+    nonnegative &= signed_factors && term.coefficient > 0;
+    nonpositive &= signed_factors && term.coefficient < 0;
+  }
+  if (row->lower == 0 && row->upper == 0 && row->sum.count == 1)
+    return true;
+  return (nonnegative && row->lower <= 0 && row->upper == 0) ||
+         (nonpositive && row->lower == 0 && row->upper >= 0);
+}
+
+static void pair(qb_facts *facts, int first, int second) {
+  facts->pairs[qb_at(first, second, facts->variables)] = true;
+  facts->pairs[qb_at(second, first, facts->variables)] = true;
+  facts->columns[first].paired = facts->columns[second].paired = true;
+}
+
+static void prepend(const qb_occurrence **list, qb_occurrence *room, int index, double value) {
+  *room = (qb_occurrence){*list, index, value};
+  *list = room;
+}
+
+static bool take_row(qb_facts *facts, int r, qb_arena *arena) {
+  const qb_row *row = &facts->model->rows[r];
+  bool linear = row->sum.count == row->sum.linear_count;
+  if (isinf(row->lower) && isinf(row->upper))
+    return true;
+  if (!linear && !forces_zeros(facts->model, row))
+    return false;
+  qb_occurrence *room = qb_must_have(QB_TAKE(arena, qb_occurrence, row->sum.count));
+  for (size_t k = 0; k < row->sum.count; k++) {
+    qb_term term = row->sum.terms[k];
+    if (linear)
+      prepend(&facts->columns[term.first].rows, room++, r, term.coefficient);
+    else
+      pair(facts, term.first, term.second);
+  }
+  return true;
+}
+
+static void take_objective(qb_facts *facts, qb_arena *arena) {
+  const qb_expression *sum = &facts->model->objective;
+  qb_occurrence *room = qb_must_have(QB_TAKE(arena, qb_occurrence, 2 * sum->count));
+  for (size_t k = 0; k < sum->count; k++) {
+    int i = sum->terms[k].first, j = sum->terms[k].second;
+    double value = facts->sign * sum->terms[k].coefficient;
+    if (j == QB_LINEAR) {
+      facts->columns[i].linear = value;
+    } else if (j == i) {
+      facts->columns[i].square = value;
+    } else {
+      prepend(&facts->columns[i].products, room++, j, value);
+      prepend(&facts->columns[j].products, room++, i, value);
+    }
+  }
+}
+
+const qb_row *qb_facts_find(qb_facts *facts, const qb_model *model, qb_arena *arena) {
+  int n = model->variable_count;
+  *facts = (qb_facts){.model = model, .variables = n, .rows = model->row_count};
+  facts->sign = model->sense == QB_MAXIMIZE ? -1 : 1;
+  facts->columns = qb_must_have(QB_TAKE(arena, qb_column, n));
+  facts->pairs = qb_must_have(QB_TAKE(arena, bool, qb_at(n, 0, n)));
+  take_objective(facts, arena);
+  for (int r = 0; r < model->row_count; r++)
+    if (!take_row(facts, r, arena))
+      return &model->rows[r];
+  for (int s = 0; s < model->set_count; s++)
+    for (int i = 0; i < model->sets[s].count; i++)
+      for (int j = 0; j < i; j++)
+        pair(facts, model->sets[s].variables[i], model->sets[s].variables[j]);
+  for (int j = 0; j < n; j++) {
+    qb_column *column = &facts->columns[j];
+    column->integer = model->variables[j].type == QB_INTEGER;
+    column->constrained = column->paired || column->rows;
+    column->concave = !column->constrained && column->square <= 0;
+  }
+  return NULL;
+}

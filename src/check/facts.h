@@ -1,0 +1,39 @@
+// What the checker looks up in a model: its pairs, and where each variable occurs.
+//
+// The minimised objective f is `sign` times the model's.
+#ifndef QB_CHECK_FACTS_H
+#define QB_CHECK_FACTS_H
+
+#include "base/memory.h"
+#include "model/model.h"
+
+// A coefficient of one variable: in the row `index`, or in f, times the variable `index`.
+typedef struct qb_occurrence {
+  const struct qb_occurrence *next;
+  int index;
+  double coefficient;
+} qb_occurrence;
+
+typedef struct qb_column {
+  double linear, square;                // in f
+  const qb_occurrence *products, *rows; // with other variables in f; in linear rows
+  bool integer, paired;
+  bool constrained; // paired, or in a row with a finite side
+  bool concave;     // not constrained, and square <= 0
+} qb_column;
+
+typedef struct qb_facts {
+  const qb_model *model;
+  int variables, rows;
+  int sign;
+  qb_column *columns;
+  bool *pairs; // variables x variables, symmetric: the product of the two is 0
+} qb_facts;
+
+// Returns a quadratic row that does not state pairs, which no certificate covers, or NULL.
+const qb_row *qb_facts_find(qb_facts *facts, const qb_model *model, qb_arena *arena);
+bool qb_are_paired(const qb_facts *facts, int first, int second);
+// The terms of a linear row. A quadratic row has none.
+qb_expression qb_linear_row(const qb_facts *facts, int row);
+
+#endif

@@ -1,0 +1,160 @@
+#include "check/hint.h"
+
+#include "base/numeric.h"
+
+// Shifts of the diagonal, relative to the largest entry: from below rounding to above any use.
+static const double FIRST_SHIFT = 0x1p-58, SHIFT_GROWTH = 2, LAST_SHIFT = 0x1p13;
+// The share of an unbounded coordinate's diagonal that is held back for each entry of its row, to
+// outweigh that entry's rounding error.
+static const double MARGIN = 0x1p-51;
+
+void qb_hint_init(qb_hint *hint, int variables, qb_arena *arena) {
+  size_t size = qb_packed_size(variables + 2);
+  hint->rows = qb_must_have(QB_TAKE(arena, qb_vector, variables + 1));
+  hint->tangent.integers = qb_must_have(QB_TAKE(arena, int64_t, variables));
+  hint->position = qb_must_have(QB_TAKE(arena, int, variables + 1));
+  hint->coordinate = qb_must_have(QB_TAKE(arena, int, variables + 2));
+  hint->matrix = qb_must_have(QB_TAKE(arena, double, size));
+  hint->factor = qb_must_have(QB_TAKE(arena, double, size));
+  hint->solution = qb_must_have(QB_TAKE(arena, double, variables));
+  hint->integers = qb_must_have(QB_TAKE(arena, int64_t, size));
+}
+
+static double dot(const double *a, const double *b, int count) {
+  double sum = 0;
+#pragma omp simd reduction(+ : sum)
+  for (int k = 0; k < count; k++)
+    sum += a[k] * b[k];
+  return sum;
+}
+
+static void round_to_integers(qb_vector *vector, const double *values, int length, int64_t power) {
+  const double limit = (double)((int64_t)1 << QB_HINT_BITS);
+  int exponent = 0;
+  double norm = sqrt(dot(values, values, length));
+  (void)frexp(isfinite(norm) ? norm : 0, &exponent);
+  double scale = ldexp(limit, -exponent);
+  for (int k = 0; k < length; k++) // clamping also takes care of NaN
+    vector->integers[k] = (int64_t)qb_clamp(values[k] * scale, -limit, limit);
+  vector->length = length;
+  vector->exponent = power + exponent - QB_HINT_BITS;
+}
+
+static bool is_bounded(const qb_lemma *lemma, int i) {
+  return lemma->coordinates[i].span < QB_NONNEGATIVE;
+}
+
+// Gives a position to each coordinate that squares can help with, and finds the matrix's scale.
+static void choose_rows(qb_hint *hint, const qb_lemma *lemma, const qb_polynomial *polynomial) {
+  int64_t largest = INT64_MIN;
+  memset(hint->position, 0, (size_t)lemma->order * sizeof(int));
+  for (int i = 1; i < lemma->order; i++)
+    for (int j = 1; j <= i; j++) {
+      const qb_exact *entry = qb_coefficient(polynomial, i, j);
+      if (qb_sign(entry) == 0)
+        continue;
+      hint->position[i] = hint->position[j] = 1;
+      if (qb_magnitude(entry) > largest)
+        largest = qb_magnitude(entry);
+    }
+  hint->power = largest / 2;
+  hint->count = 0;
+  for (int i = 1; i < lemma->order; i++) {
+    bool useful = is_bounded(lemma, i) || qb_sign(qb_coefficient(polynomial, i, i)) > 0;
+    hint->position[i] = hint->position[i] && useful ? ++hint->count : 0;
+    hint->coordinate[hint->position[i]] = i;
+  }
+  hint->position[0] = hint->count + 1;
+  hint->coordinate[hint->count + 1] = 0;
+}
+
+// The last entry is how much the squares' constant may take before the level is missed.
+static void fill_matrix(qb_hint *hint, const qb_lemma *lemma, const qb_polynomial *polynomial,
+                        const qb_exact *level) {
+  int last = hint->count + 1;
+  for (int p = 1; p <= last; p++)
+    for (int q = 1; q <= p; q++)
+      hint->matrix[qb_packed(p, q)] =
+          qb_approximate(qb_coefficient(polynomial, hint->coordinate[p], hint->coordinate[q]),
+                         2 * hint->power + (p != q));
+  QB_LOCAL room = {0};
+  qb_set(&room, &polynomial->linear[0]);
+  qb_add(&room, -1, level);
+  for (int i = 1; i < lemma->order; i++)
+    if (hint->position[i] == 0 && is_bounded(lemma, i))
+      qb_add(&room, qb_sign(&polynomial->linear[i]) > 0 ? -1 : 1, &polynomial->linear[i]);
+  hint->matrix[qb_packed(last, last)] = qb_approximate(&room, 2 * hint->power);
+}
+
+// Factors the shifted matrix. Returns what the bound then falls below the constant, or INFINITY.
+static double factor(qb_hint *hint, const qb_lemma *lemma, double shift) {
+  double cost = 0;
+  for (int p = 1;; p++) {
+    const double *entries = hint->matrix + qb_packed(p, 1);
+    double *row = hint->factor + qb_packed(p, 1);
+    for (int k = 0; k < p - 1; k++) {
+      const double *other = hint->factor + qb_packed(k + 1, 1);
+      row[k] = (entries[k] - dot(row, other, k)) / other[k];
+    }
+    if (p > hint->count)
+      return qb_min(cost + dot(row, row, p - 1), INFINITY);
+    bool bounded = is_bounded(lemma, hint->coordinate[p]);
+    double pivot = entries[p - 1] + (bounded ? shift : -MARGIN * lemma->order * entries[p - 1]) -
+                   dot(row, row, p - 1);
+    if (!(pivot > 0))
+      return INFINITY;
+    row[p - 1] = sqrt(pivot);
+    cost += bounded ? shift : 0;
+  }
+}
+
+// The cost is convex in the shift, so the search ends once it is low enough or rises again.
+static bool factor_best(qb_hint *hint, const qb_lemma *lemma) {
+  double room = hint->matrix[qb_packed(hint->count + 1, hint->count + 1)];
+  double shift = 0, cost = factor(hint, lemma, 0);
+  while (!(isfinite(cost) && cost <= room) && shift < LAST_SHIFT) {
+    double next_shift = qb_max(FIRST_SHIFT, shift * SHIFT_GROWTH);
+    double next_cost = factor(hint, lemma, next_shift);
+    if (next_cost > cost + qb_rounding_error(cost, hint->count))
+      return isfinite(factor(hint, lemma, shift));
+    shift = next_shift;
+    cost = next_cost;
+  }
+  return isfinite(cost);
+}
+
+bool qb_hint_squares(qb_hint *hint, const qb_lemma *lemma, const qb_polynomial *polynomial,
+                     const qb_exact *level) {
+  choose_rows(hint, lemma, polynomial);
+  if (hint->count == 0)
+    return false;
+  fill_matrix(hint, lemma, polynomial, level);
+  if (!factor_best(hint, lemma))
+    return false;
+  for (int i = 0; i < lemma->order; i++) {
+    int p = hint->position[i];
+    size_t start = p > 0 ? qb_packed(p, 1) : 0;
+    hint->rows[i].integers = hint->integers + start;
+    round_to_integers(&hint->rows[i], hint->factor + start, i > 0 ? p : hint->count, hint->power);
+  }
+  return true;
+}
+
+// With u = factor^-1 e, u' (the sum of z[i] rows[i]) is z[coordinate] less its best value.
+bool qb_hint_tangent(qb_hint *hint, int coordinate, double lower, double upper) {
+  int first = hint->position[coordinate] - 1, count = hint->count;
+  double *u = hint->solution;
+  if (first < 0)
+    return false;
+  memset(u, 0, (size_t)first * sizeof *u);
+  for (int k = first; k < count; k++) {
+    const double *row = hint->factor + qb_packed(k + 1, 1);
+    u[k] = ((k == first) - dot(row + first, u + first, k - first)) / row[k];
+  }
+  double best = -dot(u, hint->factor + qb_packed(count + 1, 1), count);
+  double length = (qb_clamp(best, lower, upper) - best) / dot(u, u, count);
+  for (int k = first; k < count; k++)
+    u[k] *= length;
+  round_to_integers(&hint->tangent, u, count, hint->power);
+  return length != 0;
+}

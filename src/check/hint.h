@@ -1,0 +1,39 @@
+// Guesses at sums of squares, in floating point. A bad guess costs a proof, but makes no false one.
+#ifndef QB_CHECK_HINT_H
+#define QB_CHECK_HINT_H
+
+#include "check/lemma.h"
+
+// No integer of a vector exceeds 2^QB_HINT_BITS, so that no inner product overflows.
+enum { QB_HINT_BITS = 56 };
+_Static_assert(QB_MAX_VARIABLES < 1 << (126 - 2 * QB_HINT_BITS), "inner products must fit");
+
+// The first `length` entries are integers times 2^exponent, and the rest is zero.
+typedef struct qb_vector {
+  int64_t *integers;
+  int length;
+  int64_t exponent;
+} qb_vector;
+
+// The squares are |sum of z[i] rows[i]|^2.
+typedef struct qb_hint {
+  qb_vector *rows; // by coordinate
+  qb_vector tangent;
+
+  // Work memory. The matrix and its Cholesky factor are packed, with the constant last.
+  int count;     // of coordinates with a row, the constant aside
+  int *position; // of each coordinate in the matrix, counted from 1; or 0
+  int *coordinate;
+  int64_t power; // the matrix is the polynomial's, divided by 4^power
+  double *matrix, *factor, *solution;
+  int64_t *integers;
+} qb_hint;
+
+void qb_hint_init(qb_hint *hint, int variables, qb_arena *arena);
+// Seeks squares that leave of the polynomial little but a constant, of at least `level` if it can.
+bool qb_hint_squares(qb_hint *hint, const qb_lemma *lemma, const qb_polynomial *polynomial,
+                     const qb_exact *level);
+// Sets `tangent` to the shortest sum of z[i] rows[i] with z[0] = 1 and z[coordinate] in the range.
+bool qb_hint_tangent(qb_hint *hint, int coordinate, double lower, double upper);
+
+#endif

@@ -1,0 +1,267 @@
+#include "check/lemma.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct qb_entry {
+  qb_exact value;
+  int coordinate;
+} qb_entry;
+
+// A factor in coordinates: a run of entries, of which the first is the constant.
+typedef struct qb_form {
+  int64_t serial;
+  size_t start, end;
+  size_t waiting; // 1 + the place of the last product that waits for this factor, or 0
+} qb_form;
+
+// Products with the same factor of a row are summed first, and multiplied out once.
+typedef struct qb_waiting {
+  qb_exact value;
+  int row_factor, other;
+  size_t earlier; // as in qb_form
+} qb_waiting;
+
+qb_polynomial qb_polynomial_new(int variables, qb_arena *arena) {
+  return (qb_polynomial){.linear = qb_must_have(QB_TAKE(arena, qb_exact, variables + 1)),
+                         .square =
+                             qb_must_have(QB_TAKE(arena, qb_exact, qb_packed_size(variables + 1)))};
+}
+
+void qb_polynomial_free(qb_polynomial *polynomial, int order) {
+  qb_exact_free_all(polynomial->linear, (size_t)order);
+  qb_exact_free_all(polynomial->square, qb_packed_size(order));
+}
+
+void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts, qb_arena *arena) {
+  int n = facts->variables;
+  *lemma = (qb_lemma){.polynomial = qb_polynomial_new(n, arena), .order = 1, .highest_order = 1};
+  lemma->coordinates = qb_must_have(QB_TAKE(arena, qb_coordinate, n + 1));
+  lemma->place = qb_must_have(QB_TAKE(arena, int, n));
+  lemma->forms = qb_must_have(QB_TAKE(arena, qb_form, (n + facts->rows) * QB_FACTOR_KINDS + 1));
+  lemma->partner = qb_must_have(QB_TAKE(arena, qb_exact, n + 1));
+}
+
+void qb_lemma_free(qb_lemma *lemma) {
+  qb_exact_free(&lemma->weight);
+  qb_polynomial_free(&lemma->polynomial, lemma->highest_order);
+  qb_exact_free_all(lemma->partner, (size_t)lemma->highest_order);
+  for (int i = 0; i < lemma->highest_order; i++) {
+    qb_exact_free(&lemma->coordinates[i].origin);
+    qb_exact_free(&lemma->coordinates[i].scale);
+  }
+  for (size_t k = 0; k < lemma->entry_capacity; k++)
+    qb_exact_free(&lemma->entries[k].value);
+  for (size_t k = 0; k < lemma->waiting_capacity; k++)
+    qb_exact_free(&lemma->waiting[k].value);
+  free(lemma->entries);
+  free(lemma->waiting);
+}
+
+// Makes room for one more item. New items are zero, and old ones keep the memory that they own.
+static void *with_room(void *items, size_t count, size_t *capacity, size_t size) {
+  if (count < *capacity)
+    return items;
+  *capacity = 2 * count + 1;
+  char *grown = qb_must_have(realloc(items, *capacity * size));
+  memset(grown + count * size, 0, (*capacity - count) * size);
+  return grown;
+}
+
+// ---- Coordinates and forms ----
+
+// The variable's coordinate, or 0 if it has none because it is fixed.
+static int place_of(qb_lemma *lemma, int variable) {
+  if (lemma->place[variable] > 0 || qb_is_fixed(lemma->region, variable))
+    return lemma->place[variable];
+  const double *range = qb_range(lemma->region, variable);
+  qb_coordinate *z = &lemma->coordinates[lemma->order];
+  z->variable = variable;
+  qb_set_zero(&z->origin);
+  qb_set_zero(&z->scale);
+  if (qb_is_boxed(lemma->region, variable)) {
+    z->span = qb_is_two_valued(lemma->region, variable) ? QB_TWO_VALUED : QB_BOXED;
+    qb_add_half(&z->origin, 1, range);
+    qb_add_half(&z->scale, -1, range);
+  } else {
+    bool downward = isfinite(range[1]);
+    z->span = isfinite(range[downward]) ? QB_NONNEGATIVE : QB_FREE;
+    qb_set(&z->origin, QB_EXACTLY(z->span == QB_FREE ? 0 : range[downward]));
+    qb_set(&z->scale, QB_DYADIC(downward ? -1 : 1, 0));
+  }
+  lemma->place[variable] = lemma->order++;
+  if (lemma->order > lemma->highest_order)
+    lemma->highest_order = lemma->order;
+  return lemma->place[variable];
+}
+
+static void append(qb_lemma *lemma, int coordinate, const qb_exact *a, const qb_exact *b) {
+  lemma->entries =
+      with_room(lemma->entries, lemma->entry_count, &lemma->entry_capacity, sizeof(qb_entry));
+  qb_entry *entry = &lemma->entries[lemma->entry_count++];
+  entry->coordinate = coordinate;
+  qb_set_product(&entry->value, a, b);
+}
+
+// Appends the entries of a factor other than its constant, which is added to `constant`.
+static void expand(qb_lemma *lemma, int quantity, qb_factor_kind kind, qb_exact *constant) {
+  const qb_region *region = lemma->region;
+  int row = quantity - region->facts->variables, sign = kind == QB_BELOW_UPPER ? -1 : 1;
+  qb_term alone = {quantity, QB_LINEAR, 1};
+  qb_expression sum = row < 0 ? (qb_expression){&alone, 1, 1} : qb_linear_row(region->facts, row);
+  if (kind == QB_ABOVE_MIDDLE) {
+    qb_add_half(constant, 1, qb_range(region, quantity));
+    qb_add_product(constant, -1, constant, QB_DYADIC(2, 0));
+  } else if (kind != QB_ITSELF) {
+    qb_add(constant, -sign, QB_EXACTLY(qb_range(region, quantity)[kind]));
+  }
+  for (size_t k = 0; k < sum.count; k++) {
+    int variable = sum.terms[k].first, i = place_of(lemma, variable);
+    const qb_exact *coefficient = QB_EXACTLY(sign * sum.terms[k].coefficient);
+    if (i > 0)
+      append(lemma, i, coefficient, &lemma->coordinates[i].scale);
+    qb_add_product(constant, 1, coefficient,
+                   i > 0 ? &lemma->coordinates[i].origin
+                         : QB_EXACTLY(qb_range(region, variable)[0]));
+  }
+}
+
+static void build_form(qb_lemma *lemma, int factor, qb_form *form) {
+  QB_LOCAL constant = {.small = factor == QB_UNIT};
+  int quantity = factor / QB_FACTOR_KINDS, kind = factor % QB_FACTOR_KINDS;
+  *form = (qb_form){.serial = lemma->serial, .start = lemma->entry_count};
+  append(lemma, 0, &constant, &constant);
+  if (kind == QB_COORDINATE && place_of(lemma, quantity) > 0)
+    append(lemma, lemma->place[quantity], QB_DYADIC(1, 0), QB_DYADIC(1, 0));
+  else if (kind != QB_COORDINATE && factor != QB_UNIT)
+    expand(lemma, quantity, (qb_factor_kind)kind, &constant);
+  qb_set(&lemma->entries[form->start].value, &constant);
+  form->end = lemma->entry_count;
+}
+
+static inline qb_form *form_of(qb_lemma *lemma, int factor) {
+  qb_form *form = &lemma->forms[factor + 1];
+  if (form->serial != lemma->serial)
+    build_form(lemma, factor, form);
+  return form;
+}
+
+// ---- Products ----
+
+// L -= value z[i] form
+static void subtract_multiple(qb_lemma *lemma, const qb_exact *value, int i, const qb_form *form) {
+  lemma->polynomial.curved |= i > 0 && form->end > form->start + 1;
+  for (const qb_entry *e = lemma->entries + form->start; e < lemma->entries + form->end; e++)
+    qb_add_product(qb_coefficient(&lemma->polynomial, i, e->coordinate), -1, value, &e->value);
+}
+
+// partner += value factor
+static void add_to_partner(qb_lemma *lemma, const qb_exact *value, int factor) {
+  const qb_form *form = form_of(lemma, factor);
+  for (const qb_entry *e = lemma->entries + form->start; e < lemma->entries + form->end; e++)
+    qb_add_product(&lemma->partner[e->coordinate], 1, value, &e->value);
+}
+
+// L -= value partner factor
+static void subtract_partner(qb_lemma *lemma, const qb_exact *value, int factor) {
+  QB_LOCAL scaled = {0};
+  const qb_form *form = form_of(lemma, factor);
+  for (int i = 0; i < lemma->order; i++)
+    if (lemma->partner[i].small != 0) {
+      qb_set_product(&scaled, value, &lemma->partner[i]);
+      subtract_multiple(lemma, &scaled, i, form);
+      qb_set_zero(&lemma->partner[i]);
+    }
+}
+
+static void add_objective(qb_lemma *lemma) {
+  const qb_facts *facts = lemma->region->facts;
+  const qb_expression *sum = &facts->model->objective;
+  QB_LOCAL negated = {0};
+  qb_add(&negated, -facts->sign, &lemma->weight);
+  add_to_partner(lemma, QB_EXACTLY(facts->model->constant), QB_UNIT);
+  const qb_term *term = sum->terms, *end = term + sum->count;
+  for (; term < end && term->second == QB_LINEAR; term++)
+    add_to_partner(lemma, QB_EXACTLY(term->coefficient), qb_factor(term->first, QB_ITSELF));
+  subtract_partner(lemma, &negated, QB_UNIT);
+  while (term < end) {
+    int first = term->first;
+    bool vanishes = qb_is_fixed(lemma->region, first) && qb_range(lemma->region, first)[0] == 0;
+    for (; term < end && term->first == first; term++)
+      if (!vanishes)
+        add_to_partner(lemma, QB_EXACTLY(term->coefficient), qb_factor(term->second, QB_ITSELF));
+    subtract_partner(lemma, &negated, qb_factor(first, QB_ITSELF));
+  }
+}
+
+void qb_lemma_start(qb_lemma *lemma, const qb_region *region, const qb_exact *weight) {
+  qb_polynomial *polynomial = &lemma->polynomial;
+  for (size_t k = 0; polynomial->curved && k < qb_packed_size(lemma->order); k++)
+    qb_set_zero(&polynomial->square[k]);
+  for (int i = 0; i < lemma->order; i++)
+    qb_set_zero(&polynomial->linear[i]);
+  for (int i = 1; i < lemma->order; i++)
+    lemma->place[lemma->coordinates[i].variable] = 0;
+  polynomial->curved = false;
+  lemma->region = region;
+  lemma->order = 1;
+  lemma->serial++;
+  lemma->entry_count = lemma->waiting_count = 0;
+  qb_set(&lemma->weight, weight);
+  if (qb_sign(weight) != 0)
+    add_objective(lemma);
+}
+
+void qb_lemma_subtract(qb_lemma *lemma, const qb_exact *value, int first, int second) {
+  // Rows come after variables, so the greater factor is a row's if any is.
+  int greater = first > second ? first : second, lesser = first > second ? second : first;
+  qb_form *outer = form_of(lemma, greater);
+  if (lesser != QB_UNIT && greater / QB_FACTOR_KINDS >= lemma->region->facts->variables) {
+    lemma->waiting = with_room(lemma->waiting, lemma->waiting_count, &lemma->waiting_capacity,
+                               sizeof(qb_waiting));
+    qb_waiting *product = &lemma->waiting[lemma->waiting_count++];
+    qb_set(&product->value, value);
+    product->row_factor = greater;
+    product->other = lesser;
+    product->earlier = outer->waiting;
+    outer->waiting = lemma->waiting_count;
+    return;
+  }
+  QB_LOCAL scaled = {0};
+  const qb_form *inner = form_of(lemma, lesser);
+  for (size_t k = inner->start; k < inner->end; k++) {
+    qb_set_product(&scaled, value, &lemma->entries[k].value);
+    subtract_multiple(lemma, &scaled, lemma->entries[k].coordinate, outer);
+  }
+}
+
+// Each factor is scale (1 -+ z), so the sum is twice the scales times 1 +- zz' +- zz'' +- z'z''.
+void qb_lemma_subtract_triangle(qb_lemma *lemma, const qb_exact *value, const int sides[3]) {
+  QB_LOCAL size = {0};
+  QB_LOCAL next = {0};
+  int places[3];
+  qb_set_product(&size, value, QB_DYADIC(1, 1));
+  for (int k = 0; k < 3; k++) {
+    places[k] = place_of(lemma, sides[k] / 2);
+    if (places[k] == 0)
+      return;
+    qb_set_product(&next, &size, &lemma->coordinates[places[k]].scale);
+    qb_set(&size, &next);
+  }
+  lemma->polynomial.curved = true;
+  qb_add(&lemma->polynomial.linear[0], -1, &size);
+  for (int k = 0; k < 3; k++)
+    qb_add(qb_coefficient(&lemma->polynomial, places[k], places[(k + 1) % 3]),
+           -qb_outward(sides[k]) * qb_outward(sides[(k + 1) % 3]), &size);
+}
+
+void qb_lemma_finish(qb_lemma *lemma) {
+  for (size_t k = 0; k < lemma->waiting_count; k++) {
+    int factor = lemma->waiting[k].row_factor;
+    if (form_of(lemma, factor)->waiting != k + 1)
+      continue;
+    for (size_t at = k + 1; at > 0; at = lemma->waiting[at - 1].earlier)
+      add_to_partner(lemma, &lemma->waiting[at - 1].value, lemma->waiting[at - 1].other);
+    subtract_partner(lemma, QB_DYADIC(1, 0), factor);
+  }
+}

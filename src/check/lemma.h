@@ -1,0 +1,98 @@
+// Forms a lemma's polynomial L = weight f - the terms, exactly.
+//
+// L is written in coordinates z. Coordinate 0 is the constant 1. A variable that is not fixed gets
+// one when it is first met, so that a short lemma costs little in a large model.
+#ifndef QB_CHECK_LEMMA_H
+#define QB_CHECK_LEMMA_H
+
+#include "check/region.h"
+
+typedef enum qb_span {
+  QB_BOXED,       // -1 <= z <= 1
+  QB_TWO_VALUED,  // z = -1 or 1
+  QB_NONNEGATIVE, // z >= 0
+  QB_FREE
+} qb_span;
+
+// variable = origin + scale z. The scale of an infinite range is 1 or -1.
+typedef struct qb_coordinate {
+  int variable;
+  qb_span span;
+  qb_exact origin, scale;
+} qb_coordinate;
+
+typedef struct qb_polynomial {
+  qb_exact *linear; // of z[i], and so the constant at 0
+  qb_exact *square; // of z[i] z[j] with 0 < j <= i, at qb_packed(i, j)
+  bool curved;      // false only if all of `square` is zero
+} qb_polynomial;
+
+// An affine function of one quantity q. Those of its two sides come first, in their order.
+typedef enum qb_factor_kind {
+  QB_ABOVE_LOWER,  // q - lower
+  QB_BELOW_UPPER,  // upper - q
+  QB_ABOVE_MIDDLE, // q - (lower + upper) / 2
+  QB_ITSELF,       // q
+  QB_COORDINATE,   // the z of a variable, or 0 if it is fixed
+  QB_FACTOR_KINDS
+} qb_factor_kind;
+
+// The factor 1, where a side or a factor is expected.
+enum { QB_UNIT = -1 };
+
+typedef struct qb_lemma {
+  const qb_region *region; // which the lemma speaks of; it may only shrink while the lemma is used
+  qb_exact weight;
+  qb_polynomial polynomial;
+  int order; // the number of coordinates
+  qb_coordinate *coordinates;
+  int *place; // of each variable among the coordinates, or 0
+
+  // Work memory
+  int highest_order;
+  int64_t serial;             // of this lemma; dates the forms
+  struct qb_form *forms;      // by factor + 1
+  struct qb_entry *entries;   // of the forms
+  struct qb_waiting *waiting; // products with a row's factor
+  size_t entry_count, entry_capacity, waiting_count, waiting_capacity;
+  qb_exact *partner; // by coordinate, and zero between uses
+} qb_lemma;
+
+static inline size_t qb_packed(int i, int j) {
+  return (size_t)i * (size_t)(i - 1) / 2 + (size_t)j - 1;
+}
+
+// The number of entries in `square`.
+static inline size_t qb_packed_size(int order) {
+  return qb_packed(order, 1);
+}
+
+// The coefficient of z[i] z[j], in either order.
+static inline qb_exact *qb_coefficient(const qb_polynomial *polynomial, int i, int j) {
+  int high = i > j ? i : j, low = i > j ? j : i;
+  return low == 0 ? &polynomial->linear[high] : &polynomial->square[qb_packed(high, low)];
+}
+
+static inline int qb_factor(int quantity, qb_factor_kind kind) {
+  return quantity * QB_FACTOR_KINDS + (int)kind;
+}
+
+static inline int qb_factor_of_side(int side) {
+  return side == QB_UNIT ? QB_UNIT : qb_factor(side / 2, (qb_factor_kind)(side % 2));
+}
+
+qb_polynomial qb_polynomial_new(int variables, qb_arena *arena);
+void qb_polynomial_free(qb_polynomial *polynomial, int order);
+void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts, qb_arena *arena);
+void qb_lemma_free(qb_lemma *lemma);
+
+// Sets L = weight f, on a region that is not known to be empty.
+void qb_lemma_start(qb_lemma *lemma, const qb_region *region, const qb_exact *weight);
+// Subtracts value * the two factors, whose ends must be finite.
+void qb_lemma_subtract(qb_lemma *lemma, const qb_exact *value, int first, int second);
+// Subtracts value * (the product of the three sides' factors + that of their opposites).
+void qb_lemma_subtract_triangle(qb_lemma *lemma, const qb_exact *value, const int sides[3]);
+// Completes the polynomial.
+void qb_lemma_finish(qb_lemma *lemma);
+
+#endif

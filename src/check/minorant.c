@@ -1,0 +1,294 @@
+#include "check/minorant.h"
+
+#include "base/numeric.h"
+
+// Up to this order, exact elimination takes about a millisecond.
+enum { SMALL_ORDER = 32, NO_SPAN = QB_FREE + 1 };
+
+static void minorant_init(qb_minorant *minorant, int variables, qb_arena *arena) {
+  minorant->linear = qb_must_have(QB_TAKE(arena, qb_exact, variables + 1));
+  minorant->diagonal = qb_must_have(QB_TAKE(arena, qb_exact, variables + 1));
+}
+
+static void minorant_free(qb_minorant *minorant, int order) {
+  qb_exact_free(&minorant->weight);
+  qb_exact_free(&minorant->least);
+  qb_exact_free_all(minorant->linear, (size_t)order);
+  qb_exact_free_all(minorant->diagonal, (size_t)order);
+}
+
+void qb_bounder_init(qb_bounder *bounder, const qb_lemma *lemma, int variables, qb_arena *arena) {
+  *bounder = (qb_bounder){.lemma = lemma, .reduced = qb_polynomial_new(variables, arena)};
+  minorant_init(&bounder->plain, variables, arena);
+  minorant_init(&bounder->squared, variables, arena);
+  minorant_init(&bounder->tangent, variables, arena);
+  qb_hint_init(&bounder->hint, variables, arena);
+}
+
+void qb_bounder_free(qb_bounder *bounder) {
+  int order = bounder->lemma->highest_order;
+  qb_exact_free(&bounder->level);
+  qb_exact_free(&bounder->goal);
+  minorant_free(&bounder->plain, order);
+  minorant_free(&bounder->squared, order);
+  minorant_free(&bounder->tangent, order);
+  qb_polynomial_free(&bounder->reduced, order);
+}
+
+// ---- The least value of a minorant ----
+
+// Adds sign times a lower bound on slope z + curve z^2 over the span, if it finds one.
+static bool add_floor(qb_exact *sum, int sign, qb_span span, const qb_exact *slope,
+                      const qb_exact *curve) {
+  if (span < QB_NONNEGATIVE) {
+    qb_add(sum, qb_sign(slope) > 0 ? -sign : sign, slope);
+    if (span == QB_TWO_VALUED || qb_sign(curve) < 0)
+      qb_add(sum, sign, curve);
+    return true;
+  }
+  if (qb_sign(slope) == 0 || (span == QB_NONNEGATIVE && qb_sign(slope) > 0))
+    return qb_sign(curve) >= 0;
+  if (qb_sign(curve) <= 0)
+    return false;
+  // A power of two above slope^2 / (4 curve)
+  qb_add(sum, -sign, QB_DYADIC(1, 2 * qb_magnitude(slope) - qb_magnitude(curve) - 1));
+  return true;
+}
+
+static void find_least(qb_minorant *minorant, const qb_lemma *lemma) {
+  qb_set(&minorant->least, &minorant->linear[0]);
+  minorant->unbounded = 0;
+  for (int i = 1; i < lemma->order; i++)
+    minorant->unbounded += !add_floor(&minorant->least, 1, lemma->coordinates[i].span,
+                                      &minorant->linear[i], &minorant->diagonal[i]);
+}
+
+bool qb_is_nonnegative(const qb_lemma *lemma) {
+  QB_LOCAL least = {0};
+  qb_set(&least, &lemma->polynomial.linear[0]);
+  for (int i = 1; i < lemma->order; i++)
+    if (!add_floor(&least, 1, lemma->coordinates[i].span, &lemma->polynomial.linear[i],
+                   QB_DYADIC(0, 0)))
+      return false;
+  return qb_sign(&least) >= 0;
+}
+
+// What weight f >= least, or > least if `strict`, says about f.
+static double conclude(const qb_exact *weight, const qb_exact *least, bool strict) {
+  if (qb_sign(weight) > 0)
+    return qb_round_down(least, weight);
+  return qb_sign(least) > 0 || (strict && qb_sign(least) == 0) ? INFINITY : -INFINITY;
+}
+
+static double bound_whole(const qb_minorant *minorant) {
+  return minorant->unbounded > 0 ? -INFINITY : conclude(&minorant->weight, &minorant->least, false);
+}
+
+// Coordinate i's linear term is taken at the worse end of the range, where z = (end - origin) /
+// scale. Both sides are multiplied by |scale|, so that they stay dyadic.
+static double bound_part(const qb_minorant *minorant, const qb_lemma *lemma, int i,
+                         const double range[2], double value) {
+  const qb_coordinate *z = &lemma->coordinates[i];
+  const qb_exact *slope = &minorant->linear[i], *curve = &minorant->diagonal[i];
+  int direction = qb_sign(&z->scale);
+  double end = range[direction * qb_sign(slope) < 0];
+  QB_LOCAL rest = {0};
+  qb_set(&rest, &minorant->least);
+  int unbounded = minorant->unbounded - !add_floor(&rest, -1, z->span, slope, curve);
+  if (unbounded > 0 || isinf(end) || !add_floor(&rest, 1, z->span, QB_DYADIC(0, 0), curve))
+    return bound_whole(minorant);
+  QB_LOCAL least = {0};
+  QB_LOCAL weight = {0};
+  qb_add_product(&least, direction, &rest, &z->scale);
+  qb_add_product(&least, direction, slope, QB_EXACTLY(end));
+  qb_add_product(&least, -direction, slope, &z->origin);
+  qb_add_product(&weight, direction, &minorant->weight, &z->scale);
+  return conclude(&weight, &least, end == value && qb_sign(slope) != 0);
+}
+
+// ---- From a polynomial to a minorant ----
+
+// sum += sign 2^power a'b
+static void add_inner(qb_exact *sum, int sign, int power, const qb_vector *a, const qb_vector *b) {
+  qb_wide total = 0;
+  for (int k = 0; k < a->length && k < b->length; k++)
+    total += (qb_wide)a->integers[k] * b->integers[k];
+  qb_add(sum, sign, QB_DYADIC(total, a->exponent + b->exponent + power));
+}
+
+// Bounds entry z[i] z[j] by terms in one coordinate. `balance` may be any number.
+static void separate(qb_minorant *minorant, const qb_lemma *lemma, int i, int j,
+                     const qb_exact *entry, int64_t balance) {
+  qb_span first = lemma->coordinates[i].span, second = lemma->coordinates[j].span;
+  int negative = qb_sign(entry) > 0 ? -1 : 1; // times entry
+  if (first == QB_NONNEGATIVE && second == QB_NONNEGATIVE && qb_sign(entry) > 0)
+    return;
+  if (first == QB_NONNEGATIVE && second < QB_NONNEGATIVE) {
+    qb_add(&minorant->linear[i], negative, entry);
+  } else if (second == QB_NONNEGATIVE && first < QB_NONNEGATIVE) {
+    qb_add(&minorant->linear[j], negative, entry);
+  } else { // |z z'| <= (s z^2 + z'^2 / s) / 2 for any s > 0
+    int64_t power = first < QB_NONNEGATIVE && second < QB_NONNEGATIVE ? 0 : balance;
+    qb_add_product(&minorant->diagonal[i], negative, entry, QB_DYADIC(1, power - 1));
+    qb_add_product(&minorant->diagonal[j], negative, entry, QB_DYADIC(1, -power - 1));
+  }
+}
+
+// Finds a minorant of the polynomial less the squares of `rows`, which may be NULL.
+static void find_minorant(qb_minorant *minorant, const qb_lemma *lemma,
+                          const qb_polynomial *polynomial, const qb_vector *rows) {
+  QB_LOCAL entry = {0};
+  for (int i = 0; i < lemma->order; i++) {
+    qb_set(&minorant->linear[i], &polynomial->linear[i]);
+    qb_set_zero(&minorant->diagonal[i]);
+    if (rows)
+      add_inner(&minorant->linear[i], -1, i > 0, &rows[i], &rows[0]);
+    for (int j = 1; polynomial->curved && j <= i; j++) {
+      qb_set(&entry, qb_coefficient(polynomial, i, j));
+      if (rows)
+        add_inner(&entry, -1, i > j, &rows[i], &rows[j]);
+      if (i == j)
+        qb_add(&minorant->diagonal[i], 1, &entry);
+      else
+        separate(minorant, lemma, i, j, &entry, rows ? rows[i].exponent - rows[j].exponent : 0);
+    }
+  }
+  find_least(minorant, lemma);
+}
+
+// Works on a polynomial that is at most `multiple` times the lemma's.
+static void take_squares(qb_bounder *bounder, const qb_polynomial *polynomial,
+                         const qb_exact *multiple) {
+  qb_set_product(&bounder->goal, &bounder->level, multiple);
+  qb_set_product(&bounder->squared.weight, &bounder->lemma->weight, multiple);
+  bounder->has_squares =
+      qb_hint_squares(&bounder->hint, bounder->lemma, polynomial, &bounder->goal);
+  find_minorant(&bounder->squared, bounder->lemma, polynomial,
+                bounder->has_squares ? bounder->hint.rows : NULL);
+}
+
+// Minimises over z[k], and multiplies by pivot / previous. By Bareiss's rule the result is dyadic.
+static void pivot_on(qb_polynomial *polynomial, int order, int k, const qb_exact *pivot,
+                     const qb_exact *previous) {
+  QB_LOCAL entry = {0};
+  QB_LOCAL half = {0};
+  for (int i = 0; i < order; i++) {
+    qb_set_product(&half, qb_coefficient(polynomial, i, k), QB_DYADIC(1, -1));
+    for (int j = 0; i != k && j <= i; j++) {
+      if (j == k)
+        continue;
+      qb_set_product(&entry, pivot, qb_coefficient(polynomial, i, j));
+      qb_add_product(&entry, -1, qb_coefficient(polynomial, i, k),
+                     i == j ? &half : qb_coefficient(polynomial, j, k));
+      qb_set_quotient(qb_coefficient(polynomial, i, j), &entry, previous);
+    }
+  }
+  for (int i = 0; i < order; i++)
+    qb_set_zero(qb_coefficient(polynomial, i, k));
+}
+
+static bool is_eliminated(const qb_bounder *bounder, int i) {
+  return (int)bounder->lemma->coordinates[i].span >= bounder->eliminated;
+}
+
+// Takes squares out of L: exactly for the eliminated coordinates but `kept`, then by a hint.
+static void decompose(qb_bounder *bounder, int eliminated, int kept) {
+  const qb_lemma *lemma = bounder->lemma;
+  qb_polynomial *reduced = &bounder->reduced;
+  QB_LOCAL pivot = {0};
+  QB_LOCAL previous = {.small = 1};
+  bounder->eliminated = eliminated;
+  if (eliminated == NO_SPAN) {
+    take_squares(bounder, &lemma->polynomial, &previous);
+    return;
+  }
+  reduced->curved = true;
+  for (int i = 0; i < lemma->order; i++)
+    for (int j = 0; j <= i; j++)
+      qb_set(qb_coefficient(reduced, i, j), qb_coefficient(&lemma->polynomial, i, j));
+  for (int k = 1; k < lemma->order; k++) {
+    qb_set_product(&pivot, qb_coefficient(reduced, k, k), QB_DYADIC(1, 1));
+    if (k == kept || !is_eliminated(bounder, k) || qb_sign(&pivot) <= 0)
+      continue;
+    pivot_on(reduced, lemma->order, k, &pivot, &previous);
+    qb_set(&previous, &pivot);
+  }
+  take_squares(bounder, reduced, &previous);
+}
+
+// Tries ever more exact elimination until the level is reached, and else keeps the best attempt.
+static void find_squares(qb_bounder *bounder) {
+  const qb_lemma *lemma = bounder->lemma;
+  bool boxed = true;
+  for (int i = 1; i < lemma->order; i++)
+    boxed &= lemma->coordinates[i].span < QB_NONNEGATIVE;
+  const int attempts[] = {NO_SPAN, QB_NONNEGATIVE, QB_BOXED};
+  const bool useful[] = {true, !boxed, lemma->order <= SMALL_ORDER};
+  int best = NO_SPAN;
+  double highest = -INFINITY;
+  for (int k = 0; k < 3; k++) {
+    if (!useful[k])
+      continue;
+    decompose(bounder, attempts[k], 0);
+    if (bounder->squared.unbounded == 0 && qb_compare(&bounder->squared.least, &bounder->goal) >= 0)
+      return;
+    if (bound_whole(&bounder->squared) > highest) {
+      highest = bound_whole(&bounder->squared);
+      best = attempts[k];
+    }
+  }
+  if (best != bounder->eliminated)
+    decompose(bounder, best, 0);
+}
+
+void qb_bounder_start(qb_bounder *bounder, double level) {
+  const qb_lemma *lemma = bounder->lemma;
+  qb_set(&bounder->plain.weight, &lemma->weight);
+  find_minorant(&bounder->plain, lemma, &lemma->polynomial, NULL);
+  qb_set(&bounder->level, QB_EXACTLY(qb_clamp(level, -DBL_MAX, DBL_MAX)));
+  if (lemma->polynomial.curved)
+    find_squares(bounder);
+}
+
+double qb_bound_whole(const qb_bounder *bounder) {
+  bool curved = bounder->lemma->polynomial.curved;
+  return qb_max(bound_whole(&bounder->plain), curved ? bound_whole(&bounder->squared) : -INFINITY);
+}
+
+// The squares |v|^2 are at least 2 w'v - w'w for any w, which is affine in z.
+static bool find_tangent(qb_bounder *bounder, int i, const double range[2]) {
+  const qb_lemma *lemma = bounder->lemma;
+  const qb_vector *w = &bounder->hint.tangent;
+  qb_minorant *tangent = &bounder->tangent;
+  double origin = qb_approximate(&lemma->coordinates[i].origin, 0);
+  double scale = qb_approximate(&lemma->coordinates[i].scale, 0);
+  if (!bounder->has_squares ||
+      !qb_hint_tangent(&bounder->hint, i, (range[scale < 0] - origin) / scale,
+                       (range[scale >= 0] - origin) / scale))
+    return false;
+  qb_set(&tangent->weight, &bounder->squared.weight);
+  for (int j = 0; j < lemma->order; j++) {
+    qb_set(&tangent->diagonal[j], &bounder->squared.diagonal[j]);
+    qb_set(&tangent->linear[j], &bounder->squared.linear[j]);
+    add_inner(&tangent->linear[j], 1, 1, w, &bounder->hint.rows[j]);
+  }
+  add_inner(&tangent->linear[0], -1, 0, w, w);
+  find_least(tangent, lemma);
+  return true;
+}
+
+double qb_bound_part(qb_bounder *bounder, int variable, const double range[2], double value) {
+  const qb_lemma *lemma = bounder->lemma;
+  int i = lemma->place[variable];
+  if (i == 0)
+    return qb_bound_whole(bounder);
+  double bound = bound_part(&bounder->plain, lemma, i, range, value);
+  if (!lemma->polynomial.curved)
+    return bound;
+  if (is_eliminated(bounder, i))
+    decompose(bounder, bounder->eliminated, i);
+  bound = qb_max(bound, bound_part(&bounder->squared, lemma, i, range, value));
+  if (find_tangent(bounder, i, range))
+    bound = qb_max(bound, bound_part(&bounder->tangent, lemma, i, range, value));
+  return bound;
+}

@@ -1,0 +1,76 @@
+// The state of a check, and one function for each kind of line.
+//
+// At all times the optimum is at least the least bound of the open and the closed regions, less
+// the charge. A step returns why it is rejected, or NULL.
+#ifndef QB_CHECK_STEPS_H
+#define QB_CHECK_STEPS_H
+
+#include "base/error.h"
+#include "check/check.h"
+#include "check/minorant.h"
+#include "check/reader.h"
+
+typedef struct qb_checker {
+  qb_arena arena;
+  qb_facts facts;
+  qb_reader reader;
+  qb_verdict *verdict;
+  char cause[512]; // room for a reason that holds numbers
+
+  // The tree
+  struct qb_open_node *open;
+  int64_t node;      // the one being visited
+  qb_region *region; // its region, or the supposed part of it; NULL between visits
+  qb_region *kept;   // during a supposition, what is left of the node's region; else NULL
+  double least;      // of the bounds of closed regions
+  int64_t least_node, least_line;
+  qb_exact charge;
+
+  // The last lemma
+  enum { QB_NO_LEMMA, QB_IN_LEMMA, QB_HAS_LEMMA } lemma_state;
+  qb_lemma lemma;
+  qb_bounder bounder;
+
+  // What `reach` has noted
+  struct qb_note {
+    bool noted, needed;
+  } * notes; // by a variable's side
+  bool has_notes;
+  double radius;
+
+  // The claim
+  double *x;
+  qb_exact *ray;
+  double objective; // NaN without a point
+  double grid, gap, absolute_gap;
+} qb_checker;
+
+typedef const char *qb_rule(qb_checker *checker, const qb_fields *fields);
+
+// Formats a reason, which lasts until the next one.
+const char *qb_because(qb_checker *checker, const char *format, ...) QB_PRINTF(2, 3);
+
+// tree.c
+void qb_tree_start(qb_checker *checker);
+void qb_tree_free(qb_checker *checker);
+// A node that is named but not finished, or -1.
+int64_t qb_tree_unfinished(const qb_checker *checker);
+// Counts the bound of a region that is searched no further.
+void qb_close(qb_checker *checker, double bound);
+qb_rule qb_step_node, qb_step_leaf, qb_step_defer, qb_step_split, qb_step_split_pair;
+
+// terms.c
+qb_rule qb_step_lemma, qb_step_product, qb_step_triangle, qb_step_conflict, qb_step_pair,
+    qb_step_equality, qb_step_level;
+
+// narrow.c
+void qb_forget_notes(qb_checker *checker);
+qb_rule qb_step_bound, qb_step_exclude, qb_step_suppose, qb_step_reach, qb_step_enclose;
+
+// shortcuts.c
+qb_rule qb_step_ends, qb_step_monotone, qb_step_mirror, qb_step_round, qb_step_zero;
+
+// claim.c
+qb_rule qb_step_x, qb_step_ray, qb_step_objective, qb_step_grid, qb_step_gap, qb_step_claim;
+
+#endif

@@ -1,0 +1,97 @@
+// The steps that state a lemma. No term may be negative at a point of the region.
+#include "check/steps.h"
+
+#include <math.h>
+
+static const char NEGATIVE[] = "a multiplier is negative";
+static const char INFINITE[] = "a term uses a side that is infinite";
+
+const char *qb_step_lemma(qb_checker *checker, const qb_fields *fields) {
+  if (qb_sign(&fields->exact) < 0)
+    return "the weight is negative";
+  checker->lemma_state = QB_IN_LEMMA;
+  if (checker->region->bound < INFINITY)
+    qb_lemma_start(&checker->lemma, checker->region, &fields->exact);
+  return NULL;
+}
+
+const char *qb_step_level(qb_checker *checker, const qb_fields *fields) {
+  checker->lemma_state = QB_HAS_LEMMA;
+  if (checker->region->bound < INFINITY) {
+    qb_lemma_finish(&checker->lemma);
+    qb_bounder_start(&checker->bounder, fields->value[0]);
+  }
+  return NULL;
+}
+
+static bool is_zero_factor(const qb_region *region, int side) {
+  return side != QB_UNIT && qb_is_fixed(region, side / 2);
+}
+
+static void subtract_sides(qb_checker *checker, const qb_fields *fields) {
+  qb_lemma_subtract(&checker->lemma, &fields->exact, qb_factor_of_side(fields->index[0]),
+                    qb_factor_of_side(fields->index[1]));
+}
+
+const char *qb_step_product(qb_checker *checker, const qb_fields *fields) {
+  const qb_region *region = checker->region;
+  int a = fields->index[0], b = fields->index[1];
+  if ((a != QB_UNIT && isinf(region->end[a])) || (b != QB_UNIT && isinf(region->end[b])))
+    return INFINITE;
+  if (qb_sign(&fields->exact) < 0 && !is_zero_factor(region, a) && !is_zero_factor(region, b) &&
+      !(a != QB_UNIT && b == (a ^ 1) && qb_is_two_valued(region, a / 2)))
+    return NEGATIVE;
+  subtract_sides(checker, fields);
+  return NULL;
+}
+
+const char *qb_step_triangle(qb_checker *checker, const qb_fields *fields) {
+  for (int k = 0; k < 3; k++)
+    if (!qb_is_boxed(checker->region, fields->index[k] / 2))
+      return INFINITE;
+  if (qb_sign(&fields->exact) < 0)
+    return NEGATIVE;
+  qb_lemma_subtract_triangle(&checker->lemma, &fields->exact, fields->index);
+  return NULL;
+}
+
+const char *qb_step_conflict(qb_checker *checker, const qb_fields *fields) {
+  qb_region *region = checker->region;
+  int a = fields->index[0], b = fields->index[1], c = fields->index[2];
+  if (a / 2 == b / 2 || !qb_is_two_valued(region, a / 2) || !qb_is_two_valued(region, b / 2))
+    return "a conflict needs two different two-valued variables";
+  // Both factors are positive only with both variables at their opposite ends.
+  double first = region->end[a], second = region->end[b];
+  region->end[a] = region->end[a ^ 1];
+  region->end[b] = region->end[b ^ 1];
+  bool violated =
+      qb_row_has_sign(region, c / 2 - checker->facts.variables, qb_outward(c), region->end[c], 1);
+  region->end[a] = first;
+  region->end[b] = second;
+  if (!violated && !is_zero_factor(region, a) && !is_zero_factor(region, b))
+    return "the row can hold with both factors of the conflict positive";
+  subtract_sides(checker, fields);
+  return NULL;
+}
+
+const char *qb_step_pair(qb_checker *checker, const qb_fields *fields) {
+  int a = fields->index[0], b = fields->index[1];
+  if (!qb_are_paired(&checker->facts, a, b))
+    return "the variables are not a pair";
+  qb_lemma_subtract(&checker->lemma, &fields->exact, qb_factor(a, QB_ITSELF),
+                    qb_factor(b, QB_ITSELF));
+  return NULL;
+}
+
+const char *qb_step_equality(qb_checker *checker, const qb_fields *fields) {
+  int a = fields->index[0], b = fields->index[1];
+  if (!qb_is_boxed(checker->region, a) || (b != QB_UNIT && !qb_is_boxed(checker->region, b)))
+    return INFINITE;
+  qb_lemma_subtract(&checker->lemma, &fields->exact, qb_factor(a, QB_ABOVE_MIDDLE),
+                    b == QB_UNIT ? QB_UNIT : qb_factor(b, QB_COORDINATE));
+  QB_LOCAL half_width = {0};
+  qb_add_half(&half_width, -1, qb_range(checker->region, a));
+  qb_add_product(&checker->lemma.polynomial.linear[0], qb_sign(&fields->exact) > 0 ? -1 : 1,
+                 &fields->exact, &half_width);
+  return NULL;
+}

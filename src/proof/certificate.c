@@ -1,0 +1,222 @@
+// The format is specified in docs/certificates.md.
+#include "proof/certificate.h"
+
+#include "io/output.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+  VERSION = 1,
+  BUFFER_SIZE = 1 << 15, // gathers lines, as a call to the output costs as much as a line
+  LONGEST_LINE = 128,    // without a GMP integer
+  KEYWORD_SIZE = 12
+};
+
+struct qb_certificate {
+  qb_trail trail;
+  qb_output *output;
+  const qb_model *model;
+  bool out_of_memory;
+  char *end; // of what the buffer holds
+  char buffer[BUFFER_SIZE];
+};
+
+// A step's line is its keyword, its node if it names one, its first few indices, and its value.
+typedef struct layout {
+  char keyword[KEYWORD_SIZE];
+  int indices;
+  bool node, value;
+  bool term; // says nothing if its value is 0
+} layout;
+
+static const layout LAYOUTS[] = {
+    [QB_STEP_NODE] = {"node", .node = true},
+    [QB_STEP_LEAF] = {"leaf", .node = false},
+    [QB_STEP_DEFER] = {"defer", .node = true},
+    [QB_STEP_SPLIT] = {"split", 1, .node = true, .value = true},
+    [QB_STEP_SPLIT_PAIR] = {"split-pair", 2, .node = true},
+    [QB_STEP_LEMMA] = {"lemma", .value = true},
+    [QB_STEP_PRODUCT] = {"p", 2, .value = true, .term = true},
+    [QB_STEP_TRIANGLE] = {"t", 3, .value = true, .term = true},
+    [QB_STEP_CONFLICT] = {"c", 3, .value = true, .term = true},
+    [QB_STEP_PAIR] = {"z", 2, .value = true, .term = true},
+    [QB_STEP_EQUALITY] = {"e", 2, .value = true, .term = true},
+    [QB_STEP_LEVEL] = {"level", .value = true},
+    [QB_STEP_BOUND] = {"bound", .value = false},
+    [QB_STEP_EXCLUDE] = {"exclude", 1, .value = true},
+    [QB_STEP_REACH] = {"reach", 1, .value = false},
+    [QB_STEP_ENCLOSE] = {"enclose", .value = true},
+    [QB_STEP_SUPPOSE] = {"suppose", 1, .value = true},
+    [QB_STEP_ENDS] = {"ends", 1, .value = false},
+    [QB_STEP_MONOTONE] = {"monotone", 1, .value = true},
+    [QB_STEP_MIRROR] = {"mirror", 1, .value = false},
+    [QB_STEP_ROUND] = {"round", 1, .value = true},
+    [QB_STEP_ZERO] = {"zero", 2, .value = false},
+    [QB_STEP_RAY] = {"ray", 1, .value = true, .term = true},
+};
+
+// ---- Fields. Each of these returns the end of what it has written. ----
+
+static char *put_text(char *at, const char *text) {
+  while (*text)
+    *at++ = *text++;
+  return at;
+}
+
+static char *put_integer(char *at, int64_t value) {
+  if (value < 0)
+    *at++ = '-';
+  uint64_t rest = value < 0 ? -(uint64_t)value : (uint64_t)value;
+  char *end = at + 1;
+  for (uint64_t power = 10; power <= rest; power *= 10)
+    end++;
+  char *digit = end;
+  for (; rest >= 100; rest /= 100) { // two at a time halves the chain of divisions
+    unsigned two = (unsigned)(rest % 100);
+    *--digit = (char)('0' + two % 10);
+    *--digit = (char)('0' + two / 10);
+  }
+  *--digit = (char)('0' + rest % 10);
+  if (rest >= 10)
+    *--digit = (char)('0' + rest / 10);
+  return end;
+}
+
+static char *put_index(char *at, int64_t index) {
+  *at++ = ' ';
+  return put_integer(at, index);
+}
+
+// A whole number as it is, and any other as an odd mantissa and a power of two. NaN becomes -inf,
+// which only a hint may be.
+static char *put_number(char *at, double value) {
+  if (!isfinite(value))
+    return put_text(at, value > 0 ? " inf" : " -inf");
+  if (fabs(value) < 0x1p53 && value == (double)(int64_t)value)
+    return put_index(at, (int64_t)value);
+  int exponent = 0;
+  int64_t mantissa = (int64_t)(frexp(fabs(value), &exponent) * 0x1p53);
+  int zeros = __builtin_ctzll((uint64_t)mantissa);
+  mantissa >>= zeros;
+  at = put_index(at, value < 0 ? -mantissa : mantissa);
+  *at++ = 'p';
+  return put_integer(at, exponent - DBL_MANT_DIG + zeros);
+}
+
+// ---- Lines ----
+
+static void flush(qb_certificate *certificate, const char *end) {
+  qb_output_write(certificate->output, certificate->buffer, (size_t)(end - certificate->buffer));
+  certificate->end = certificate->buffer;
+}
+
+// Leaves room for the next line.
+static void end_line(qb_certificate *certificate, char *at) {
+  *at++ = '\n';
+  certificate->end = at;
+  if (at - certificate->buffer > BUFFER_SIZE - LONGEST_LINE)
+    flush(certificate, at);
+}
+
+static char *put_exact(qb_certificate *certificate, char *at, mpz_srcptr value) {
+  *at++ = ' ';
+  flush(certificate, at);
+  char *digits = malloc(mpz_sizeinbase(value, 10) + 2);
+  if (digits)
+    qb_output_write(certificate->output, digits, strlen(mpz_get_str(digits, 10, value)));
+  else
+    certificate->out_of_memory = true;
+  free(digits);
+  return certificate->end;
+}
+
+static void record(void *sink, const qb_step *step) {
+  qb_certificate *certificate = sink;
+  const layout *line = &LAYOUTS[step->kind];
+  if (line->term && (step->exact ? mpz_sgn(step->exact) == 0 : step->value == 0))
+    return;
+  char *at = put_text(certificate->end, line->keyword);
+  if (line->node)
+    at = put_index(at, step->node);
+  if (line->indices > 0)
+    at = put_index(at, step->a);
+  if (line->indices > 1)
+    at = put_index(at, step->b);
+  if (line->indices > 2)
+    at = put_index(at, step->c);
+  if (line->value)
+    at = step->exact ? put_exact(certificate, at, step->exact) : put_number(at, step->value);
+  end_line(certificate, at);
+}
+
+static void write_header(qb_certificate *certificate) {
+  const qb_model *model = certificate->model;
+  end_line(certificate, put_index(put_text(certificate->end, "quadbound-certificate"), VERSION));
+  char *at = put_index(put_text(certificate->end, "model"), model->variable_count);
+  at = put_index(at, model->row_count);
+  end_line(certificate, put_text(at, model->sense == QB_MAXIMIZE ? " max" : " min"));
+}
+
+static void write_point(qb_certificate *certificate, const qb_claim *claim) {
+  for (int j = 0; j < certificate->model->variable_count; j++)
+    if (claim->x[j] != 0)
+      end_line(certificate, put_number(put_index(put_text(certificate->end, "x"), j), claim->x[j]));
+  end_line(certificate, put_number(put_text(certificate->end, "objective"), claim->objective));
+}
+
+static void write_claim(qb_certificate *certificate, const qb_claim *claim) {
+  if (claim->x)
+    write_point(certificate, claim);
+  if (claim->grid > 0)
+    end_line(certificate, put_number(put_text(certificate->end, "grid"), claim->grid));
+  char *at = put_number(put_text(certificate->end, "gap"), claim->gap);
+  end_line(certificate, put_number(at, claim->absolute_gap));
+  double no_bound = certificate->model->sense == QB_MAXIMIZE ? INFINITY : -INFINITY;
+  at = put_text(put_text(certificate->end, "claim "), qb_status_name(claim->status));
+  end_line(certificate, put_number(at, isnan(claim->bound) ? no_bound : claim->bound));
+}
+
+qb_code qb_certificate_open(const char *path, const qb_model *model, qb_certificate **certificate,
+                            qb_error *error) {
+  *certificate = NULL;
+  qb_output *output = NULL;
+  QB_TRY(qb_output_open(path, &output, error));
+  qb_certificate *opened = calloc(1, sizeof *opened);
+  if (!opened) {
+    qb_output_discard(output);
+    return qb_out_of_memory(error, "the certificate");
+  }
+  opened->trail = (qb_trail){record, opened};
+  opened->output = output;
+  opened->model = model;
+  opened->end = opened->buffer;
+  write_header(opened);
+  *certificate = opened;
+  return QB_OK;
+}
+
+const qb_trail *qb_certificate_trail(const qb_certificate *certificate) {
+  return certificate ? &certificate->trail : NULL;
+}
+
+qb_code qb_certificate_commit(qb_certificate *certificate, const qb_claim *claim, qb_error *error) {
+  if (certificate->out_of_memory) {
+    qb_certificate_discard(certificate);
+    return qb_fail(error, QB_ERROR_OUTPUT, "out of memory for a number of the certificate");
+  }
+  write_claim(certificate, claim);
+  flush(certificate, certificate->end);
+  qb_code code = qb_output_commit(certificate->output, error);
+  free(certificate);
+  return code;
+}
+
+void qb_certificate_discard(qb_certificate *certificate) {
+  if (certificate)
+    qb_output_discard(certificate->output);
+  free(certificate);
+}
