@@ -1,0 +1,3 @@
+unit_tests += {
+  'options': files('test_options.c'),
+}
