@@ -3,13 +3,28 @@
 #include <stdio.h>
 #include <string.h>
 
-static const char HELP[] = "Usage: quadbound generate KIND [--SETTING VALUE]... [-o FILE]\n"
-                           "\n"
-                           "Writes a random instance. The same settings give the same file.\n"
-                           "\n"
-                           "Kinds: boxqp, qkp, qubo, maxcut, qmkp, stqp\n"
-                           "\n"
-                           "  -o, --output FILE     where to write it (default: standard output)\n";
+static const char HELP[] =
+    "Usage: quadbound generate KIND [--SETTING VALUE]... [-o FILE]\n"
+    "\n"
+    "Writes a random instance. The same settings give the same file.\n"
+    "\n"
+    "Kinds:\n"
+    "  boxqp   a quadratic over the unit box\n"
+    "  qkp     a quadratic knapsack\n"
+    "  qubo    an unconstrained 0-1 problem\n"
+    "  maxcut  a weighted graph\n"
+    "  qmkp    a quadratic knapsack with several rows, as an LP file\n"
+    "  stqp    a quadratic over the simplex, as an LP file\n"
+    "\n"
+    "Settings:\n"
+    "  --n N, --size N       variables or vertices (default 50)\n"
+    "  --density D           share of nonzeros, as 0.25 or 25% (default 0.5; qubo 0.1; stqp 1)\n"
+    "  --seed N              (default 1)\n"
+    "  --rows N              qmkp: knapsack rows (default 5)\n"
+    "  --share S             qkp, qmkp: each capacity over its row's sum (default: random)\n"
+    "  --min-weight W        maxcut: the least weight of an edge (default 1)\n"
+    "  --max-weight W        maxcut: the greatest (default 1)\n"
+    "  -o, --output FILE     where to write (default: standard output)\n";
 
 // Both are several times what any kind can use.
 enum { MAX_SETTINGS = 32, SETTING_SIZE = 128 };
