@@ -34,6 +34,12 @@ static inline double qb_rounding_error(double magnitude, int steps) {
   return magnitude * steps * DBL_EPSILON;
 }
 
+// The exact error of the rounded sum a + b (Knuth's two-sum).
+static inline double qb_sum_error(double a, double b) {
+  double sum = a + b, taken = sum - a;
+  return (a - (sum - taken)) + (b - taken);
+}
+
 // The position of an entry in a matrix whose lines are `stride` long.
 static inline size_t qb_at(int line, int entry, int stride) {
   return (size_t)line * (size_t)stride + (size_t)entry;

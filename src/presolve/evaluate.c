@@ -15,11 +15,11 @@ static void add_small(long_sum *sum, double value) {
 }
 
 static void add_product(long_sum *sum, double a, double b) {
-  double product = a * b, total = sum->high + product, taken = total - sum->high;
-  add_small(sum, (sum->high - (total - taken)) + (product - taken));
+  double product = a * b;
+  add_small(sum, qb_sum_error(sum->high, product));
   if (b != 1)
     add_small(sum, fma(a, b, -product));
-  sum->high = total;
+  sum->high += product;
 }
 
 double qb_problem_value(const qb_problem *problem, const double *x, double *allowance) {

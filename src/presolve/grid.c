@@ -20,12 +20,6 @@ static double common_divisor(double a, double b) {
   return a;
 }
 
-// The exact error of the rounded sum a + b.
-static double sum_error(double a, double b) {
-  double sum = a + b, taken = sum - a;
-  return (a - (sum - taken)) + (b - taken);
-}
-
 static bool is_whole(const qb_problem *problem, int j) {
   const qb_variable *variable = &problem->model->variables[j];
   return problem->integer[j] || (problem->at_ends[j] && variable->lower == floor(variable->lower) &&
@@ -37,7 +31,7 @@ static bool is_whole(const qb_problem *problem, int j) {
 static double with_own_terms(const qb_problem *problem, int j, double grid) {
   const qb_variable *variable = &problem->model->variables[j];
   double square = problem->quadratic[qb_at(j, j, problem->variables)], linear = problem->linear[j];
-  if (sum_error(square, linear) != 0)
+  if (qb_sum_error(square, linear) != 0)
     return common_divisor(common_divisor(grid, square), linear);
   bool binary = variable->lower >= 0 && variable->upper <= 1;
   return common_divisor(common_divisor(grid, square + linear), binary ? 0 : 2 * square);
@@ -79,7 +73,7 @@ double qb_round_up_to_grid(const qb_problem *problem, double bound) {
     return bound;
   steps = ceil(steps - qb_rounding_error(fabs(steps), 4));
   double offset = steps * grid, value = offset + problem->constant;
-  if (fma(steps, grid, -offset) != 0 || sum_error(offset, problem->constant) != 0)
+  if (fma(steps, grid, -offset) != 0 || qb_sum_error(offset, problem->constant) != 0)
     value -= qb_rounding_error(fabs(offset) + fabs(value), 2);
   return qb_max(bound, value);
 }

@@ -64,6 +64,7 @@ static qb_code count_pairs(const qb_model *model, size_t *count, qb_error *error
 
 static void add_pair(qb_problem *problem, int first, int second) {
   problem->pairs[problem->pair_count++] = (qb_pair){first, second};
+  problem->paired[first] = problem->paired[second] = true;
   problem->constrained[first] = problem->constrained[second] = true;
 }
 
@@ -131,7 +132,7 @@ static void fill_columns(qb_problem *problem) {
     }
 }
 
-static double row_tolerance(const qb_problem *problem, int r) {
+static void measure_row(qb_problem *problem, int r) {
   const qb_row *row = &problem->model->rows[r];
   const qb_sparse *rows = &problem->by_row;
   double side = qb_min(fabs(row->lower), fabs(row->upper)), largest = 0, total = 0;
@@ -142,11 +143,12 @@ static double row_tolerance(const qb_problem *problem, int r) {
     integer &= problem->integer[rows->index[k]];
     whole &= rows->value[k] == floor(rows->value[k]);
   }
-  if (isinf(side) || (integer && whole))
-    return 0;
+  problem->whole_row[r] = integer && whole;
+  if (isinf(side) || problem->whole_row[r])
+    return;
   double wanted =
       integer ? INTEGER_TOLERANCE * (total + side) : CONTINUOUS_TOLERANCE * qb_max(largest, side);
-  return qb_min(wanted, PROMISED_TOLERANCE / 2 * qb_max(1, side));
+  problem->tolerance[r] = qb_min(wanted, PROMISED_TOLERANCE / 2 * qb_max(1, side));
 }
 
 static void mark_variables(qb_problem *problem) {
@@ -177,9 +179,11 @@ static bool allocate(qb_problem *problem, size_t pair_count) {
   problem->by_row = take_sparse(arena, problem->rows, entries);
   problem->by_column = take_sparse(arena, n, entries);
   problem->tolerance = QB_TAKE(arena, double, problem->rows);
+  problem->whole_row = QB_TAKE(arena, bool, problem->rows);
   problem->pairs = QB_TAKE(arena, qb_pair, pair_count);
   problem->integer = QB_TAKE(arena, bool, n);
   problem->constrained = QB_TAKE(arena, bool, n);
+  problem->paired = QB_TAKE(arena, bool, n);
   problem->at_ends = QB_TAKE(arena, bool, n);
   return !arena->failed;
 }
@@ -201,7 +205,7 @@ qb_code qb_problem_build(const qb_model *model, qb_problem *problem, qb_error *e
   fill_pairs(problem);
   mark_variables(problem);
   for (int r = 0; r < problem->rows; r++)
-    problem->tolerance[r] = row_tolerance(problem, r);
+    measure_row(problem, r);
   problem->grid = qb_objective_grid(problem);
   return QB_OK;
 }

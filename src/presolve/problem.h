@@ -33,10 +33,12 @@ typedef struct qb_problem {
   // The linear rows, numbered as in the model. A row that states a pair is empty here, and free.
   qb_sparse by_row, by_column;
   double *tolerance; // by how much a point may violate each row
+  bool *whole_row;   // its coefficients are whole numbers, and its variables integers
   qb_pair *pairs;
   int pair_count;
   bool *integer;
   bool *constrained; // in some row with a finite side, or in a pair
+  bool *paired;
   // Unconstrained, bounded, and f is concave along it: only its two bounds need be searched.
   bool *at_ends;
   // Every point that is searched has f = constant + a whole multiple of this; 0 if there is none.

@@ -1,0 +1,186 @@
+#include "presolve/propagate.h"
+
+#include "base/numeric.h"
+#include "presolve/activity.h"
+#include "presolve/grid.h"
+
+// Continuous ranges can creep for ever, so a move must take at least this share of the range.
+static const double WORTHWHILE_SHARE = 0.05;
+// Integer ranges can creep too, by one at a time.
+enum { MOST_ROUNDS = 30 };
+// A derived bound beyond this helps no relaxation, and is left to the linear programs.
+static const double LARGEST_BOUND = 1e12;
+
+typedef struct propagation {
+  const qb_problem *problem;
+  qb_domain *domain;
+  const qb_trail *trail;
+  bool changed;
+} propagation;
+
+// The most that a side's factor can be, leaving out the variables that make it infinite.
+typedef struct headroom {
+  double most;  // rounded up
+  int infinite; // how many variables were left out
+} headroom;
+
+void qb_record_side_lemma(const qb_trail *trail, int side) {
+  qb_trail_record(trail, (qb_step){.kind = QB_STEP_LEMMA, .value = 0});
+  qb_trail_record(trail, (qb_step){.kind = QB_STEP_PRODUCT, .a = side, .b = QB_ONE, .value = 1});
+  qb_trail_record(trail, (qb_step){.kind = QB_STEP_LEVEL});
+}
+
+// The side of the variable at which a factor with this slope is largest.
+static int best_side(int variable, double slope) {
+  return slope > 0 ? qb_upper_side(variable) : qb_lower_side(variable);
+}
+
+// Counts only the rounding that really happens, so that x <= 100 y gives exactly x <= 0 at y = 0.
+static headroom find_headroom(const propagation *p, int row, int side) {
+  const qb_sparse *rows = &p->problem->by_row;
+  double sign = qb_is_upper(side) ? -1 : 1, lost = 0;
+  headroom room = {.most = -sign * *qb_domain_end(p->domain, side)};
+  for (size_t k = rows->start[row]; k < rows->start[row + 1]; k++) {
+    double slope = sign * rows->value[k];
+    double end = *qb_domain_end(p->domain, best_side(rows->index[k], slope));
+    if (isinf(end)) {
+      room.infinite++;
+    } else if (end != 0) {
+      double product = slope * end;
+      lost += fabs(qb_sum_error(room.most, product));
+      lost += end == 1 ? 0 : fabs(fma(slope, end, -product));
+      room.most += product;
+    }
+  }
+  if (lost > 0)
+    room.most += 2 * lost + qb_rounding_error(fabs(room.most), 1);
+  return room;
+}
+
+// end - room / slope: how far from its best end a variable may go. It is rounded away from that
+// end.
+static double farthest_value(double end, double room, double slope) {
+  double distance = room / slope, value = end - distance;
+  if (fma(distance, slope, -room) == 0 && qb_sum_error(end, -distance) == 0)
+    return value;
+  return value - copysign(qb_rounding_error(fabs(end) + fabs(distance), 2), slope);
+}
+
+// The new bound on the side of variable j that is away from its best end, or NaN if it is not worth
+// having.
+static double implied_bound(const propagation *p, int row, int j, double slope, double room) {
+  double best = *qb_domain_end(p->domain, best_side(j, slope));
+  double old = *qb_domain_end(p->domain, best_side(j, -slope));
+  bool integer = p->problem->integer[j];
+  double value = farthest_value(isinf(best) ? 0 : best,
+                                room + (integer ? p->problem->tolerance[row] : 0), slope);
+  if (integer)
+    value = slope > 0 ? ceil(value) : floor(value);
+  value = slope > 0 ? qb_min(value, best) : qb_max(value, best);
+  double gain = slope > 0 ? value - old : old - value;
+  double width = isinf(best) ? qb_max(1, fabs(value)) : fabs(best - old);
+  bool worthwhile = isinf(old) || (gain > 0 && (integer || gain >= WORTHWHILE_SHARE * width));
+  return worthwhile && fabs(value) <= LARGEST_BOUND ? value : NAN;
+}
+
+static bool propagate_side(propagation *p, int row, int side) {
+  headroom room = find_headroom(p, row, side);
+  if (room.infinite == 0 && room.most < -p->problem->tolerance[row]) {
+    qb_record_side_lemma(p->trail, side);
+    qb_trail_record(p->trail, (qb_step){.kind = QB_STEP_BOUND});
+    return false;
+  }
+  const qb_sparse *rows = &p->problem->by_row;
+  bool recorded = false;
+  for (size_t k = rows->start[row]; room.infinite <= 1 && k < rows->start[row + 1]; k++) {
+    int j = rows->index[k];
+    double slope = qb_is_upper(side) ? -rows->value[k] : rows->value[k];
+    bool infinite = isinf(*qb_domain_end(p->domain, best_side(j, slope)));
+    if (infinite != (room.infinite == 1) || p->domain->lower[j] == p->domain->upper[j])
+      continue;
+    double value = implied_bound(p, row, j, slope, room.most);
+    if (isnan(value))
+      continue;
+    if (!recorded)
+      qb_record_side_lemma(p->trail, side);
+    recorded = p->changed = true;
+    int moved = best_side(j, -slope);
+    qb_trail_record(p->trail, (qb_step){.kind = QB_STEP_EXCLUDE, .a = moved, .value = value});
+    *qb_domain_end(p->domain, moved) = value;
+  }
+  return true;
+}
+
+static bool propagate_row(propagation *p, int row) {
+  int quantity = p->problem->variables + row;
+  double lower = p->domain->lower[quantity], upper = p->domain->upper[quantity];
+  qb_activity activity = qb_row_activity(p->problem, p->domain, row);
+  // A side can do something only if one variable can use up all of its room.
+  if (isfinite(lower) &&
+      !(activity.highest - lower >= activity.widest + activity.error &&
+        isfinite(activity.highest)) &&
+      !propagate_side(p, row, qb_lower_side(quantity)))
+    return false;
+  return isinf(upper) ||
+         (upper - activity.lowest >= activity.widest + activity.error &&
+          isfinite(activity.lowest)) ||
+         propagate_side(p, row, qb_upper_side(quantity));
+}
+
+static bool can_be_zero(const qb_domain *domain, int j) {
+  return domain->lower[j] <= 0 && domain->upper[j] >= 0;
+}
+
+static bool propagate_pair(propagation *p, int nonzero, int other) {
+  qb_domain *domain = p->domain;
+  if (can_be_zero(domain, nonzero) || (domain->lower[other] == 0 && domain->upper[other] == 0))
+    return true;
+  if (!can_be_zero(domain, other))
+    return false;
+  qb_trail_record(p->trail, (qb_step){.kind = QB_STEP_ZERO, .a = other, .b = nonzero});
+  domain->lower[other] = domain->upper[other] = 0;
+  p->changed = true;
+  return true;
+}
+
+bool qb_propagate(const qb_problem *problem, qb_domain *domain, const qb_trail *trail) {
+  for (int q = 0; q < domain->count; q++)
+    if (domain->lower[q] > domain->upper[q])
+      return false;
+  propagation p = {problem, domain, trail, true};
+  for (int round = 0; p.changed && round < MOST_ROUNDS; round++) {
+    p.changed = false;
+    for (int r = 0; r < problem->rows; r++)
+      if (!propagate_row(&p, r))
+        return false;
+    for (int k = 0; k < problem->pair_count; k++) {
+      qb_pair pair = problem->pairs[k];
+      if (!propagate_pair(&p, pair.first, pair.second) ||
+          !propagate_pair(&p, pair.second, pair.first))
+        return false;
+    }
+  }
+  return true;
+}
+
+static void round_side(qb_domain *domain, int side, double grid, const qb_trail *trail) {
+  double *end = qb_domain_end(domain, side);
+  // fmod is exact, and so is taking its result away.
+  double value = *end - fmod(*end, grid);
+  if (qb_is_upper(side) ? value > *end : value < *end)
+    value += qb_is_upper(side) ? -grid : grid;
+  if (fabs(*end) < 0x1p52 && value != *end) {
+    qb_trail_record(trail, (qb_step){.kind = QB_STEP_ROUND, .a = side, .value = value});
+    *end = value;
+  }
+}
+
+void qb_round_rows(const qb_problem *problem, qb_domain *domain, const qb_trail *trail) {
+  for (int r = 0; r < problem->rows; r++) {
+    double grid = problem->whole_row[r] ? qb_row_grid(problem, r) : 0;
+    int quantity = problem->variables + r;
+    for (int side = qb_lower_side(quantity); grid > 0 && side <= qb_upper_side(quantity); side++)
+      if (isfinite(*qb_domain_end(domain, side)))
+        round_side(domain, side, grid, trail);
+  }
+}

@@ -1,0 +1,18 @@
+// Narrows a domain by what each row and each pair implies on its own.
+#ifndef QB_PRESOLVE_PROPAGATE_H
+#define QB_PRESOLVE_PROPAGATE_H
+
+#include "presolve/domain.h"
+#include "presolve/trail.h"
+
+// Returns false if the domain is empty. A row is forgiven its tolerance before it rules out a whole
+// number or the domain.
+bool qb_propagate(const qb_problem *problem, qb_domain *domain, const qb_trail *trail);
+
+// Moves the sides of rows over integers inward, to activities that they can have.
+void qb_round_rows(const qb_problem *problem, qb_domain *domain, const qb_trail *trail);
+
+// Records the lemma of weight 0 whose one term is the side's factor.
+void qb_record_side_lemma(const qb_trail *trail, int side);
+
+#endif
