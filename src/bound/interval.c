@@ -1,0 +1,50 @@
+#include "bound/interval.h"
+
+#include "base/numeric.h"
+
+qb_interval qb_objective_interval(const qb_problem *problem, const qb_domain *domain,
+                                  double *work) {
+  int n = problem->variables;
+  double *middle = work, *radius = work + n, spread = 0, magnitude = 0, error = 0;
+  for (int j = 0; j < n; j++) {
+    middle[j] = (domain->lower[j] + domain->upper[j]) / 2;
+    radius[j] = (domain->upper[j] - domain->lower[j]) / 2;
+  }
+  for (int i = 0; i < n; i++) {
+    if (radius[i] == 0)
+      continue;
+    const double *line = problem->quadratic + qb_at(i, 0, n);
+    double slope = problem->linear[i], bend = 0, size = fabs(slope);
+    for (int j = 0; j < n; j++) {
+      slope += 2 * line[j] * middle[j];
+      bend += fabs(line[j]) * radius[j];
+      size += 2 * fabs(line[j]) * (fabs(middle[j]) + radius[j]);
+    }
+    spread += (fabs(slope) + bend) * radius[i];
+    magnitude += size * (fabs(middle[i]) + radius[i]);
+  }
+  double value = qb_problem_value(problem, middle, &error);
+  if (magnitude > 0)
+    error += qb_rounding_error(magnitude, n + 4) + qb_rounding_error(fabs(value), 2);
+  return (qb_interval){value - (spread + error), value + (spread + error)};
+}
+
+void qb_record_interval(qb_interval interval, const qb_trail *trail) {
+  qb_trail_record(trail, (qb_step){.kind = QB_STEP_LEMMA, .value = 1});
+  qb_trail_record(trail, (qb_step){.kind = QB_STEP_LEVEL, .value = interval.lowest});
+  qb_trail_record(trail, (qb_step){.kind = QB_STEP_BOUND});
+}
+
+double qb_objective_noise(const qb_problem *problem, const qb_domain *domain, double *work) {
+  int n = problem->variables;
+  double *nearest = work, magnitude = fabs(problem->constant);
+  for (int j = 0; j < n; j++)
+    nearest[j] = fabs(qb_clamp(0, domain->lower[j], domain->upper[j]));
+  for (int i = 0; i < n; i++) {
+    double size = fabs(problem->linear[i]);
+    for (int j = 0; nearest[i] > 0 && j < n; j++)
+      size += fabs(problem->quadratic[qb_at(i, j, n)]) * nearest[j];
+    magnitude += size * nearest[i];
+  }
+  return qb_rounding_error(magnitude, n + 4);
+}

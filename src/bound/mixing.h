@@ -1,0 +1,22 @@
+// Better multipliers for the diagonal, with all others held.
+//
+// What remains is a semidefinite program with constraints on the diagonal alone. A few sweeps of
+// coordinate descent over the lines of the relaxation's factor nearly solve it.
+#ifndef QB_BOUND_MIXING_H
+#define QB_BOUND_MIXING_H
+
+#include "bound/dual.h"
+
+typedef struct qb_mixing {
+  float *matrix;  // the Lagrangian off its diagonal, scaled
+  float *vectors; // one for each coordinate
+  float *pull;
+  double *diagonal;
+} qb_mixing;
+
+// The arrays belong to the arena, whose `failed` the caller tests.
+qb_mixing qb_mixing_make(const qb_lifting *lifting, qb_arena *arena);
+// The multipliers for an assembled dual, or NULL where the method does not apply.
+const double *qb_mix(qb_mixing *mixing, const qb_dual *dual);
+
+#endif

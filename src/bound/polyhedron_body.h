@@ -1,0 +1,270 @@
+// Projection onto the relaxation's polyhedron, in the type `real`. Part of splitting_body.h.
+//
+// Clipping is exact. The cuts take a few of Hildreth's sweeps, started from the last multipliers.
+// Everything is in weighted coordinates, and the multipliers are divided by sigma.
+#include "base/numeric.h"
+#include "relax/relaxation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+// A third sweep saves fewer iterations than it costs.
+static const double SWEEPS = 2;
+
+enum { SHORT_CUT = 3 };
+
+// A cut with up to three entries, none on the diagonal: nearly all are. Its multiplier is halved,
+// as each entry stands for two of the symmetric matrix.
+typedef struct short_cut {
+  int at[SHORT_CUT];
+  real value[SHORT_CUT];
+  real constant, inverse_norm, multiplier, floor;
+} short_cut;
+
+typedef struct long_entry {
+  int at;
+  real value, share; // the share is what the entry gains for each unit of the multiplier
+} long_entry;
+
+typedef struct long_cut {
+  size_t first, end;
+  real constant, inverse_norm, multiplier, floor;
+} long_cut;
+
+typedef struct polyhedron {
+  const qb_lifting *lifting;
+  real *diagonal, *clipping;
+  real *floors; // of the clipping multipliers: 0, or minus infinity for a forced zero
+  short_cut *shorts;
+  long_cut *longs;
+  long_entry *entries;
+  size_t short_count, long_count, entry_count, short_capacity, long_capacity, entry_capacity;
+  bool overlaps; // some cut has an entry that is also clipped
+} polyhedron;
+
+static void polyhedron_allocate(polyhedron *p, const qb_lifting *lifting, qb_arena *arena) {
+  size_t entries = qb_at(lifting->nonnegative_capacity, 0, qb_stride_for(lifting->capacity));
+  p->lifting = lifting;
+  p->diagonal = QB_TAKE(arena, real, lifting->capacity);
+  p->clipping = QB_TAKE(arena, real, entries);
+  p->floors = QB_TAKE(arena, real, entries);
+}
+
+static void polyhedron_free(polyhedron *p) {
+  free(p->shorts);
+  free(p->longs);
+  free(p->entries);
+}
+
+// ---- To and from the relaxation ----
+
+// The square of a two-valued coordinate is 1, so such an entry moves into the cut's constant.
+static bool is_constant_entry(const qb_lifting *lifting, const qb_cut_entry *entry) {
+  return entry->line == entry->column && entry->line < lifting->clipped &&
+         lifting->two_valued[entry->line];
+}
+
+static bool is_short(const qb_lifting *lifting, const qb_cuts *pool, const qb_cut *cut) {
+  int count = 0;
+  for (const qb_cut_entry *e = pool->entries + cut->first;
+       e < pool->entries + cut->first + cut->count; e++)
+    if (!is_constant_entry(lifting, e))
+      count += e->line == e->column ? SHORT_CUT + 1 : 1;
+  return count <= SHORT_CUT;
+}
+
+// Appends the cut's entries, and describes it as a long cut.
+static long_cut pack_entries(polyhedron *p, const qb_cuts *pool, const qb_cut *cut, double sigma) {
+  const qb_lifting *lifting = p->lifting;
+  double constant = cut->constant, norm = 0;
+  size_t first = p->entry_count;
+  for (int k = 0; k < cut->count; k++) {
+    const qb_cut_entry *entry = &pool->entries[cut->first + (size_t)k];
+    if (is_constant_entry(lifting, entry)) {
+      constant += entry->value;
+      continue;
+    }
+    bool on_diagonal = entry->line == entry->column;
+    double value = entry->line == 0 ? entry->value / lifting->weight : entry->value;
+    double share = on_diagonal ? value : value / 2;
+    norm += value * share;
+    p->overlaps |= on_diagonal != (entry->line >= lifting->clipped);
+    p->entries[p->entry_count++] = (long_entry){
+        (int)qb_at(entry->line, entry->column, lifting->stride), (real)value, (real)share};
+  }
+  bool usable = norm > FLT_EPSILON * FLT_EPSILON;
+  return (long_cut){first,
+                    p->entry_count,
+                    (real)constant,
+                    usable ? (real)(1 / norm) : 0,
+                    (real)(cut->multiplier / sigma),
+                    cut->equation ? -INFINITY : 0};
+}
+
+static short_cut shorten(const polyhedron *p, const long_cut *cut) {
+  short_cut packed = {.constant = cut->constant,
+                      .inverse_norm = cut->inverse_norm / 2,
+                      .multiplier = cut->multiplier / 2,
+                      .floor = cut->floor};
+  // Unused entries point at a spare line, at varying places so that they do not wait for each
+  // other.
+  int spare = (int)qb_at(p->lifting->order, (int)(p->short_count % 7) * 2, p->lifting->stride);
+  for (size_t k = 0; k < SHORT_CUT; k++) {
+    bool used = cut->first + k < cut->end;
+    packed.at[k] = used ? p->entries[cut->first + k].at : spare + (int)k;
+    packed.value[k] = used ? p->entries[cut->first + k].value : 0;
+  }
+  return packed;
+}
+
+static bool polyhedron_load_cuts(polyhedron *p, const qb_cuts *pool, double sigma) {
+  p->short_count = p->long_count = p->entry_count = 0;
+  p->overlaps = false;
+  if (!QB_RESERVE(p->shorts, p->short_capacity, pool->count) ||
+      !QB_RESERVE(p->longs, p->long_capacity, pool->count) ||
+      !QB_RESERVE(p->entries, p->entry_capacity, pool->entry_count))
+    return false;
+  for (size_t k = 0; k < pool->count; k++) {
+    long_cut cut = pack_entries(p, pool, &pool->cuts[k], sigma);
+    if (is_short(p->lifting, pool, &pool->cuts[k])) {
+      p->shorts[p->short_count] = shorten(p, &cut);
+      p->short_count++;
+      p->entry_count = cut.first;
+    } else {
+      p->longs[p->long_count++] = cut;
+    }
+  }
+  return true;
+}
+
+// Adds `sign` times what the cuts' constant entries put on the diagonal's multipliers.
+static void move_constant_entries(qb_relaxation *relaxation, double sign) {
+  const qb_cuts *pool = &relaxation->pool;
+  for (size_t k = 0; k < pool->count; k++) {
+    const qb_cut *cut = &pool->cuts[k];
+    for (int e = 0; cut->name.kind != QB_STEP_TRIANGLE && e < cut->count; e++) {
+      const qb_cut_entry *entry = &pool->entries[cut->first + (size_t)e];
+      if (is_constant_entry(&relaxation->lifting, entry))
+        relaxation->diagonal[entry->line] += sign * cut->multiplier * entry->value;
+    }
+  }
+}
+
+static void polyhedron_start(polyhedron *p, qb_relaxation *relaxation, double sigma) {
+  const qb_lifting *lifting = p->lifting;
+  move_constant_entries(relaxation, -1);
+  for (int i = 1; i < lifting->clipped; i++)
+    p->diagonal[i] = (real)(relaxation->diagonal[i] / sigma);
+  p->diagonal[0] = 0;
+  move_constant_entries(relaxation, 1);
+  for (size_t at = 0; at < qb_clipped_at(lifting, lifting->order, 0); at++) {
+    p->clipping[at] = (real)(relaxation->clipping[at] / (2 * sigma));
+    p->floors[at] = relaxation->zero[at] == QB_NOT_ZERO ? 0 : -INFINITY;
+  }
+}
+
+// Rounding each product to `real` keeps the numbers of a certificate short.
+static void polyhedron_store(const polyhedron *p, qb_relaxation *relaxation, double sigma) {
+  const qb_lifting *lifting = p->lifting;
+  int exponent = 0;
+  real mantissa = (real)frexp(sigma, &exponent);
+  double power = ldexp(1, exponent);
+  for (int i = 0; i < lifting->clipped; i++)
+    relaxation->diagonal[i] = power * (real)(mantissa * p->diagonal[i]);
+  relaxation->diagonal[0] *= lifting->weight * lifting->weight;
+  for (size_t at = 0; at < qb_clipped_at(lifting, lifting->order, 0); at++)
+    relaxation->clipping[at] = 2 * power * (real)(mantissa * p->clipping[at]);
+  const short_cut *next_short = p->shorts;
+  const long_cut *next_long = p->longs;
+  for (size_t k = 0; k < relaxation->pool.count; k++) {
+    qb_cut *cut = &relaxation->pool.cuts[k];
+    real multiplier = is_short(lifting, &relaxation->pool, cut) ? 2 * next_short++->multiplier
+                                                                : next_long++->multiplier;
+    cut->multiplier = power * (real)(mantissa * multiplier);
+  }
+  move_constant_entries(relaxation, 1);
+}
+
+// ---- The projection ----
+
+static void add_cut_multipliers(const polyhedron *p, real *matrix) {
+  for (const short_cut *cut = p->shorts; cut < p->shorts + p->short_count; cut++)
+    for (int k = 0; k < SHORT_CUT; k++)
+      matrix[cut->at[k]] += cut->multiplier * cut->value[k];
+  for (const long_cut *cut = p->longs; cut < p->longs + p->long_count; cut++)
+    for (size_t k = cut->first; k < cut->end; k++)
+      matrix[p->entries[k].at] += cut->multiplier * p->entries[k].share;
+}
+
+QB_VECTORISED static void add_clip_multipliers(const polyhedron *p, real *restrict matrix) {
+  const qb_lifting *lifting = p->lifting;
+  for (int i = 0; i < lifting->clipped; i++)
+    matrix[qb_at(i, i, lifting->stride)] -= p->diagonal[i];
+  for (int i = lifting->clipped; i < lifting->order; i++) {
+    const real *multipliers = p->clipping + qb_clipped_at(lifting, i, 0);
+    real *line = matrix + qb_at(i, 0, lifting->stride);
+    for (int j = i + 1; j < lifting->order; j++)
+      line[j] += multipliers[j];
+  }
+}
+
+// `held` is 1 if the matrix already holds the last multipliers of the clipping, and else 0.
+QB_VECTORISED static void clip(polyhedron *p, real *restrict matrix, real held) {
+  const qb_lifting *lifting = p->lifting;
+  for (int i = 0; i < lifting->clipped; i++) {
+    real *entry = matrix + qb_at(i, i, lifting->stride), target = *entry + held * p->diagonal[i];
+    real limit = i == 0 ? (real)(lifting->weight * lifting->weight) : 1;
+    *entry = lifting->two_valued[i] || target > limit ? limit : target;
+    p->diagonal[i] = target - *entry;
+  }
+  for (int i = lifting->clipped; i < lifting->order; i++) {
+    real *restrict multipliers = p->clipping + qb_clipped_at(lifting, i, 0);
+    const real *floors = p->floors + qb_clipped_at(lifting, i, 0);
+    real *line = matrix + qb_at(i, 0, lifting->stride);
+    for (int j = i + 1; j < lifting->order; j++) {
+      real shortfall = held * multipliers[j] - line[j];
+      multipliers[j] = shortfall > floors[j] ? shortfall : floors[j];
+      line[j] = multipliers[j] - shortfall;
+    }
+  }
+}
+
+QB_VECTORISED static void sweep_short_cuts(short_cut *restrict cuts, size_t count,
+                                           real *restrict matrix) {
+  for (short_cut *cut = cuts; cut < cuts + count; cut++) {
+    real first = matrix[cut->at[0]], second = matrix[cut->at[1]], third = matrix[cut->at[2]];
+    real slack =
+        (cut->constant + cut->value[0] * first) + (cut->value[1] * second + cut->value[2] * third);
+    real wanted = cut->multiplier - slack * cut->inverse_norm;
+    real multiplier = wanted > cut->floor ? wanted : cut->floor;
+    real change = multiplier - cut->multiplier;
+    cut->multiplier = multiplier;
+    matrix[cut->at[0]] = first + change * cut->value[0];
+    matrix[cut->at[1]] = second + change * cut->value[1];
+    matrix[cut->at[2]] = third + change * cut->value[2];
+  }
+}
+
+static void sweep_long_cuts(polyhedron *p, real *matrix) {
+  for (long_cut *cut = p->longs; cut < p->longs + p->long_count; cut++) {
+    real slack = cut->constant;
+    for (size_t k = cut->first; k < cut->end; k++)
+      slack += p->entries[k].value * matrix[p->entries[k].at];
+    real wanted = cut->multiplier - slack * cut->inverse_norm;
+    real multiplier = wanted > cut->floor ? wanted : cut->floor;
+    for (size_t k = cut->first; k < cut->end; k++)
+      matrix[p->entries[k].at] += (multiplier - cut->multiplier) * p->entries[k].share;
+    cut->multiplier = multiplier;
+  }
+}
+
+static void polyhedron_project(polyhedron *p, real *matrix) {
+  add_cut_multipliers(p, matrix);
+  clip(p, matrix, 0);
+  for (int sweep = 0; sweep < SWEEPS; sweep++) {
+    sweep_short_cuts(p->shorts, p->short_count, matrix);
+    sweep_long_cuts(p, matrix);
+    if (p->overlaps)
+      clip(p, matrix, 1);
+  }
+}

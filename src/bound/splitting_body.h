@@ -1,0 +1,206 @@
+// The splitting of splitting.h. Whoever includes this defines the type `real`, and SPLITTING_TYPE.
+//
+// Only the entries (i, j) with j >= i count. All others, and the padding, stay 0, so that
+// element-wise loops can run over whole vectors.
+#include "bound/splitting.h"
+
+#include "bound/cone_body.h"
+#include "bound/polyhedron_body.h"
+
+// Over-relaxation. Iterations fall as it nears 2, until the linearised projection lags behind.
+static const double STEP = 1.7;
+
+enum { LANES = 16 };
+
+typedef struct splitting {
+  qb_relaxation *relaxation;
+  double sigma;
+  real *state;     // W
+  real *cost;      // C / sigma
+  real *in_cone;   // R
+  real *in_bounds; // Y, with one spare line
+  cone cone;
+  polyhedron polyhedron;
+  qb_arena arena;
+} splitting;
+
+static void destroy(void *object) {
+  splitting *s = object;
+  if (!s)
+    return;
+  polyhedron_free(&s->polyhedron);
+  qb_arena_free(&s->arena);
+  free(s);
+}
+
+static void *create(qb_relaxation *relaxation) {
+  splitting *s = calloc(1, sizeof *s);
+  if (!s)
+    return NULL;
+  const qb_lifting *lifting = &relaxation->lifting;
+  size_t entries = qb_at(lifting->capacity + 1, 0, qb_stride_for(lifting->capacity));
+  s->relaxation = relaxation;
+  s->state = QB_TAKE(&s->arena, real, entries);
+  s->cost = QB_TAKE(&s->arena, real, entries);
+  s->in_cone = QB_TAKE(&s->arena, real, entries);
+  s->in_bounds = QB_TAKE(&s->arena, real, entries);
+  cone_allocate(&s->cone, lifting, &s->arena);
+  polyhedron_allocate(&s->polyhedron, lifting, &s->arena);
+  if (s->arena.failed) {
+    destroy(s);
+    return NULL;
+  }
+  return s;
+}
+
+static bool load_cuts(void *object) {
+  splitting *s = object;
+  return polyhedron_load_cuts(&s->polyhedron, &s->relaxation->pool, s->sigma);
+}
+
+// ---- Starting ----
+
+QB_VECTORISED static void load_cost(splitting *s) {
+  const qb_lifting *lifting = &s->relaxation->lifting;
+  for (int i = 0; i < lifting->size; i++) {
+    double factor = 1 / (s->sigma * (i == 0 ? lifting->weight : 1));
+    for (size_t at = qb_at(i, i, lifting->stride); at < qb_at(i, lifting->size, lifting->stride);
+         at++)
+      s->cost[at] = (real)(factor * lifting->objective[at]);
+  }
+}
+
+static void load_factor(splitting *s) {
+  const qb_relaxation *relaxation = s->relaxation;
+  const qb_lifting *lifting = &relaxation->lifting;
+  real *factor = s->cone.factor;
+  for (int k = 0; k < relaxation->rank; k++) {
+    size_t line = qb_at(k, 0, lifting->stride);
+    for (size_t at = line; at < line + (size_t)lifting->order; at++)
+      factor[at] = relaxation->factor[at];
+    factor[line] *= (real)lifting->weight;
+  }
+  QB_BY_TYPE(qb_gram, factor)
+  (relaxation->rank, lifting->order, factor, s->in_cone, lifting->stride);
+}
+
+// The inner product of two symmetric matrices.
+QB_VECTORISED static double inner_product(const qb_lifting *lifting, const real *a, const real *b) {
+  double sum = 0;
+  for (int i = 0; i < lifting->order; i++) {
+    size_t diagonal = qb_at(i, i, lifting->stride), end = qb_at(i, lifting->order, lifting->stride);
+    double beside = 0;
+#pragma omp simd reduction(+ : beside)
+    for (size_t at = diagonal + 1; at < end; at++)
+      beside += (double)a[at] * b[at];
+    sum += 2 * beside + (double)a[diagonal] * b[diagonal];
+  }
+  return sum;
+}
+
+// At a solution W = R - S / sigma, where S is the dual matrix and <S, R> = 0. That last condition
+// gives the multiplier of Y_00, which changes with every branching.
+static void start_warm(splitting *s, size_t entries) {
+  load_factor(s);
+  for (size_t at = 0; at < entries; at++)
+    s->state[at] = -s->cost[at];
+  add_cut_multipliers(&s->polyhedron, s->state);
+  add_clip_multipliers(&s->polyhedron, s->state);
+  if (s->in_cone[0] > 0)
+    s->state[0] -=
+        (real)(inner_product(&s->relaxation->lifting, s->state, s->in_cone) / s->in_cone[0]);
+  for (size_t at = 0; at < entries; at++)
+    s->state[at] += s->in_cone[at];
+}
+
+static void start_cold(splitting *s) {
+  const qb_lifting *lifting = &s->relaxation->lifting;
+  s->state[0] = (real)(lifting->weight * lifting->weight);
+  for (int i = 1; i < lifting->clipped; i++)
+    s->state[qb_at(i, i, lifting->stride)] = 1;
+}
+
+static bool start(void *object, double sigma) {
+  splitting *s = object;
+  const qb_lifting *lifting = &s->relaxation->lifting;
+  size_t entries = qb_at(lifting->order + 1, 0, lifting->stride);
+  real *matrices[] = {s->state, s->cost, s->in_cone, s->in_bounds};
+  for (size_t k = 0; k < sizeof matrices / sizeof *matrices; k++)
+    memset(matrices[k], 0, entries * sizeof(real));
+  s->sigma = sigma;
+  load_cost(s);
+  cone_start(&s->cone, s->relaxation);
+  polyhedron_start(&s->polyhedron, s->relaxation, sigma);
+  if (!load_cuts(s))
+    return false;
+  if (s->relaxation->rank > 0)
+    start_warm(s, entries);
+  else
+    start_cold(s);
+  return true;
+}
+
+// ---- Stepping ----
+
+QB_VECTORISED static void reflect(const splitting *s, real *restrict target) {
+  const qb_lifting *lifting = &s->relaxation->lifting;
+  for (int i = 0; i < lifting->order; i++)
+    for (size_t at = qb_at(i, i / LANES * LANES, lifting->stride);
+         at < qb_at(i, lifting->order, lifting->stride); at += LANES)
+      for (size_t lane = at; lane < at + LANES; lane++)
+        target[lane] = 2 * s->in_cone[lane] - s->state[lane] - s->cost[lane];
+}
+
+QB_VECTORISED static void advance(const splitting *s, real *restrict state) {
+  const qb_lifting *lifting = &s->relaxation->lifting;
+  real length = (real)STEP;
+  for (int i = 0; i < lifting->order; i++)
+    for (size_t at = qb_at(i, i / LANES * LANES, lifting->stride);
+         at < qb_at(i, lifting->order, lifting->stride); at += LANES)
+      for (size_t lane = at; lane < at + LANES; lane++)
+        state[lane] += length * (s->in_bounds[lane] - s->in_cone[lane]);
+}
+
+static bool step(void *object, bool exact) {
+  splitting *s = object;
+  if (!exact)
+    cone_project_linearly(&s->cone, s->state, s->in_cone);
+  else if (!cone_project(&s->cone, s->state, s->in_cone))
+    return false;
+  reflect(s, s->in_bounds);
+  polyhedron_project(&s->polyhedron, s->in_bounds);
+  advance(s, s->state);
+  return true;
+}
+
+// ---- Storing ----
+
+static void store_solution(const splitting *s, qb_relaxation *relaxation) {
+  const qb_lifting *lifting = &relaxation->lifting;
+  int order = lifting->order, stride = lifting->stride;
+  for (int i = 0; i < order; i++) {
+    real unweigh = i == 0 ? (real)(1 / lifting->weight) : 1;
+    for (int j = i; j < order; j++)
+      relaxation->moments[qb_at(i, j, stride)] = relaxation->moments[qb_at(j, i, stride)] =
+          (float)(unweigh * s->in_bounds[qb_at(i, j, stride)]);
+  }
+  relaxation->moments[0] = 1;
+  relaxation->rank = s->cone.rank;
+  for (int k = 0; k < relaxation->rank; k++) {
+    size_t line = qb_at(k, 0, stride);
+    for (size_t at = line; at < line + (size_t)order; at++)
+      relaxation->factor[at] = (float)s->cone.factor[at];
+    relaxation->factor[line] /= (float)lifting->weight;
+  }
+}
+
+static void store(void *object) {
+  const splitting *s = object;
+  qb_relaxation *relaxation = s->relaxation;
+  const qb_lifting *lifting = &relaxation->lifting;
+  polyhedron_store(&s->polyhedron, relaxation, s->sigma);
+  store_solution(s, relaxation);
+  relaxation->value = lifting->constant + s->sigma * inner_product(lifting, s->cost, s->in_cone);
+}
+
+const qb_splitting_type SPLITTING_TYPE = {create, destroy, start, load_cuts, step, store};
