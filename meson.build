@@ -73,7 +73,7 @@ quadbound = declare_dependency(
   dependencies: solving_needs,
 )
 
-executable('quadbound', cli_sources, dependencies: [quadbound, jansson], build_by_default: false)
+executable('quadbound', cli_sources, dependencies: [quadbound, jansson])
 
 # The checker links nothing that bounds or searches.
 checking = declare_dependency(

@@ -1,0 +1,4 @@
+solving_sources += files(
+  'result.c',
+  'solve.c',
+)

@@ -1,0 +1,15 @@
+// The result of a solve, in the model's own sense. One block of memory.
+#ifndef QB_API_RESULT_H
+#define QB_API_RESULT_H
+
+#include "quadbound.h"
+
+struct qb_result {
+  qb_status status;
+  double objective; // NaN if there is no point
+  double bound, seconds;
+  int64_t nodes, iterations;
+  double x[];
+};
+
+#endif

@@ -1,0 +1,81 @@
+// qb_solve: joins the problem, the search and the certificate.
+#include "api/result.h"
+#include "linalg/dense.h"
+#include "proof/certificate.h"
+#include "search/search.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static qb_code search(const qb_request *request, qb_result *result, qb_error *error) {
+  qb_outcome outcome = {0};
+  // A node's matrices are too small to gain from more threads.
+  int threads = qb_blas_threads(1);
+  qb_code code = qb_search_run(request, result->x, &outcome, error);
+  qb_blas_threads(threads);
+  double sign = request->problem->sign;
+  result->status = outcome.status;
+  // Adding 0 turns a negative zero into the one that users expect to see.
+  result->objective = isfinite(outcome.objective) ? sign * outcome.objective + 0.0 : NAN;
+  result->bound = sign * outcome.bound + 0.0;
+  result->nodes = outcome.nodes;
+  result->iterations = outcome.iterations;
+  return code;
+}
+
+static qb_claim claim_of(const qb_request *request, const qb_result *result) {
+  return (qb_claim){.status = result->status,
+                    .x = qb_result_x(result),
+                    .objective = result->objective,
+                    .bound = result->bound,
+                    .grid = request->problem->grid,
+                    .gap = request->options->gap,
+                    .absolute_gap = request->options->absolute_gap};
+}
+
+// Sets *searched once the result stands, whatever becomes of the certificate.
+static qb_code search_and_certify(qb_request request, qb_result *result, bool *searched,
+                                  qb_error *error) {
+  qb_certificate *certificate = NULL;
+  if (request.options->certificate) {
+    QB_TRY(qb_certificate_open(request.options->certificate, request.problem->model, &certificate,
+                               error));
+    request.trail = qb_certificate_trail(certificate);
+  }
+  qb_code code = search(&request, result, error);
+  *searched = code == QB_OK;
+  if (!certificate || code != QB_OK) {
+    qb_certificate_discard(certificate);
+    return code;
+  }
+  qb_claim claim = claim_of(&request, result);
+  return qb_certificate_commit(certificate, &claim, error);
+}
+
+qb_code qb_solve(const qb_model *model, const qb_options *options, qb_result **result,
+                 qb_error *error) {
+  if (result)
+    *result = NULL;
+  if (!model || !result)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "qb_solve needs a model and a place for the result");
+  options = qb_options_or_defaults(options);
+  if (options->start && options->start_count != model->variable_count)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "the starting point has %d values for %d variables",
+                   options->start_count, model->variable_count);
+  qb_watch watch = qb_watch_start(options->time_limit);
+  qb_problem problem;
+  QB_TRY(qb_problem_build(model, &problem, error));
+  qb_request request = {&problem, options, &watch, NULL, -INFINITY};
+  qb_result *made = calloc(1, sizeof *made + (size_t)model->variable_count * sizeof(double));
+  bool searched = false;
+  qb_code code = made ? search_and_certify(request, made, &searched, error)
+                      : qb_out_of_memory(error, "the result");
+  qb_problem_free(&problem);
+  if (!searched) {
+    free(made);
+    return code;
+  }
+  made->seconds = qb_watch_seconds(&watch);
+  *result = made;
+  return code;
+}

@@ -1,0 +1,262 @@
+#include "search/bounding.h"
+
+#include "base/numeric.h"
+#include "bound/fixing.h"
+#include "bound/mixing.h"
+#include "bound/splitting.h"
+#include "bound/tuning.h"
+#include "relax/separate.h"
+#include "search/memo.h"
+#include "search/pace.h"
+
+#include <stdlib.h>
+
+// From a cold start the eigenvectors move too fast to linearise for this many iterations.
+static const double EXACT_AT_START = 20;
+// A node is lifted again once fixing has taken this share of its box.
+static const double RELIFT_GAIN = 0.15;
+// Heuristics get this many multiply-adds for each entry of Y and iteration: about a tenth of the
+// time at the root, where the optimum should be found, and less below it.
+static const double ROOT_HEURISTIC_WORK = 7;
+static const double HEURISTIC_WORK = 2;
+// Float iterations leave a bound uncertain by about this share of the objective's norm.
+static const double FLOAT_NOISE = 1e-4;
+// In double, cuts are taken down to this share of the usual violation.
+static const double DOUBLE_SHARPNESS = 1e-3;
+static const double MIX = 1;
+static const double FIX = 1;
+
+enum { FLOAT, DOUBLE, PRECISIONS };
+static const qb_splitting_type *const SPLITTING[PRECISIONS] = {&qb_float_splitting,
+                                                               &qb_double_splitting};
+
+struct qb_bounding {
+  qb_tree *tree;
+  qb_primal *primal;
+  qb_relaxation relaxation;
+  qb_separator separator;
+  qb_spread spread;
+  qb_dual dual;
+  qb_mixing mixing;
+  qb_fixing fixing;
+  qb_memo lemma; // the proof of the node's bound
+  void *splitting[PRECISIONS];
+  qb_arena arena;
+  // Of the node being bounded.
+  qb_node *node;
+  qb_tuning tuning;
+  qb_pace pace;
+  int precision, iterations, exact_until;
+  double sigma;
+  double fixing_cutoff; // the bound of what the fixing cuts off
+};
+
+qb_bounding *qb_bounding_new(qb_tree *tree, qb_primal *primal) {
+  qb_bounding *b = calloc(1, sizeof *b);
+  if (!b)
+    return NULL;
+  const qb_lifting *lifting = &b->relaxation.lifting;
+  b->tree = tree;
+  b->primal = primal;
+  b->relaxation = qb_relaxation_make(tree->request.problem, &tree->structure, &b->arena);
+  b->separator = qb_separator_make(lifting, &b->arena);
+  b->spread = qb_spread_make(lifting, &b->arena);
+  b->dual = qb_dual_make(&b->relaxation, &b->arena);
+  b->mixing = qb_mixing_make(lifting, &b->arena);
+  b->fixing = qb_fixing_make(lifting, &b->arena);
+  if (b->arena.failed) {
+    qb_bounding_free(b);
+    return NULL;
+  }
+  return b;
+}
+
+void qb_bounding_free(qb_bounding *bounding) {
+  if (!bounding)
+    return;
+  for (int precision = 0; precision < PRECISIONS; precision++)
+    SPLITTING[precision]->destroy(bounding->splitting[precision]);
+  qb_cuts_free(&bounding->relaxation.pool);
+  qb_memo_free(&bounding->lemma);
+  qb_arena_free(&bounding->arena);
+  free(bounding);
+}
+
+const qb_relaxation *qb_bounding_relaxation(const qb_bounding *bounding) {
+  return &bounding->relaxation;
+}
+
+const qb_spread *qb_bounding_spread(const qb_bounding *bounding) {
+  return &bounding->spread;
+}
+
+// ---- Iterating ----
+
+static bool must_stop(const qb_bounding *b) {
+  return b->tree->out_of_memory || qb_watch_stopped(b->tree->request.watch);
+}
+
+static void start_splitting(qb_bounding *b, int precision) {
+  b->precision = precision;
+  b->pace = (qb_pace){0};
+  if (!b->splitting[precision])
+    b->splitting[precision] = SPLITTING[precision]->create(&b->relaxation);
+  if (!b->splitting[precision] || !SPLITTING[precision]->start(b->splitting[precision], b->sigma))
+    b->tree->out_of_memory = true;
+}
+
+static void begin(qb_bounding *b, qb_node *node) {
+  b->node = node;
+  b->iterations = b->fixing.moved = 0;
+  qb_memo_begin(&b->lemma);
+  qb_relax(&b->relaxation, &node->domain);
+  b->tuning = qb_tune(&b->relaxation.lifting);
+  b->sigma = node->warm ? qb_warm_load(node->warm, &b->relaxation) : b->tuning.sigma;
+  b->exact_until = node->warm ? 1 : (int)EXACT_AT_START;
+  if (!must_stop(b))
+    start_splitting(b, FLOAT);
+}
+
+// Iterates up to the next check. Returns false if it did not get there.
+static bool iterate(qb_bounding *b) {
+  const qb_splitting_type *type = SPLITTING[b->precision];
+  int interval = b->tuning.interval;
+  if (b->iterations + 1 < b->exact_until)
+    interval = (int)EXACT_AT_START / 2;
+  for (int left = interval; left > 0; left--) {
+    if (must_stop(b) ||
+        !type->step(b->splitting[b->precision], left == 1 || b->iterations < b->exact_until))
+      return false;
+    b->iterations++;
+    b->tree->iterations++;
+  }
+  type->store(b->splitting[b->precision]);
+  return !must_stop(b);
+}
+
+static void separate(qb_bounding *b) {
+  qb_separate(&b->separator, &b->relaxation, b->tuning.triangles,
+              b->precision == DOUBLE ? DOUBLE_SHARPNESS : 1, b->tree->request.watch);
+  if (b->relaxation.pool.failed || !SPLITTING[b->precision]->load_cuts(b->splitting[b->precision]))
+    b->tree->out_of_memory = true;
+}
+
+// ---- Checking ----
+
+static void keep_bound(qb_bounding *b, double bound) {
+  b->node->bound = bound;
+  if (!b->tree->request.trail)
+    return;
+  qb_trail memo = qb_memo_begin(&b->lemma);
+  qb_dual_record(&b->dual, &memo);
+  qb_trail_record(&memo, (qb_step){.kind = QB_STEP_BOUND});
+  b->tree->out_of_memory |= b->lemma.failed;
+}
+
+static void raise_bound(qb_bounding *b) {
+  qb_dual_assemble(&b->dual, 1);
+  qb_dual_try(&b->dual, b->relaxation.diagonal);
+  if (MIX > 0 && b->dual.best.estimate < qb_tree_cutoff(b->tree) && !must_stop(b)) {
+    const double *mixed = qb_mix(&b->mixing, &b->dual);
+    if (mixed && !must_stop(b))
+      qb_dual_try(&b->dual, mixed);
+  }
+  if (!(b->dual.best.estimate > b->node->bound))
+    return;
+  double bound = qb_dual_prove(&b->dual, 0);
+  if (bound > b->node->bound)
+    keep_bound(b, bound);
+}
+
+// The multipliers of an empty relaxation grow without end, until they outweigh the objective.
+static void prove_empty(qb_bounding *b) {
+  qb_dual_assemble(&b->dual, 0);
+  qb_dual_try(&b->dual, b->relaxation.diagonal);
+  if (b->dual.best.estimate > 0 && qb_dual_prove(&b->dual, 0) > 0)
+    keep_bound(b, INFINITY);
+}
+
+static void find_points(qb_bounding *b) {
+  double entries = (double)b->relaxation.lifting.order * b->relaxation.lifting.order;
+  double share = b->node->depth == 0 ? ROOT_HEURISTIC_WORK : HEURISTIC_WORK;
+  qb_spread_find(&b->spread, &b->relaxation);
+  qb_moments moments = {b->spread.mean, b->spread.deviations, b->spread.rank};
+  qb_primal_round(b->primal, &b->node->domain, &moments, share * entries * b->tuning.interval);
+}
+
+static bool is_closed(const qb_bounding *b) {
+  return b->node->bound >= qb_tree_cutoff(b->tree);
+}
+
+static bool fixes_much(qb_bounding *b) {
+  b->fixing_cutoff = qb_tree_cutoff(b->tree);
+  if (FIX == 0)
+    return false;
+  qb_fixing_find(&b->fixing, &b->dual, b->fixing_cutoff);
+  return b->fixing.empty || b->fixing.gain >= RELIFT_GAIN;
+}
+
+// Where float arithmetic may be what keeps the node open, goes on in double.
+static bool sharpen(qb_bounding *b) {
+  double missing = qb_tree_cutoff(b->tree) - qb_max(b->node->bound, b->relaxation.value);
+  if (b->precision == DOUBLE || missing > FLOAT_NOISE * b->tuning.norm ||
+      qb_lifting_is_discrete(&b->relaxation.lifting))
+    return false;
+  start_splitting(b, DOUBLE);
+  b->exact_until = b->iterations + 1;
+  return true;
+}
+
+static qb_verdict run(qb_bounding *b, double highest) {
+  while (iterate(b)) {
+    raise_bound(b);
+    if (is_closed(b))
+      return QB_CLOSE;
+    find_points(b);
+    double estimate = b->dual.best.estimate;
+    if (estimate > highest && !is_closed(b))
+      prove_empty(b);
+    if (is_closed(b))
+      return QB_CLOSE;
+    if (must_stop(b) || (estimate <= highest && fixes_much(b)))
+      return QB_DEFER;
+    qb_pace_note(&b->pace, estimate, b->relaxation.value);
+    if (qb_pace_is_too_slow(&b->pace, qb_tree_cutoff(b->tree), b->tuning.norm) && !sharpen(b))
+      return QB_BRANCH;
+    b->fixing.moved = 0;
+    separate(b);
+  }
+  return must_stop(b) ? QB_DEFER : QB_BRANCH;
+}
+
+// ---- Leaving ----
+
+static void hand_on_warm_start(qb_bounding *b) {
+  if (b->relaxation.rank == 0 || must_stop(b))
+    return;
+  // Without the memory for it, the children start from the parent's.
+  qb_warm *warm = qb_warm_save(&b->relaxation, b->sigma);
+  if (!warm)
+    return;
+  qb_warm_release(b->node->warm);
+  b->node->warm = warm;
+}
+
+qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node, double highest) {
+  const qb_trail *trail = bounding->tree->request.trail;
+  begin(bounding, node);
+  qb_verdict verdict = run(bounding, highest);
+  qb_memo_replay(&bounding->lemma, trail);
+  if (verdict == QB_CLOSE)
+    return verdict;
+  if (bounding->fixing.moved > 0) {
+    qb_fixing_apply(&bounding->fixing, &bounding->dual, &node->domain, trail);
+    qb_tree_exclude(bounding->tree, bounding->fixing_cutoff);
+    if (bounding->fixing.empty) {
+      node->bound = INFINITY;
+      return QB_CLOSE;
+    }
+  }
+  hand_on_warm_start(bounding);
+  return verdict;
+}

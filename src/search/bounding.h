@@ -1,0 +1,29 @@
+// The bounding loop: iterates on a node's relaxation until it closes the node or stops gaining.
+#ifndef QB_SEARCH_BOUNDING_H
+#define QB_SEARCH_BOUNDING_H
+
+#include "primal/primal.h"
+#include "relax/spread.h"
+#include "search/tree.h"
+
+typedef struct qb_bounding qb_bounding;
+
+typedef enum qb_verdict {
+  QB_CLOSE, // the node's bound is final
+  QB_DEFER, // the node should be visited again: it has shrunk much, or the search must stop
+  QB_BRANCH
+} qb_verdict;
+
+// NULL for want of memory.
+qb_bounding *qb_bounding_new(qb_tree *tree, qb_primal *primal);
+void qb_bounding_free(qb_bounding *bounding);
+
+// Raises the node's bound, narrows its domain, and gives it the warm start for its children. The
+// domain must be bounded, with some variable free. No point in it has f above `highest`.
+qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node, double highest);
+
+// The last node's relaxation and its solution, for branching.
+const qb_relaxation *qb_bounding_relaxation(const qb_bounding *bounding);
+const qb_spread *qb_bounding_spread(const qb_bounding *bounding);
+
+#endif

@@ -1,0 +1,156 @@
+#include "search/branch.h"
+
+#include "base/numeric.h"
+#include "linalg/dense.h"
+
+#include <string.h>
+
+// Splitting a range gains far less than fixing a variable, so beside integers it counts this much.
+static const double CONTINUOUS_SHARE = 0.1;
+// A range is split at the relaxation's value, but no nearer to an end than this share of it.
+static const double END_CLEARANCE = 0.2;
+// A range narrower than this share of its ends holds too few doubles to split.
+static const double NARROWEST = 1e-13;
+// Below this a range's products would leave the range of doubles.
+static const double SMALLEST_WIDTH = 1e-60;
+// A value this near to a whole number, or a product this near to 0, is taken to be there.
+static const double SETTLED = 1e-6;
+// What a variable's own variance counts, in mean entries of the objective. It decides for
+// variables that are in no product.
+static const double VARIANCE_SHARE = 1;
+static const double RULE = 0;
+
+void qb_blame_covariance(const qb_relaxation *relaxation, const qb_spread *spread,
+                         float *covariance, double *blame) {
+  const qb_lifting *lifting = &relaxation->lifting;
+  int size = lifting->size, stride = lifting->stride;
+  memset(blame, 0, (size_t)lifting->problem->variables * sizeof *blame);
+  qb_gram_float(spread->rank, size, spread->centred, covariance, stride);
+  double total = DBL_MIN;
+  for (int i = 1; i < size; i++) {
+    total += fabs(lifting->objective[i]);
+    for (int j = i; j < size; j++) {
+      double entry = covariance[qb_at(i, j, stride)],
+             cost = lifting->objective[qb_at(i, j, stride)];
+      // In a cut all entries matter alike, as the fixed vertex is one like any other.
+      double error = lifting->structure->mirrored || RULE == 1 ? entry * entry : fabs(entry * cost);
+      total += fabs(cost);
+      blame[lifting->quantity[i]] += error;
+      blame[lifting->quantity[j]] += i == j ? 0 : error;
+    }
+  }
+  for (int i = 1; i < size && !lifting->structure->mirrored && RULE != 1; i++) {
+    int j = lifting->quantity[i];
+    if (lifting->two_valued[i] || lifting->problem->integer[j] || lifting->problem->paired[j])
+      blame[j] += VARIANCE_SHARE * total / size / size * covariance[qb_at(i, i, stride)];
+  }
+}
+
+static bool is_discrete(const qb_problem *problem, int j) {
+  return problem->integer[j] || problem->at_ends[j];
+}
+
+static bool can_split(const qb_problem *problem, const qb_domain *domain, int j) {
+  double lower = domain->lower[j], upper = domain->upper[j], width = upper - lower;
+  if (problem->at_ends[j])
+    return width > 0;
+  if (problem->integer[j])
+    return width > 0 && fabs(qb_clamp(0, lower, upper)) < 1 / DBL_EPSILON;
+  return isfinite(width) && width > qb_max(SMALLEST_WIDTH, NARROWEST * (fabs(lower) + fabs(upper)));
+}
+
+static double fractionality(double value) {
+  return fabs(value - round(value));
+}
+
+static double split_value(const qb_problem *problem, const qb_domain *domain, int j, double value) {
+  double lower = domain->lower[j], upper = domain->upper[j];
+  if (problem->at_ends[j])
+    return lower;
+  double clearance = isinf(upper - lower) ? 0 : END_CLEARANCE * (upper - lower);
+  if (!problem->integer[j] || fractionality(value) <= SETTLED)
+    value = qb_clamp(value, lower + clearance, upper - clearance);
+  return problem->integer[j] ? qb_clamp(floor(value), lower, upper - 1) : value;
+}
+
+static bool is_zero(const qb_domain *domain, int j) {
+  return domain->lower[j] == 0 && domain->upper[j] == 0;
+}
+
+// The open pair whose smaller member is largest at the point, if that is above `least`.
+static bool choose_pair(const qb_problem *problem, const qb_domain *domain, const double *point,
+                        double least, qb_branch *branch) {
+  bool found = false;
+  for (int k = 0; k < problem->pair_count; k++) {
+    int first = problem->pairs[k].first, second = problem->pairs[k].second;
+    double violation = point ? qb_min(fabs(point[first]), fabs(point[second])) : 0;
+    if (violation > least && !is_zero(domain, first) && !is_zero(domain, second)) {
+      least = violation;
+      *branch = (qb_branch){first, second, 0};
+      found = true;
+    }
+  }
+  return found;
+}
+
+// A fractional integer is blamed for that too, at the mean blame. This is all the advice there is
+// when the objective is linear or convex.
+static int most_blamed(const qb_problem *problem, const qb_domain *domain, qb_advice advice) {
+  double total = 0, most = 0;
+  for (int j = 0; j < problem->variables; j++)
+    total += advice.blame[j];
+  double mean = qb_max(total / problem->variables, DBL_MIN / DBL_EPSILON);
+  int chosen = -1;
+  for (int j = 0; j < problem->variables; j++) {
+    double blame = advice.blame[j] * (is_discrete(problem, j) ? 1 : CONTINUOUS_SHARE);
+    if (problem->integer[j] && problem->constrained[j] && fractionality(advice.point[j]) > SETTLED)
+      blame = qb_max(blame, mean * fractionality(advice.point[j]));
+    if (blame > most && can_split(problem, domain, j)) {
+      most = blame;
+      chosen = j;
+    }
+  }
+  return chosen;
+}
+
+// Without advice: any discrete variable, or else the one whose range can change f the most.
+static int widest(const qb_problem *problem, const qb_domain *domain) {
+  int n = problem->variables, chosen = -1;
+  double most = -1;
+  for (int j = 0; j < n; j++) {
+    if (!can_split(problem, domain, j))
+      continue;
+    if (is_discrete(problem, j))
+      return j;
+    double slope = fabs(problem->linear[j]);
+    for (int k = 0; k < n; k++)
+      if (problem->quadratic[qb_at(j, k, n)] != 0)
+        slope += fabs(problem->quadratic[qb_at(j, k, n)]) *
+                 (fabs(domain->lower[k]) + fabs(domain->upper[k]));
+    double change = slope * (domain->upper[j] - domain->lower[j]);
+    if (change > most) {
+      most = change;
+      chosen = j;
+    }
+  }
+  return chosen;
+}
+
+bool qb_choose_branch(const qb_problem *problem, const qb_domain *domain, qb_advice advice,
+                      qb_branch *branch) {
+  if (advice.point && choose_pair(problem, domain, advice.point, SETTLED, branch))
+    return true;
+  int j = advice.point ? most_blamed(problem, domain, advice) : -1;
+  if (j < 0 && choose_pair(problem, domain, advice.point, -1, branch))
+    return true;
+  if (j < 0)
+    j = widest(problem, domain);
+  if (j < 0)
+    return false;
+  double middle = (domain->lower[j] + domain->upper[j]) / 2;
+  double value = advice.point       ? advice.point[j]
+                 : isfinite(middle) ? middle
+                                    : qb_clamp(0, domain->lower[j], domain->upper[j]);
+  *branch = (qb_branch){j, -1, split_value(problem, domain, j, value)};
+  return true;
+}

@@ -1,0 +1,35 @@
+#include "search/pace.h"
+
+#include "base/numeric.h"
+
+// The gain per check is taken over this many checks, as the bound is not monotone while cuts
+// arrive.
+static const double LOOK_BACK = 3;
+// A node goes on while this many such gains would reach the cutoff.
+static const double LOOK_AHEAD = 10;
+// No node gets more checks than this, however it promises.
+static const double MOST_CHECKS = 100;
+// With no cutoff, the aim is to gain this share of the objective's norm.
+static const double BLIND_AIM = 0.05;
+
+void qb_pace_note(qb_pace *pace, double bound, double value) {
+  if (pace->checks > 0)
+    bound = qb_max(bound, pace->bounds[(pace->checks - 1) % QB_PACE_MEMORY]);
+  pace->bounds[pace->checks % QB_PACE_MEMORY] = bound;
+  pace->values[pace->checks % QB_PACE_MEMORY] = value;
+  pace->checks++;
+}
+
+// The iterate's value counts beside the bound. Where it is past the cutoff the relaxation will
+// close the node, and branching on its nearly integral solution would blow the tree up.
+bool qb_pace_is_too_slow(const qb_pace *pace, double cutoff, double norm) {
+  if (pace->checks <= LOOK_BACK)
+    return false;
+  int now = (pace->checks - 1) % QB_PACE_MEMORY;
+  int then = (pace->checks - 1 - (int)LOOK_BACK) % QB_PACE_MEMORY;
+  double gain =
+      qb_max(pace->bounds[now] - pace->bounds[then], pace->values[now] - pace->values[then]);
+  double level = qb_max(pace->bounds[now], pace->values[now]);
+  double missing = isinf(cutoff) ? BLIND_AIM * norm : cutoff - level;
+  return pace->checks >= MOST_CHECKS || !(LOOK_AHEAD * gain / LOOK_BACK >= missing);
+}

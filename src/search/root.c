@@ -1,0 +1,65 @@
+// The first part of the root's visit; declared in worker.h.
+#include "search/worker.h"
+
+#include "base/numeric.h"
+#include "presolve/parallel.h"
+#include "presolve/propagate.h"
+
+#include <string.h>
+
+// Symmetry is used if it is true to within this share of the allowed gap, or of a grid step.
+static const double MIRROR_SHARE = 0.01;
+
+static void record_ends(const qb_problem *problem, const qb_trail *trail) {
+  for (int j = 0; j < problem->variables; j++)
+    if (problem->at_ends[j])
+      qb_trail_record(trail, (qb_step){.kind = QB_STEP_ENDS, .a = j});
+}
+
+// A start that is not feasible is moved into the bounds and left to the heuristics to repair.
+static void take_start(qb_worker *worker, const qb_domain *domain) {
+  qb_tree *tree = worker->tree;
+  const qb_options *options = tree->request.options;
+  const qb_problem *problem = tree->request.problem;
+  if (!options->start)
+    return;
+  bool feasible = qb_incumbent_offer(&tree->incumbent, problem, options->start);
+  for (int j = 0; j < problem->variables; j++)
+    worker->work[j] = qb_clamp(options->start[j], domain->lower[j], domain->upper[j]);
+  qb_primal_improve(worker->primal, worker->work);
+  if (!feasible)
+    qb_log_line(&options->log, QB_LOG_WARNING, "the starting point is not feasible, and %s",
+                isfinite(tree->incumbent.value) ? "has been repaired" : "is left out");
+}
+
+static void break_symmetry(qb_worker *worker, qb_domain *domain) {
+  qb_tree *tree = worker->tree;
+  double tolerance = MIRROR_SHARE * qb_max(qb_tree_tolerance(tree), tree->request.problem->grid);
+  double charge = qb_apply_mirror(&worker->dominance, domain, tolerance, tree->request.trail);
+  tree->structure.mirrored = charge >= 0;
+  tree->charge = qb_max(charge, 0);
+}
+
+qb_code qb_prepare_root(qb_worker *worker, qb_node *root, qb_error *error) {
+  qb_tree *tree = worker->tree;
+  const qb_problem *problem = tree->request.problem;
+  const qb_trail *trail = tree->request.trail;
+  qb_domain *domain = &root->domain;
+  bool *repeated = QB_TAKE(&worker->arena, bool, problem->rows);
+  if (!repeated)
+    return qb_out_of_memory(error, "presolve");
+  record_ends(problem, trail);
+  qb_round_rows(problem, domain, trail);
+  QB_TRY(qb_merge_parallel_rows(problem, domain, repeated, trail, error));
+  if (!qb_propagate(problem, domain, trail)) {
+    root->bound = INFINITY;
+    return QB_OK;
+  }
+  QB_TRY(qb_structure_find(problem, domain, repeated, &tree->structure, error));
+  take_start(worker, domain);
+  qb_primal_begin(worker->primal, domain);
+  if (!qb_domain_is_bounded(problem, domain))
+    return qb_fail(error, QB_ERROR_UNSUPPORTED, "a variable has no finite bounds");
+  break_symmetry(worker, domain);
+  return QB_OK;
+}

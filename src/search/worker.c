@@ -1,0 +1,128 @@
+#include "search/worker.h"
+
+#include "base/numeric.h"
+#include "bound/interval.h"
+#include "presolve/propagate.h"
+#include "search/branch.h"
+
+// A node whose bound is within this many rounding errors of the cutoff cannot be closed.
+static const double STALL_NOISE = 32;
+// Propagation and monotonicity feed each other, but seldom for longer than this.
+enum { NARROWING_ROUNDS = 3 };
+
+qb_code qb_worker_start(qb_worker *worker, qb_tree *tree, qb_error *error) {
+  const qb_request *request = &tree->request;
+  *worker = (qb_worker){.tree = tree};
+  worker->dominance = qb_dominance_make(request->problem, &worker->arena);
+  worker->blame = QB_TAKE(&worker->arena, double, request->problem->variables);
+  worker->work = QB_TAKE(&worker->arena, double, 2 * request->problem->variables);
+  if (worker->arena.failed)
+    return qb_out_of_memory(error, "the search");
+  return qb_primal_new(request->problem, (uint64_t)request->options->seed, &tree->incumbent,
+                       request->watch, &worker->primal, error);
+}
+
+void qb_worker_free(qb_worker *worker) {
+  qb_bounding_free(worker->bounding);
+  qb_primal_free(worker->primal);
+  qb_arena_free(&worker->arena);
+}
+
+// Returns false if the domain is empty.
+static bool narrow(qb_worker *worker, qb_domain *domain) {
+  const qb_request *request = &worker->tree->request;
+  for (int round = 0; qb_propagate(request->problem, domain, request->trail); round++)
+    if (round == NARROWING_ROUNDS || qb_watch_stopped(request->watch) ||
+        !qb_apply_monotonicity(&worker->dominance, domain, request->trail))
+      return true;
+  return false;
+}
+
+static bool is_point(const qb_problem *problem, const qb_domain *domain) {
+  for (int j = 0; j < problem->variables; j++)
+    if (domain->lower[j] != domain->upper[j])
+      return false;
+  return true;
+}
+
+// Returns the most that f can be in the node.
+static double bound_by_intervals(qb_worker *worker, qb_node *node) {
+  const qb_request *request = &worker->tree->request;
+  qb_interval interval = qb_objective_interval(request->problem, &node->domain, worker->work);
+  if (interval.lowest > node->bound) {
+    node->bound = interval.lowest;
+    qb_record_interval(interval, request->trail);
+  }
+  return interval.highest;
+}
+
+// Splitting a continuous range would go on for ever where only rounding keeps the node open.
+static bool has_stalled(qb_worker *worker, const qb_node *node) {
+  const qb_problem *problem = worker->tree->request.problem;
+  bool continuous = false;
+  for (int j = 0; j < problem->variables; j++)
+    continuous |= !problem->integer[j] && !problem->at_ends[j] &&
+                  node->domain.lower[j] < node->domain.upper[j];
+  return continuous && qb_tree_cutoff(worker->tree) - node->bound <=
+                           STALL_NOISE * qb_objective_noise(problem, &node->domain, worker->work);
+}
+
+static bool make_bounding(qb_worker *worker) {
+  if (worker->bounding)
+    return true;
+  worker->bounding = qb_bounding_new(worker->tree, worker->primal);
+  if (worker->bounding) {
+    int capacity = qb_bounding_relaxation(worker->bounding)->lifting.capacity;
+    worker->covariance =
+        QB_TAKE(&worker->arena, float, qb_at(capacity, 0, qb_stride_for(capacity)));
+  }
+  worker->tree->out_of_memory |= !worker->covariance;
+  return worker->covariance != NULL;
+}
+
+static qb_verdict bound_by_relaxation(qb_worker *worker, qb_node *node, double highest,
+                                      qb_advice *advice) {
+  if (qb_watch_stopped(worker->tree->request.watch) || !make_bounding(worker))
+    return QB_DEFER;
+  qb_verdict verdict = qb_bound_node(worker->bounding, node, highest);
+  const qb_spread *spread = qb_bounding_spread(worker->bounding);
+  if (verdict == QB_BRANCH && spread->rank > 0) {
+    qb_blame_covariance(qb_bounding_relaxation(worker->bounding), spread, worker->covariance,
+                        worker->blame);
+    *advice = (qb_advice){spread->mean, worker->blame};
+  }
+  return verdict;
+}
+
+static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
+  qb_tree *tree = worker->tree;
+  const qb_problem *problem = tree->request.problem;
+  if (!narrow(worker, &node->domain)) {
+    node->bound = INFINITY;
+    return QB_CLOSE;
+  }
+  double highest = bound_by_intervals(worker, node);
+  if (is_point(problem, &node->domain)) {
+    qb_incumbent_offer(&tree->incumbent, problem, node->domain.lower);
+    return QB_CLOSE;
+  }
+  if (node->bound >= qb_tree_cutoff(tree))
+    return QB_CLOSE;
+  return bound_by_relaxation(worker, node, highest, advice);
+}
+
+void qb_visit(qb_worker *worker, qb_node *node) {
+  qb_tree *tree = worker->tree;
+  qb_advice advice = {0};
+  qb_branch branch = {0};
+  qb_verdict verdict = bound(worker, node, &advice);
+  if (verdict == QB_BRANCH && is_point(tree->request.problem, &node->domain))
+    verdict = QB_DEFER;
+  if (verdict == QB_DEFER)
+    qb_tree_defer(tree, node);
+  else if (verdict == QB_BRANCH && !has_stalled(worker, node) &&
+           qb_choose_branch(tree->request.problem, &node->domain, advice, &branch))
+    qb_tree_split(tree, node, branch);
+  else
+    qb_tree_close(tree, node);
+}

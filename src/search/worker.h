@@ -1,0 +1,28 @@
+// A worker visits nodes. It owns all the work memory that this takes.
+#ifndef QB_SEARCH_WORKER_H
+#define QB_SEARCH_WORKER_H
+
+#include "presolve/dominance.h"
+#include "search/bounding.h"
+
+typedef struct qb_worker {
+  qb_tree *tree;
+  qb_primal *primal;
+  qb_dominance dominance;
+  qb_bounding *bounding; // made when a node first needs it
+  float *covariance;     // likewise
+  double *blame;
+  double *work; // two for each variable
+  qb_arena arena;
+} qb_worker;
+
+qb_code qb_worker_start(qb_worker *worker, qb_tree *tree, qb_error *error);
+void qb_worker_free(qb_worker *worker);
+
+// Presolve and first points: the part of the root's visit that other nodes do not have. If that
+// settles the search, it sets the root's bound to INFINITY or marks the tree as unbounded.
+qb_code qb_prepare_root(qb_worker *worker, qb_node *root, qb_error *error);
+// Bounds the node, and ends its visit in the tree.
+void qb_visit(qb_worker *worker, qb_node *node);
+
+#endif
