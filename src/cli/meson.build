@@ -7,4 +7,5 @@ cli_sources += files(
   'progress.c',
   'report.c',
   'solve.c',
+  'startup.c',
 )
