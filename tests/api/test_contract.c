@@ -244,15 +244,14 @@ static void count_warnings(qb_log_level level, const char *line, void *user) {
   *(int *)user += level == QB_LOG_WARNING;
 }
 
-static void a_hopeless_start_is_left_out_with_a_warning(void **state) {
+static void an_infeasible_start_draws_a_warning(void **state) {
   fixture *test = *state;
   int warnings = 0;
-  const qb_term sum[] = {{0, QB_LINEAR, 2}, {1, QB_LINEAR, 2}};
-  state_cut(test->model, 2);
-  assert_ok(qb_model_add_row(test->model, NULL, 1, 1, sum, 2, NULL));
-  assert_ok(qb_options_set_start(test->options, (double[]){1, 0}, 2, NULL));
+  state_saddle(test->model, QB_MINIMIZE);
+  assert_ok(qb_options_set_start(test->options, (double[]){0, 100}, 2, NULL));
   qb_options_set_log(test->options, count_warnings, &warnings);
-  assert_int_equal(solve(test), QB_STATUS_INFEASIBLE);
+  assert_int_equal(solve(test), QB_STATUS_OPTIMAL);
+  assert_true(fabs(qb_result_objective(test->result) - 7) < 1e-5);
   assert_int_equal(warnings, 1);
 }
 
@@ -281,7 +280,7 @@ int main(void) {
       CASE(a_start_survives_a_search_with_no_time),
       CASE(the_callback_stops_the_search),
       CASE(a_search_repeats_whatever_else_is_solved),
-      CASE(a_hopeless_start_is_left_out_with_a_warning),
+      CASE(an_infeasible_start_draws_a_warning),
       CASE(statuses_keep_their_numbers_and_names),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -213,7 +213,7 @@ static bool has_ray(const enumeration *open) {
 static double magnitude(const qb_sample *sample, const double *x) {
   double reach[QB_SAMPLE_VARIABLES], sum = fabs(sample->constant);
   for (int j = 0; j < sample->variables; j++) {
-    reach[j] = fmax(fabs(sample->lower[j]), fabs(sample->upper[j]));
+    reach[j] = fmax(1, fmax(fabs(sample->lower[j]), fabs(sample->upper[j])));
     if (isinf(reach[j]))
       reach[j] = 1 + fabs(x[j]);
     sum += fabs(sample->linear[j]) * reach[j];
