@@ -10,8 +10,8 @@ static const double LEANING = 1e-7;     // what a point may gain from its tolera
 static const double UNCLOSABLE = 1e-10; // a gap so small that a search may stall on it
 // What "feasible" promises.
 static const double FEASIBLE = 1e-6;
-// Far more than any sample needs. It turns an endless search into a failure.
-enum { AMPLE_NODES = 20000 };
+// Far more than any sample needs, also under the sanitizers. They make a hang a failure.
+enum { AMPLE_NODES = 5000, AMPLE_SECONDS = 20 };
 
 typedef struct request {
   const char *name;
@@ -26,6 +26,7 @@ static qb_options *make_options(const qb_trial *trial, const request *asked) {
   assert_ok(qb_options_set_number(options, "gap", asked->gap, NULL));
   assert_ok(qb_options_set_number(options, "abs-gap", asked->absolute_gap, NULL));
   assert_ok(qb_options_set_integer(options, "node-limit", asked->node_limit, NULL));
+  assert_ok(qb_options_set_integer(options, "time-limit", AMPLE_SECONDS, NULL));
   if (asked->poor_start) {
     const double start[QB_SAMPLE_VARIABLES] = {trial->seed % 3 / 2.0};
     assert_ok(qb_options_set_start(options, start, trial->sample.variables, NULL));
