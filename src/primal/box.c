@@ -48,13 +48,12 @@ static double best_target(const qb_walk *walk, const qb_point *point, int j) {
   return change_to(walk, point, j, lower) <= change_to(walk, point, j, upper) ? lower : upper;
 }
 
-bool qb_box_descend(qb_walk *walk, qb_point *point, int sweeps) {
+// Coordinate descent. Returns whether it converged.
+static bool descend(qb_walk *walk, qb_point *point, int sweeps) {
   int n = walk->problem->variables;
   for (int sweep = 0; sweep < sweeps && !qb_walk_stopped(walk); sweep++) {
     double gain = 0;
     for (int j = 0; j < n; j++) {
-      if (walk->problem->constrained[j])
-        continue;
       double target = best_target(walk, point, j), change = change_to(walk, point, j, target);
       if (change < 0) {
         qb_point_move(walk, point, j, target);
@@ -107,7 +106,7 @@ static void look_inside(qb_box *box) {
   if (change == 0 || !qb_improves(walk->here.value + JOINT_GAIN * change, walk->best.value))
     return;
   qb_point_copy(walk, &box->trial, &walk->here);
-  (void)qb_box_descend(walk, &box->trial, ROUGH_SWEEPS);
+  (void)descend(walk, &box->trial, ROUGH_SWEEPS);
   if (box->trial.value < walk->best.value)
     qb_point_copy(walk, &walk->best, &box->trial);
 }
@@ -165,10 +164,10 @@ static void tabu_search(qb_box *box, double limit) {
     qb_point_copy(walk, &walk->best, here);
 }
 
-void qb_box_search(qb_box *box, double effort) {
+bool qb_box_search(qb_box *box, double effort) {
   qb_walk *walk = box->walk;
-  (void)qb_box_descend(walk, &walk->here, ROUGH_SWEEPS);
+  (void)descend(walk, &walk->here, ROUGH_SWEEPS);
   qb_point_copy(walk, &walk->best, &walk->here);
   tabu_search(box, walk->spent + effort);
-  (void)qb_box_descend(walk, &walk->best, FINAL_SWEEPS);
+  return descend(walk, &walk->best, FINAL_SWEEPS);
 }

@@ -15,9 +15,7 @@ typedef struct qb_box {
 
 qb_box qb_box_take(qb_walk *walk, qb_arena *arena);
 // Searches from the walk's point for about `effort`, and leaves a local minimum as its best.
-void qb_box_search(qb_box *box, double effort);
-// Coordinate descent for at most `sweeps`, on the variables that are in no row or pair. Returns
-// whether it converged.
-bool qb_box_descend(qb_walk *walk, qb_point *point, int sweeps);
+// Returns false if coordinate descent has not converged there.
+bool qb_box_search(qb_box *box, double effort);
 
 #endif

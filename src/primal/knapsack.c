@@ -4,8 +4,9 @@
 
 enum {
   SPARSEST = 5,   // with fewer than one entry in this many, dense loops waste their time
-  CANDIDATES = 6, // the flips of least loss per load that an exchange tries during the search
-  TENURE = 5      // the most rounds for which a flip stays tabu; only a few items are in doubt
+  CANDIDATES = 1, // first halves that an exchange tries during the search; more only undo kicks
+  KICKS_PER_RANDOM_FLIP = 10, // the others are greedy, and alone they can circle
+  TENURE = 5 // the most rounds for which a flip stays tabu; only a few items are in doubt
 };
 // Stands in for a load of zero in ratios. Loads are in mean weights.
 static const double LEAST_LOAD = 1e-9;
@@ -276,14 +277,15 @@ static bool descend(qb_knapsack *knapsack, int candidates) {
   return true;
 }
 
-// Leaves a local minimum: by the best flip that does not fit, or by the cheapest that frees room.
+// Leaves a local minimum: by the best flip that does not fit, the cheapest that frees room, or any.
 static void kick(qb_knapsack *knapsack, bool feasible) {
   qb_walk *walk = knapsack->walk;
   int n = walk->problem->variables, j = -1;
   weigh(knapsack);
-  if (feasible && qb_random_between(&walk->random, 0, 1)) {
+  bool greedy = feasible && qb_random_between(&walk->random, 1, KICKS_PER_RANDOM_FLIP) > 1;
+  if (greedy && qb_random_between(&walk->random, 0, 1)) {
     j = best_gain(knapsack, INFINITY);
-  } else if (feasible) {
+  } else if (greedy) {
     rank_losses(knapsack);
     j = pop_least(knapsack->keys, n);
   }

@@ -1,8 +1,15 @@
 solving_sources += files(
+  'assignment.c',
   'box.c',
+  'dive.c',
+  'general.c',
+  'groups.c',
   'incumbent.c',
   'knapsack.c',
+  'penalty.c',
+  'polytope.c',
   'primal.c',
   'sample.c',
+  'tally.c',
   'walk.c',
 )

@@ -1,99 +1,150 @@
 #include "primal/primal.h"
 
 #include "base/numeric.h"
+#include "primal/assignment.h"
 #include "primal/box.h"
+#include "primal/general.h"
 #include "primal/knapsack.h"
 #include "primal/sample.h"
 
 #include <stdlib.h>
 
-// The first search spends this times the squared number of variables: 1.5 ms for a hundred.
-static const double FIRST_WORK = 600;
-// But no more than a quarter of a second, after which the relaxation is the better guide.
-static const double MOST_FIRST_WORK = 1e9;
+// The first search spends this times the squared number of variables: about 2 ms for a hundred.
+static const double FIRST_WORK = 400;
+// Under general rows a run costs more, and so does the search that it shortens.
+static const double GENERAL_FACTOR = 4;
+// But no more than about a fifth of a second, after which the relaxation is the better guide.
+static const double MOST_FIRST_WORK = 5e8;
 // The shortest run, in the same measure: two or three moves for each variable.
 static const double RUN_WORK = 12;
-// Every so many runs start near the incumbent, the others from a fresh sample.
-enum { RUNS_PER_RETURN = 4 };
+enum {
+  RUNS_PER_RETURN = 4, // every so many runs start near the incumbent, the others from a new sample
+  EXTRA_TRIES = 3,     // the first search is repeated while it has found no point
+  START_WORK = 1000,   // what any run costs beside its loops
+  // Up to here the active-set method finishes what coordinate descent cannot, within a second.
+  LARGEST_POLISHED_BOX = 600
+};
 
-typedef enum structure { BOX, KNAPSACK, GENERAL } structure;
+typedef enum structure { BOX, KNAPSACK, ASSIGNMENT, GENERAL } structure;
 
 struct qb_primal {
   qb_walk walk;
   structure structure;
   qb_box box;
   qb_knapsack knapsack;
+  qb_assignment assignment;
+  qb_general general;
+  qb_polytope polytope;
   double *start;
   double allowed; // the walk is in debt once it has spent this
   uint64_t runs;
+  bool idle; // there is no variable, or the model's bounds cross
   qb_arena arena;
 };
 
-static structure structure_of(const qb_walk *walk) {
-  for (int j = 0; j < walk->problem->variables; j++)
-    if (walk->problem->constrained[j])
-      return qb_knapsack_suits(walk) ? KNAPSACK : GENERAL;
-  return BOX;
+static bool is_unconstrained(const qb_problem *problem) {
+  for (int j = 0; j < problem->variables; j++)
+    if (problem->constrained[j])
+      return false;
+  return true;
 }
 
-static void prepare(qb_primal *primal) {
+static qb_code prepare_structure(qb_primal *primal, qb_error *error) {
+  qb_walk *walk = &primal->walk;
+  qb_arena *arena = &primal->arena;
+  primal->assignment = qb_assignment_take(walk, arena);
+  if (primal->assignment.size > 0) {
+    primal->structure = ASSIGNMENT;
+  } else if (is_unconstrained(walk->problem)) {
+    primal->structure = BOX;
+    primal->box = qb_box_take(walk, arena);
+    if (primal->box.curved_count > 0 && walk->problem->variables <= LARGEST_POLISHED_BOX)
+      return qb_polytope_prepare(&primal->polytope, walk, arena, error);
+  } else if (qb_knapsack_suits(walk)) {
+    primal->structure = KNAPSACK;
+    primal->knapsack = qb_knapsack_take(walk, arena);
+  } else {
+    primal->structure = GENERAL;
+    QB_TRY(qb_polytope_prepare(&primal->polytope, walk, arena, error));
+    primal->general = qb_general_take(&primal->polytope, arena);
+  }
+  return QB_OK;
+}
+
+static qb_code prepare(qb_primal *primal, qb_error *error) {
   qb_walk *walk = &primal->walk;
   qb_walk_prepare(walk, &primal->arena);
   primal->start = QB_TAKE(&primal->arena, double, walk->problem->variables);
+  if (!primal->arena.failed)
+    QB_TRY(prepare_structure(primal, error));
   if (primal->arena.failed)
-    return;
-  primal->structure = structure_of(walk);
-  if (primal->structure == BOX)
-    primal->box = qb_box_take(walk, &primal->arena);
-  else if (primal->structure == KNAPSACK)
-    primal->knapsack = qb_knapsack_take(walk, &primal->arena);
+    return qb_out_of_memory(error, "the heuristics");
+  primal->idle = walk->problem->variables == 0;
+  for (int q = 0; q < walk->domain.count; q++)
+    primal->idle |= walk->domain.lower[q] > walk->domain.upper[q];
+  return QB_OK;
 }
 
 qb_code qb_primal_new(const qb_problem *problem, uint64_t seed, qb_incumbent *incumbent,
                       qb_watch *watch, qb_primal **primal, qb_error *error) {
   qb_primal *made = calloc(1, sizeof *made);
-  if (made) {
-    made->walk =
-        (qb_walk){.problem = problem, .incumbent = incumbent, .watch = watch, .random = {seed}};
-    prepare(made);
-  }
-  if (!made || made->arena.failed) {
-    qb_primal_free(made);
+  if (!made)
     return qb_out_of_memory(error, "the heuristics");
-  }
-  *primal = made;
-  return QB_OK;
+  made->walk =
+      (qb_walk){.problem = problem, .incumbent = incumbent, .watch = watch, .random = {seed}};
+  qb_code code = prepare(made, error);
+  if (code == QB_OK)
+    *primal = made;
+  else
+    qb_primal_free(made);
+  return code;
 }
 
 void qb_primal_free(qb_primal *primal) {
   if (!primal)
     return;
+  qb_polytope_free(&primal->polytope);
   qb_arena_free(&primal->arena);
   free(primal);
 }
 
-// Moves the walk to the nearest point with the model's bounds and integrality.
-static void place(qb_walk *walk, const double *x) {
-  for (int j = 0; j < walk->problem->variables; j++)
-    walk->here.x[j] = qb_walk_nearest(walk, j, isfinite(x[j]) ? x[j] : 0);
-  qb_point_evaluate(walk, &walk->here);
+// Makes `x` the next start, within the model's bounds.
+static void set_start(qb_primal *primal, const double *x) {
+  const qb_domain *domain = &primal->walk.domain;
+  for (int j = 0; j < primal->walk.problem->variables; j++)
+    primal->start[j] = qb_clamp(isfinite(x[j]) ? x[j] : 0, domain->lower[j], domain->upper[j]);
 }
 
-static void offer_rounded(qb_walk *walk, const double *x) {
-  place(walk, x);
-  (void)qb_walk_offer(walk, &walk->here);
+static void round_start(qb_primal *primal) {
+  qb_walk_round(&primal->walk, primal->start);
+  qb_point_evaluate(&primal->walk, &primal->walk.here);
 }
 
-static void run(qb_primal *primal, const double *x, double effort) {
-  qb_walk *walk = &primal->walk;
-  place(walk, x);
-  if (primal->structure == BOX)
-    qb_box_search(&primal->box, effort);
-  else if (primal->structure == KNAPSACK)
+static void offer_start(qb_primal *primal) {
+  round_start(primal);
+  (void)qb_walk_offer(&primal->walk, &primal->walk.here);
+}
+
+static void run(qb_primal *primal, double effort) {
+  switch (primal->structure) {
+  case BOX:
+    round_start(primal);
+    if (!qb_box_search(&primal->box, effort) && primal->polytope.solver)
+      qb_polytope_polish(&primal->polytope);
+    break;
+  case KNAPSACK:
+    round_start(primal);
     qb_knapsack_search(&primal->knapsack, effort);
-  else
-    qb_point_copy(walk, &walk->best, &walk->here);
-  (void)qb_walk_offer(walk, &walk->best);
+    break;
+  case ASSIGNMENT:
+    qb_assignment_search(&primal->assignment, primal->start, effort);
+    break;
+  case GENERAL:
+    qb_general_search(&primal->general, primal->start, effort);
+    break;
+  }
+  (void)qb_walk_offer(&primal->walk, &primal->walk.best);
+  primal->walk.spent += START_WORK;
 }
 
 // Term `index` of 1 1 2 1 1 2 4 1 ..., the sequence of Luby, Sinclair and Zuckerman. It gives runs
@@ -113,46 +164,60 @@ static double squared_size(const qb_primal *primal) {
   return (double)primal->walk.problem->variables * primal->walk.problem->variables;
 }
 
+static bool may_run(qb_primal *primal) {
+  return !primal->idle && qb_walk_within(&primal->walk, primal->allowed);
+}
+
 // Runs until the walk is in debt. Without moments, starts are drawn from the domain.
 static void run_many(qb_primal *primal, const qb_domain *domain, const qb_moments *moments) {
   qb_walk *walk = &primal->walk;
-  while (walk->problem->variables > 0 && qb_walk_within(walk, primal->allowed)) {
+  while (may_run(primal)) {
     primal->runs++;
     if (primal->runs % RUNS_PER_RETURN == 0 && isfinite(walk->incumbent->value))
-      qb_sample_near(walk, &walk->domain, walk->incumbent->x, primal->start);
+      qb_sample_near(walk, domain, walk->incumbent->x, primal->start);
     else if (moments)
       qb_sample_moments(walk, domain, moments, primal->start);
     else
       qb_sample_domain(walk, domain, primal->start);
-    run(primal, primal->start, RUN_WORK * squared_size(primal) * luby(primal->runs));
+    run(primal, RUN_WORK * squared_size(primal) * luby(primal->runs));
   }
+}
+
+static double first_work(const qb_primal *primal) {
+  double work = FIRST_WORK * squared_size(primal);
+  return qb_min(primal->structure == GENERAL ? GENERAL_FACTOR * work : work, MOST_FIRST_WORK);
 }
 
 void qb_primal_begin(qb_primal *primal, const qb_domain *domain) {
   qb_walk *walk = &primal->walk;
   for (int j = 0; j < walk->problem->variables; j++)
     primal->start[j] = qb_clamp(0, domain->lower[j], domain->upper[j]);
-  offer_rounded(walk, primal->start);
-  primal->allowed = walk->spent + qb_min(FIRST_WORK * squared_size(primal), MOST_FIRST_WORK);
+  offer_start(primal);
+  primal->allowed = walk->spent + first_work(primal);
   run_many(primal, domain, NULL);
+  for (int tries = 0; tries < EXTRA_TRIES && isinf(walk->incumbent->value); tries++) {
+    primal->allowed = walk->spent + first_work(primal);
+    run_many(primal, domain, NULL);
+  }
   primal->allowed = walk->spent;
 }
 
 void qb_primal_improve(qb_primal *primal, const double *x) {
   double before = primal->walk.spent;
-  offer_rounded(&primal->walk, x);
-  if (primal->walk.problem->variables > 0)
-    run(primal, x, 0);
+  set_start(primal, x);
+  offer_start(primal);
+  if (!primal->idle)
+    run(primal, 0);
   primal->allowed += primal->walk.spent - before;
 }
 
 void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moments *moments,
                      double work) {
-  qb_walk *walk = &primal->walk;
   primal->allowed += work;
+  set_start(primal, moments->mean);
   if (moments->rank == 0)
-    offer_rounded(walk, moments->mean);
-  if (walk->problem->variables > 0 && qb_walk_within(walk, primal->allowed))
-    run(primal, moments->mean, 0);
+    offer_start(primal);
+  if (may_run(primal))
+    run(primal, 0);
   run_many(primal, domain, moments);
 }

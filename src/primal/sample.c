@@ -25,7 +25,8 @@ void qb_sample_domain(qb_walk *walk, const qb_domain *domain, double *x) {
 
 void qb_sample_near(qb_walk *walk, const qb_domain *domain, const double *centre, double *x) {
   int n = walk->problem->variables;
-  int redrawn = qb_random_between(&walk->random, 1, 1 + (int)(LARGEST_SHARE * n));
+  // Uniform in the logarithm, so that small and large neighbourhoods get as many tries.
+  int redrawn = 1 + (int)pow(1 + LARGEST_SHARE * n, qb_random_uniform(&walk->random));
   memcpy(x, centre, (size_t)n * sizeof(double));
   for (int k = 0; k < redrawn; k++) {
     int j = qb_random_between(&walk->random, 0, n - 1);

@@ -54,6 +54,24 @@ double qb_walk_nearest(const qb_walk *walk, int variable, double value) {
                   walk->domain.lower[variable], walk->domain.upper[variable]);
 }
 
+void qb_walk_round(qb_walk *walk, const double *wanted) {
+  for (int j = 0; j < walk->problem->variables; j++)
+    walk->here.x[j] = qb_walk_nearest(walk, j, wanted[j]);
+}
+
+int qb_side_to_close(qb_walk *walk, const qb_domain *domain, qb_pair pair, const double *x) {
+  const int sides[] = {pair.first, pair.second};
+  double size[2];
+  walk->spent += 2 * QB_SCALAR_WORK;
+  for (int k = 0; k < 2; k++) {
+    double lower = domain->lower[sides[k]], upper = domain->upper[sides[k]];
+    if (lower == 0 && upper == 0)
+      return -1;
+    size[k] = lower > 0 || upper < 0 ? INFINITY : fabs(x[sides[k]]);
+  }
+  return size[0] <= size[1] ? pair.first : pair.second;
+}
+
 static void shift_gradient(qb_walk *walk, qb_point *point, int variable, double step) {
   int n = walk->problem->variables;
   qb_vector_add(point->gradient, walk->problem->quadratic + qb_at(variable, 0, n), 2 * step, n);

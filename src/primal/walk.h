@@ -45,6 +45,10 @@ bool qb_improves(double value, double reference);
 bool qb_walk_offer(qb_walk *walk, const qb_point *point);
 // The nearest value that the model allows the variable.
 double qb_walk_nearest(const qb_walk *walk, int variable, double value);
+// Sets the walk's `x` to the nearest values to `wanted`, and leaves it to be evaluated.
+void qb_walk_round(qb_walk *walk, const double *wanted);
+// The side of a pair to fix at 0: the smaller in `x`, if the domain allows. -1 if one is so fixed.
+int qb_side_to_close(qb_walk *walk, const qb_domain *domain, qb_pair pair, const double *x);
 
 qb_point qb_point_take(const qb_problem *problem, qb_arena *arena);
 // Computes the gradient and the value from `x`.

@@ -1,1 +1,4 @@
-unit_tests += {'active-set': files('test_active_set.c')}
+unit_tests += {
+  'active-set': files('test_active_set.c'),
+  'primal': files('test_primal.c') + support_sources,
+}
