@@ -230,7 +230,8 @@ static void find_squares(qb_bounder *bounder) {
     if (!useful[k])
       continue;
     decompose(bounder, attempts[k], 0);
-    if (bounder->squared.unbounded == 0 && qb_compare(&bounder->squared.least, &bounder->goal) >= 0)
+    if ((bounder->has_squares || k > 0) && bounder->squared.unbounded == 0 &&
+        qb_compare(&bounder->squared.least, &bounder->goal) >= 0)
       return;
     if (bound_whole(&bounder->squared) > highest) {
       highest = bound_whole(&bounder->squared);

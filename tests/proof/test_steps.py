@@ -1,0 +1,151 @@
+"""Runs quadbound-check on the cases of steps.txt, and tests it as a command."""
+
+import gzip
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+CHECKER = Path(os.environ.get("QB_BUILD", HERE.parents[1] / "build")).resolve() / "quadbound-check"
+HEADER = "quadbound-certificate 1\n"
+
+
+def lines(text):
+    return text.replace("; ", "\n").replace(";", "\n")
+
+
+def read_cases():
+    cases = {}
+    for case in (HERE / "steps.txt").read_text().split("\n== ")[1:]:
+        title, body = case.split("\n", 1)
+        model, certificate, edits = body.split("\n--\n")
+        cases[title] = lines(model) + "\n", HEADER + lines(certificate) + "\n", edits.strip()
+    return cases
+
+
+CASES = read_cases()
+
+
+class CheckerTest(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+
+    def run_checker(self, *arguments, **keywords):
+        command = [CHECKER, *arguments]
+        return subprocess.run(
+            command, cwd=self.folder, capture_output=True, check=False, **keywords
+        )
+
+    def check(self, model, certificate, *flags):
+        (self.folder / "m.lp").write_text(model)
+        data = certificate if isinstance(certificate, bytes) else certificate.encode()
+        (self.folder / "c").write_bytes(data)
+        run = self.run_checker("m.lp", "c", "--json", *flags)
+        verdict = json.loads(run.stdout)
+        self.assertEqual(verdict["valid"], run.returncode == 0)
+        return run.returncode, verdict
+
+    def test_valid_cases_are_accepted(self):
+        for title, (model, certificate, _) in CASES.items():
+            with self.subTest(title):
+                code, verdict = self.check(model, certificate)
+                self.assertEqual(code, 0, verdict)
+                self.assertEqual(verdict["status"], certificate.split()[-2])
+
+    def test_edited_cases_are_rejected_for_their_reason(self):
+        for title, (model, certificate, edits) in CASES.items():
+            for edit in edits.splitlines():
+                with self.subTest(title, edit=edit):
+                    change, reason = edit.rsplit(" :: ", 1)
+                    old, new = map(lines, change.removeprefix("model: ").split(" => "))
+                    texts = [model, certificate]
+                    which = 0 if change.startswith("model: ") else 1
+                    self.assertIn(old, texts[which])
+                    texts[which] = texts[which].replace(old, new, 1)
+                    code, verdict = self.check(*texts)
+                    self.assertEqual(code, 1, verdict)
+                    self.assertIn(reason, verdict["reason"])
+
+    def test_the_verdict_holds_the_proved_figures(self):
+        model, certificate, _ = CASES["gaps"]
+        _, verdict = self.check(model, certificate.replace("optimal 100", "time_limit 200"))
+        self.assertAlmostEqual(verdict.pop("gap"), 5 / 95, places=15)
+        expected = {"status": "time_limit", "objective": 95, "bound": 100, "violation": 0}
+        self.assertEqual(verdict, {"valid": True, "nodes": 1, **expected})
+        _, verdict = self.check(*CASES["tolerance of rows"][:2])
+        self.assertEqual((verdict["violation"], verdict["gap"]), (2**-10, 0))
+        _, verdict = self.check(*CASES["crossing ranges"][:2])
+        self.assertEqual([verdict[key] for key in ("objective", "bound", "gap")], [None] * 3)
+
+    def test_printed_digits_are_rounded_outward(self):
+        self.check(*CASES["numbers of any size"][:2])
+        self.assertIn(b"bound      0.33333333333333331\n", self.run_checker("m.lp", "c").stdout)
+        self.check(
+            "Maximize\nx\nBounds\nx <= 0.3\nEnd\n",
+            CASES["gaps"][1].split("x 0")[0] + "claim stalled 1\n",
+        )
+        self.assertIn(b"bound      0.29999999999999999\n", self.run_checker("m.lp", "c").stdout)
+
+    def test_gzip_line_ends_and_standard_input(self):
+        model, certificate, _ = CASES["product"]
+        packed = gzip.compress(certificate.encode())
+        self.assertEqual(self.check(model, packed)[0], 0)
+        self.assertEqual(self.check(model, certificate.replace("\n", "\r\n"))[0], 0)
+        self.assertEqual(self.run_checker("m.lp", "-", input=packed).returncode, 0)
+        run = self.run_checker("--format", "lp", "-", "c", input=model.encode())
+        self.assertEqual(run.returncode, 0)
+
+    def test_no_truncated_or_damaged_file_is_accepted(self):
+        model, certificate, _ = CASES["gaps"]
+        packed = gzip.compress(certificate.encode())
+        for data in certificate.encode(), packed:
+            for size in range(len(data)):
+                self.assertIn(self.check(model, data[:size])[0], (1, 2), size)
+        wrong_sum = packed[:-8] + bytes([packed[-8] ^ 1]) + packed[-7:]
+        self.assertIn(self.check(model, wrong_sum)[0], (1, 2))
+        self.assertEqual(self.check(model, certificate.replace("leaf", "leaf\0x"))[0], 1)
+
+    def test_what_cannot_be_read_exits_with_2(self):
+        model, certificate, _ = CASES["product"]
+        quadratic = model.replace("Bounds", "Subject To\nc: [ x * y ] <= 1\nBounds")
+        for texts, reason in [
+            ((model, ""), "not a certificate"),
+            ((model, model), "not a certificate"),
+            ((model, certificate.replace(HEADER, "quadbound-certificate 2\n")), "version"),
+            (("Minimize\nx +\n[", certificate), "m.lp:"),
+            ((quadratic, certificate), "row 'c' is quadratic"),
+            ((model, certificate), None),
+        ]:
+            code, verdict = self.check(*texts)
+            self.assertEqual(code, 2 if reason else 0)
+            self.assertIn(reason or "", verdict.get("reason", ""))
+        for arguments in (
+            [],
+            ["m.lp"],
+            ["m.lp", "c", "c"],
+            ["m.lp", "absent"],
+            ["m.lp", "."],
+            ["m.lp", b"\xff", "--json"],
+            ["-", "-"],
+            ["m.lp", "c", "--fast"],
+            ["m.lp", "c", "--instance", "first"],
+        ):
+            with self.subTest(arguments):
+                run = self.run_checker(*arguments)
+                self.assertEqual(run.returncode, 2)
+                self.assertIn(b"quadbound-check: ", run.stderr)
+
+    def test_help_and_version(self):
+        for flag in "--help", "--version":
+            run = self.run_checker(flag)
+            self.assertEqual(run.returncode, 0)
+            self.assertIn(b"quadbound-check ", run.stdout)
+
+
+if __name__ == "__main__":
+    unittest.main()
