@@ -246,7 +246,7 @@ static const char *check_claim(qb_checker *checker, qb_status status, double cla
   if (has_point ? status == QB_STATUS_INFEASIBLE
                 : status == QB_STATUS_OPTIMAL || status == QB_STATUS_UNBOUNDED)
     return has_point ? "an infeasible model has no point" : "the status needs a point";
-  checker->verdict->bound = checker->facts.sign * -INFINITY;
+  checker->verdict->bound = checker->facts.sign > 0 ? -INFINITY : INFINITY;
   if (status == QB_STATUS_UNBOUNDED)
     return claimed > -INFINITY ? "an unbounded model has no bound" : check_ray(checker);
   if (qb_tree_unfinished(checker) >= 0)

@@ -43,7 +43,7 @@ static inline qb_exact qb_exact_of(double value) {
 }
 
 static inline int qb_sign(const qb_exact *x) {
-  return x->small == QB_IS_BIG ? mpz_sgn(x->big) : (x->small > 0) - (x->small < 0);
+  return x->small == QB_IS_BIG && x->big ? mpz_sgn(x->big) : (x->small > 0) - (x->small < 0);
 }
 
 // Multiplies *value by 2^places. Fails rather than overflow.

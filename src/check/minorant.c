@@ -246,7 +246,8 @@ void qb_bounder_start(qb_bounder *bounder, double level) {
   const qb_lemma *lemma = bounder->lemma;
   qb_set(&bounder->plain.weight, &lemma->weight);
   find_minorant(&bounder->plain, lemma, &lemma->polynomial, NULL);
-  qb_set(&bounder->level, QB_EXACTLY(qb_clamp(level, -DBL_MAX, DBL_MAX)));
+  qb_set_product(&bounder->level, QB_EXACTLY(qb_clamp(level, -DBL_MAX, DBL_MAX)),
+                 qb_sign(&lemma->weight) > 0 ? &lemma->weight : QB_DYADIC(1, 0));
   if (lemma->polynomial.curved)
     find_squares(bounder);
 }

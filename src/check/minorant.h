@@ -16,7 +16,7 @@ typedef struct qb_minorant {
 
 typedef struct qb_bounder {
   const qb_lemma *lemma;
-  qb_exact level, goal; // as stated, and in the scale of `squared`
+  qb_exact level, goal; // the hint in the scale of L, and in that of `squared`
   qb_minorant plain;    // of the polynomial itself
   qb_minorant squared;  // of what is left without the hint's squares, if it has any
   qb_minorant tangent;  // the same, plus a tangent to the squares
