@@ -2,4 +2,6 @@ draft_sources = files('draft.c') + support_sources
 unit_tests += {
   'exact': files('test_exact.c'),
   'random-proofs': files('test_random_proofs.c') + draft_sources,
+  'solver-proofs': files('test_solver_proofs.c') + draft_sources,
+  'writer': files('test_writer.c') + draft_sources,
 }

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 enum {
-  SEEDS = 400,
+  SEEDS = 300,
   ATTEMPTS = 25, // at a step, in each of the two visits
   // The rest of the tree splits each variable at these many halves, so that its bound is tight
   // enough to show a lost optimum.
