@@ -1,6 +1,7 @@
 #include "primal/assignment.h"
 
 #include "base/numeric.h"
+#include "primal/trade.h"
 
 enum { EXCHANGE_WORK = 24 }; // rating one exchange gathers a dozen numbers
 
@@ -91,28 +92,16 @@ static void round_greedily(qb_assignment *assignment, const double *wanted) {
   qb_point_evaluate(walk, &walk->here);
 }
 
-// The variables that leave and enter when two items change places.
 typedef struct exchange {
-  int items[2], out[2], in[2];
+  int items[2];
+  qb_exchange cells;
 } exchange;
 
 static exchange exchange_of(const qb_assignment *assignment, int a, int b) {
   int first = assignment->place[a], second = assignment->place[b];
   return (exchange){{a, b},
-                    {cell_of(assignment, a, first), cell_of(assignment, b, second)},
-                    {cell_of(assignment, a, second), cell_of(assignment, b, first)}};
-}
-
-static double change_of(const qb_walk *walk, const exchange *move) {
-  const double *quadratic = walk->problem->quadratic, *gradient = walk->here.gradient;
-  const int *out = move->out, *in = move->in, n = walk->problem->variables;
-  double change = 2 * (quadratic[qb_at(out[0], out[1], n)] + quadratic[qb_at(in[0], in[1], n)]);
-  for (int k = 0; k < 2; k++) {
-    const double *line = quadratic + qb_at(out[k], 0, n);
-    change += gradient[in[k]] - gradient[out[k]] + walk->diagonal[in[k]] + walk->diagonal[out[k]] -
-              2 * (line[in[0]] + line[in[1]]);
-  }
-  return change;
+                    {{cell_of(assignment, a, first), cell_of(assignment, b, second)},
+                     {cell_of(assignment, a, second), cell_of(assignment, b, first)}}};
 }
 
 // An exchange is tabu if it returns both items to recent places, unless it beats the best.
@@ -123,10 +112,10 @@ static exchange best_exchange(const qb_assignment *assignment, int64_t now) {
   for (int a = 0; a < assignment->size; a++)
     for (int b = 0; b < a; b++) {
       exchange move = exchange_of(assignment, a, b);
-      double change = change_of(walk, &move);
-      if (change < least &&
-          (assignment->free_at[move.in[0]] <= now || assignment->free_at[move.in[1]] <= now ||
-           qb_improves(walk->here.value + change, walk->best.value))) {
+      double change = qb_exchange_change(walk, &move.cells);
+      if (change < least && (assignment->free_at[move.cells.in[0]] <= now ||
+                             assignment->free_at[move.cells.in[1]] <= now ||
+                             qb_improves(walk->here.value + change, walk->best.value))) {
         least = change;
         best = move;
       }
@@ -148,10 +137,10 @@ void qb_assignment_search(qb_assignment *assignment, const double *wanted, doubl
     assignment->place[move.items[0]] = assignment->place[move.items[1]];
     assignment->place[move.items[1]] = first_place;
     for (int k = 0; k < 2; k++) {
-      qb_point_move(walk, &walk->here, move.out[k], 0);
-      qb_point_move(walk, &walk->here, move.in[k], 1);
+      qb_point_move(walk, &walk->here, move.cells.out[k], 0);
+      qb_point_move(walk, &walk->here, move.cells.in[k], 1);
       // Taillard found a tenure of about the size best.
-      assignment->free_at[move.out[k]] =
+      assignment->free_at[move.cells.out[k]] =
           now + qb_random_between(&walk->random, 2, 2 * assignment->size);
     }
     record = qb_improves(walk->here.value, walk->best.value);

@@ -75,7 +75,7 @@ static int next_integer(const qb_dive *dive) {
 
 static bool settle_integer(qb_dive *dive, int j) {
   double x = dive->target[j], below = floor(x + WHOLE);
-  double value = x - below > dive->threshold ? below + 1 : below;
+  double value = x - below > dive->threshold + WHOLE ? below + 1 : below;
   choice first = {j, value, value}, up = {j, value + 1, INFINITY}, down = {j, -INFINITY, value - 1};
   if (dive->guided)
     first = value > x ? (choice){j, value, INFINITY} : (choice){j, -INFINITY, value};

@@ -8,7 +8,7 @@ static const double FIRST_DIVING_SHARE = 1, DIVING_SHARE = 0.05;
 // One start in so many goes through LPs, and the others stay near the wanted point.
 enum { STARTS_PER_LP = 3 };
 // One mixed start in so many first descends with its integers and pairs relaxed.
-enum { STARTS_PER_RELAXATION = 3 };
+enum { STARTS_PER_RELAXATION = 2 };
 // A unit step under rows costs about this many without them.
 static const double STEP_COST = 8;
 
@@ -29,7 +29,10 @@ static bool one_in(qb_walk *walk, int count) {
 
 static bool dive(qb_general *general, const double *wanted, bool by_lp, bool varied) {
   qb_walk *walk = general->walk;
-  double before = walk->spent, threshold = varied ? qb_random_uniform(&walk->random) : 0.5;
+  double before = walk->spent, threshold = 0.5;
+  // Indicators of small continuous values must be rounded up, whatever their fraction.
+  if (varied)
+    threshold = one_in(walk, 2) ? 0 : qb_random_uniform(&walk->random);
   bool settled = qb_dive_run(&general->dive, &walk->domain, wanted, by_lp, threshold) ||
                  (!by_lp && isinf(walk->incumbent->value) &&
                   qb_dive_run(&general->dive, &walk->domain, wanted, true, threshold));
@@ -49,15 +52,27 @@ static void search_integers(qb_general *general, const double *wanted, double ef
   general->stepping += walk->spent - before;
 }
 
+// A local minimum with the pairs and the fractional integers relaxed, or else `wanted`. Near the
+// incumbent this lets the objective choose among the few variables that were drawn afresh.
+static const double *relax(qb_general *general, const double *wanted) {
+  qb_walk *walk = general->walk;
+  qb_domain *domain = &general->dive.domain;
+  int n = walk->problem->variables;
+  qb_domain_copy(domain, &walk->domain);
+  for (int j = 0; j < n; j++)
+    if (walk->problem->integer[j] && wanted[j] == floor(wanted[j]))
+      domain->lower[j] = domain->upper[j] = wanted[j];
+  if (!qb_polytope_search(general->polytope, domain, wanted, QB_ENTER_NEAREST))
+    return wanted;
+  memcpy(general->kept, walk->here.x, (size_t)n * sizeof(double));
+  return general->kept;
+}
+
 static void search_mixed(qb_general *general, const double *wanted, double effort, bool by_lp) {
   qb_walk *walk = general->walk;
   double before = walk->spent;
-  // A minimum of the relaxation is a better guide than a sample where ranges are wide.
-  if (effort > 0 && one_in(walk, STARTS_PER_RELAXATION) &&
-      qb_polytope_search(general->polytope, &walk->domain, wanted, QB_ENTER_NEAREST)) {
-    memcpy(general->kept, walk->here.x, (size_t)walk->problem->variables * sizeof(double));
-    wanted = general->kept;
-  }
+  if (effort > 0 && one_in(walk, STARTS_PER_RELAXATION))
+    wanted = relax(general, wanted);
   if (!dive(general, wanted, by_lp, effort > 0) ||
       !qb_polytope_search(general->polytope, &general->dive.domain, general->dive.target,
                           QB_ENTER_NEAREST))

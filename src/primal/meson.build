@@ -11,5 +11,6 @@ solving_sources += files(
   'primal.c',
   'sample.c',
   'tally.c',
+  'trade.c',
   'walk.c',
 )

@@ -17,7 +17,7 @@ enum {
 };
 
 typedef struct move {
-  int first, second; // steps; -1 for none
+  int count, steps[4];
   double score;
 } move;
 
@@ -25,6 +25,7 @@ qb_penalty qb_penalty_take(qb_walk *walk, qb_arena *arena) {
   int n = walk->problem->variables;
   qb_penalty penalty = {.walk = walk, .tally = qb_tally_take(walk, arena)};
   penalty.groups = qb_groups_take(walk, arena);
+  penalty.trades = qb_trades_take(walk, &penalty.groups, arena);
   penalty.ranges = qb_domain_of_model(walk->problem, arena);
   penalty.score = QB_TAKE(arena, double, 2 * n);
   penalty.joint = QB_TAKE(arena, double, 2 * n);
@@ -72,7 +73,7 @@ static move best_step(qb_penalty *penalty) {
   int64_t down = score_steps(penalty, 0, salt), up = score_steps(penalty, n, salt);
   penalty->walk->spent += SCAN_WORK * (n + QB_LOOP_WORK);
   int j = qb_key_variable(qb_lesser_key(down, up), salt), step = up < down ? n + j : j;
-  return (move){step, -1, j < 0 ? INFINITY : penalty->score[step]};
+  return (move){j >= 0, {step}, j < 0 ? INFINITY : penalty->score[step]};
 }
 
 // Sets `joint` for the steps that raise the group's row, after the step `first`.
@@ -110,7 +111,7 @@ static void try_partners(qb_penalty *penalty, int first, int count, move *best) 
     double score = own + penalty->score[second] + penalty->joint[second] +
                    pull * direction_of(second, n) * line[j];
     if (score < best->score && j != i)
-      *best = (move){first, second, score};
+      *best = (move){2, {first, second}, score};
   }
   penalty->walk->spent += SWAP_WORK * count + QB_LOOP_WORK;
 }
@@ -145,6 +146,11 @@ static move best_move(qb_penalty *penalty) {
   int g = count > 0 ? qb_random_between(&penalty->walk->random, 0, count - 1) : 0;
   for (int seen = 0; seen < count; seen++, g = g + 1 < count ? g + 1 : 0)
     try_swaps(penalty, penalty->groups.rows[g], &best);
+  qb_exchange trade;
+  int n = penalty->walk->problem->variables;
+  if (qb_trades_find(&penalty->trades, &penalty->tally, penalty->price, penalty->score, &best.score,
+                     &trade))
+    best = (move){4, {trade.out[0], trade.out[1], n + trade.in[0], n + trade.in[1]}, best.score};
   return best;
 }
 
@@ -239,10 +245,8 @@ void qb_penalty_search(qb_penalty *penalty, const double *wanted, double effort)
   (void)keep_if_best(penalty);
   for (; qb_walk_within(walk, falling && penalty->now < n ? INFINITY : limit); penalty->now++) {
     move best = best_move(penalty);
-    if (best.first >= 0)
-      take_step(penalty, best.first, tenure);
-    if (best.second >= 0)
-      take_step(penalty, best.second, tenure);
+    for (int k = 0; k < best.count; k++)
+      take_step(penalty, best.steps[k], tenure);
     falling = keep_if_best(penalty) || best.score < 0 || isinf(walk->best.value);
     adapt_price(penalty);
   }

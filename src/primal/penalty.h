@@ -1,18 +1,18 @@
 // Tabu search by unit steps under any rows.
 //
-// Groups are kept by swaps. The other rows are a penalty, whose price rises while the point is
-// infeasible and falls while it is feasible, so that the search keeps crossing the boundary. Of
-// each pair, one side stays at 0.
+// Groups are kept by swaps and trades. The other rows are a penalty, whose price rises while the
+// point is infeasible and falls while it is feasible, so that the search keeps crossing the
+// boundary. Of each pair, one side stays at 0.
 #ifndef QB_PRIMAL_PENALTY_H
 #define QB_PRIMAL_PENALTY_H
 
-#include "primal/groups.h"
-#include "primal/tally.h"
+#include "primal/trade.h"
 
 typedef struct qb_penalty {
   qb_walk *walk;
   qb_tally tally;
   qb_groups groups;
+  qb_trades trades;
   qb_domain ranges; // of this run
   // One entry for each step, numbered as in the tally.
   double *score;    // the change of f plus that of the penalty; infinite for a step that is barred

@@ -17,6 +17,9 @@ static const double GENERAL_FACTOR = 4;
 static const double MOST_FIRST_WORK = 5e8;
 // The shortest run, in the same measure: two or three moves for each variable.
 static const double RUN_WORK = 12;
+// Descents from the mean have an account of their own with this share of the work, so that they
+// neither crowd out the samples nor wait for the debt of a long run.
+static const double MEAN_SHARE = 0.4;
 enum {
   RUNS_PER_RETURN = 4, // every so many runs start near the incumbent, the others from a new sample
   EXTRA_TRIES = 3,     // the first search is repeated while it has found no point
@@ -37,6 +40,7 @@ struct qb_primal {
   qb_polytope polytope;
   double *start;
   double allowed; // the walk is in debt once it has spent this
+  double mean_balance;
   uint64_t runs;
   bool idle; // there is no variable, or the model's bounds cross
   qb_arena arena;
@@ -217,7 +221,11 @@ void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moment
   set_start(primal, moments->mean);
   if (moments->rank == 0)
     offer_start(primal);
-  if (may_run(primal))
+  primal->mean_balance += MEAN_SHARE * work;
+  if (primal->mean_balance > 0 && !primal->idle && !qb_walk_stopped(&primal->walk)) {
+    double before = primal->walk.spent;
     run(primal, 0);
+    primal->mean_balance -= primal->walk.spent - before;
+  }
   run_many(primal, domain, moments);
 }

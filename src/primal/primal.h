@@ -29,7 +29,8 @@ void qb_primal_begin(qb_primal *primal, const qb_domain *domain);
 // Repairs any point within the model's bounds, and improves it locally.
 void qb_primal_improve(qb_primal *primal, const double *x);
 // Rounds a node's relaxation, and improves the points. Spends about `work` multiply-adds, on
-// average over the calls: it keeps the balance, and does nothing while it is in debt.
+// average over the calls: it keeps the balance, and does little more than try the mean while it is
+// in debt.
 void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moments *moments,
                      double work);
 
