@@ -38,6 +38,7 @@ struct qb_lp {
   const double *cost;
   qb_watch *watch;
   attempt attempt;
+  bool widened; // the rows hold only within their tolerances, which are now added to their ranges
   qb_lp_status status;
   qb_arena arena;
 };
@@ -111,16 +112,18 @@ static int range_type(double lower, double upper) {
 static void load_ranges(qb_lp *lp) {
   int n = lp->problem->variables;
   for (int q = 0; q < lp->domain.count; q++) {
-    double lower = lp->domain.lower[q], upper = lp->domain.upper[q];
+    double slack = lp->widened && q >= n ? lp->problem->tolerance[q - n] : 0;
+    double lower = lp->domain.lower[q] - slack, upper = lp->domain.upper[q] + slack;
     if (lower == lp->loaded.lower[q] && upper == lp->loaded.upper[q])
       continue;
+    lp->loaded.lower[q] = lower;
+    lp->loaded.upper[q] = upper;
     lp->moved = true;
     if (q < n)
       glp_set_col_bnds(lp->glpk, q + 1, range_type(lower, upper), lower, upper);
     else
       glp_set_row_bnds(lp->glpk, q - n + 1, range_type(lower, upper), lower, upper);
   }
-  qb_domain_copy(&lp->loaded, &lp->domain);
 }
 
 static void load_cost(qb_lp *lp, const double *cost) {
@@ -213,7 +216,7 @@ static bool read_farkas(qb_lp *lp) {
       miss -= fabs(lp->value[k]) * lp->problem->tolerance[row];
     }
   }
-  return miss > 0;
+  return miss > 0 || lp->widened;
 }
 
 static qb_lp_status explain_infeasibility(qb_lp *lp) {
@@ -225,7 +228,10 @@ static qb_lp_status explain_infeasibility(qb_lp *lp) {
   if (pivot(lp, GLP_DUAL) != GLP_NOFEAS)
     return QB_LP_UNKNOWN;
   read_solution(lp);
-  return read_farkas(lp) ? QB_LP_INFEASIBLE : QB_LP_UNKNOWN;
+  if (read_farkas(lp))
+    return QB_LP_INFEASIBLE;
+  lp->widened = lp->attempt != WARM_AND_TIGHT;
+  return QB_LP_UNKNOWN;
 }
 
 static void solve(qb_lp *lp) {
@@ -273,6 +279,7 @@ qb_lp_status qb_lp_minimize(qb_lp *lp, const double *cost, qb_watch *watch) {
     return QB_LP_INFEASIBLE;
   lp->cost = cost;
   lp->watch = watch;
+  lp->widened = false;
   lp->status = QB_LP_UNKNOWN;
   for (lp->attempt = WARM_AND_TIGHT; lp->attempt < ATTEMPTS; lp->attempt++) {
     if (lp->status != QB_LP_UNKNOWN || lp->aborts >= MAX_ABORTS || qb_watch_stopped(watch))

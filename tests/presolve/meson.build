@@ -1,0 +1,1 @@
+unit_tests += {'ranges': files('test_ranges.c') + support_sources}

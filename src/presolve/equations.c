@@ -1,0 +1,301 @@
+#include "presolve/equations.h"
+
+#include <limits.h>
+#include <stdlib.h>
+
+// A pivot is at least this share of its line's largest entry, so that corrections stay small.
+static const double PIVOT_SHARE = 0.05;
+// A line that elimination has shrunk this far depends on others, but for the rounding of the data.
+static const double VANISHED = 1e-10;
+// What a call of GMP costs beside its arithmetic, in products of words.
+static const double CALL_WORK = 60;
+
+typedef struct entry {
+  int unknown; // the constant counts as the unknown after the last
+  mpz_t value;
+} entry;
+
+// Only a pivot that meets a line updates it. The entries are the true ones times `divisor`.
+typedef struct line {
+  entry *entries;
+  int count;
+  mpz_srcptr divisor; // the last pivot that has met it, or 1
+  double size;        // the logarithm of its largest coefficient, when it was closed
+  long shift;         // the power of two that its constant still lacks
+  bool required, done;
+  entry *pivot;
+} line;
+
+struct qb_equations {
+  int unknowns, count, pivots;
+  line *lines;
+  int *order; // the lines in the order of their pivots
+  int *uses;  // how many lines that are not done hold each unknown
+  qb_dyadic *open;
+  qb_dyadic factor, term;
+  mpz_t one;
+  mpz_srcptr last_pivot;
+  qb_effort effort;
+  qb_arena arena;
+};
+
+qb_equations *qb_equations_new(int most_lines, int unknowns) {
+  qb_equations *equations = calloc(1, sizeof *equations);
+  if (!equations)
+    return NULL;
+  equations->unknowns = unknowns;
+  equations->lines = QB_TAKE(&equations->arena, line, most_lines);
+  equations->order = QB_TAKE(&equations->arena, int, most_lines);
+  equations->uses = QB_TAKE(&equations->arena, int, unknowns + 1);
+  equations->open = qb_dyadics_take(&equations->arena, unknowns);
+  mpz_inits(equations->factor.digits, equations->term.digits, NULL);
+  mpz_init_set_ui(equations->one, 1);
+  equations->last_pivot = equations->one;
+  if (!equations->arena.failed)
+    return equations;
+  qb_equations_free(equations);
+  return NULL;
+}
+
+static void free_entries(line *owner) {
+  for (int k = 0; k < owner->count; k++)
+    mpz_clear(owner->entries[k].value);
+  free(owner->entries);
+}
+
+void qb_equations_free(qb_equations *equations) {
+  if (!equations)
+    return;
+  for (int i = 0; i < equations->count; i++)
+    free_entries(&equations->lines[i]);
+  qb_dyadics_clear(equations->open, equations->unknowns);
+  mpz_clears(equations->factor.digits, equations->term.digits, equations->one, NULL);
+  qb_arena_free(&equations->arena);
+  free(equations);
+}
+
+void qb_equations_add(qb_equations *equations, int unknown, double a, double b, double c) {
+  qb_dyadic_set(&equations->factor, a);
+  qb_dyadic_set(&equations->term, 0);
+  qb_dyadic_add_multiple(&equations->term, &equations->factor, b);
+  qb_dyadic_add_multiple(&equations->open[unknown], &equations->term, c);
+}
+
+static double logarithm(mpz_srcptr value) {
+  long exponent = 0;
+  double fraction = mpz_get_d_2exp(&exponent, value);
+  return log2(fabs(fraction)) + (double)exponent;
+}
+
+// How many of the line's entries are coefficients.
+static int width(const qb_equations *equations, const line *of) {
+  return of->count - (of->count > 0 && of->entries[of->count - 1].unknown == equations->unknowns);
+}
+
+static double true_size(const qb_equations *equations, const line *of) {
+  double size = -INFINITY;
+  for (int k = 0; k < width(equations, of); k++)
+    size = qb_max(size, logarithm(of->entries[k].value));
+  return size - logarithm(of->divisor);
+}
+
+static void count_uses(qb_equations *equations, const line *of, int change) {
+  for (int k = 0; k < of->count; k++)
+    equations->uses[of->entries[k].unknown] += change;
+}
+
+static entry *take_entries(qb_equations *equations, int count) {
+  entry *entries = malloc((size_t)count * sizeof *entries);
+  equations->arena.failed |= !entries;
+  return entries;
+}
+
+static mpz_ptr append(line *to, int unknown) {
+  entry *last = &to->entries[to->count++];
+  last->unknown = unknown;
+  mpz_init(last->value);
+  return last->value;
+}
+
+void qb_equations_close(qb_equations *equations, const qb_dyadic *constant, bool required) {
+  qb_dyadic *open = equations->open;
+  long place = LONG_MAX;
+  int count = 0;
+  for (int u = 0; u < equations->unknowns; u++) {
+    place = qb_dyadic_last_place(&open[u], place);
+    count += qb_dyadic_sign(&open[u]) != 0;
+  }
+  line closed = {.divisor = equations->one, .required = required};
+  closed.entries = take_entries(equations, count + 1);
+  if (!closed.entries)
+    return;
+  for (int u = 0; u < equations->unknowns; u++)
+    if (qb_dyadic_sign(&open[u]) != 0) {
+      qb_dyadic_to_integer(append(&closed, u), &open[u], place);
+      qb_dyadic_set(&open[u], 0);
+    }
+  if (constant && qb_dyadic_sign(constant) != 0) {
+    mpz_set(append(&closed, equations->unknowns), constant->digits);
+    closed.shift = count > 0 ? constant->exponent - place : 0;
+  }
+  closed.size = true_size(equations, &closed);
+  count_uses(equations, &closed, 1);
+  equations->lines[equations->count++] = closed;
+}
+
+static int compare_unknown(const void *unknown, const void *with) {
+  return *(const int *)unknown - ((const entry *)with)->unknown;
+}
+
+static entry *find(const line *in, int unknown) {
+  return bsearch(&unknown, in->entries, (size_t)in->count, sizeof(entry), compare_unknown);
+}
+
+// target = (pivot * target - factor * source) / the target's divisor, which divides it.
+static void combine(qb_equations *equations, line *target, const line *source, mpz_srcptr factor) {
+  line sum = *target;
+  sum.entries = take_entries(equations, target->count + source->count);
+  if (!sum.entries)
+    return;
+  sum.count = 0;
+  sum.divisor = source->pivot->value;
+  for (int t = 0, s = 0; t < target->count || s < source->count;) {
+    int own = t < target->count ? target->entries[t].unknown : INT_MAX;
+    int other = s < source->count ? source->entries[s].unknown : INT_MAX;
+    mpz_ptr value = append(&sum, own < other ? own : other);
+    if (own <= other)
+      mpz_mul(value, sum.divisor, target->entries[t++].value);
+    if (other <= own)
+      mpz_submul(value, factor, source->entries[s++].value);
+    if (mpz_sgn(value) == 0)
+      mpz_clear(sum.entries[--sum.count].value);
+    else
+      mpz_divexact(value, value, target->divisor);
+  }
+  double words = (double)mpz_size(sum.divisor);
+  equations->effort.work -= 3 * (target->count + source->count) * (words * words / 2 + CALL_WORK);
+  count_uses(equations, target, -1);
+  count_uses(equations, &sum, 1);
+  free_entries(target);
+  *target = sum;
+}
+
+static void retire(qb_equations *equations, line *done) {
+  done->done = true;
+  count_uses(equations, done, -1);
+}
+
+static bool eliminate(qb_equations *equations, line *source, entry *pivot) {
+  retire(equations, source);
+  for (int k = 0; k < source->count && source->divisor != equations->last_pivot; k++) {
+    mpz_ptr value = source->entries[k].value;
+    mpz_mul(value, value, equations->last_pivot);
+    mpz_divexact(value, value, source->divisor);
+  }
+  source->pivot = pivot;
+  equations->last_pivot = pivot->value;
+  equations->order[equations->pivots++] = (int)(source - equations->lines);
+  for (int i = 0; i < equations->count && equations->uses[pivot->unknown] > 0; i++) {
+    line *target = &equations->lines[i];
+    const entry *met = target->done ? NULL : find(target, pivot->unknown);
+    if (!met)
+      continue;
+    combine(equations, target, source, met->value);
+    if (equations->arena.failed || equations->effort.work < 0 ||
+        qb_watch_stopped(equations->effort.watch))
+      return false;
+  }
+  return true;
+}
+
+// Required lines go first, and short ones, which cause the least fill.
+static line *next_line(qb_equations *equations) {
+  line *best = NULL;
+  for (int i = 0; i < equations->count; i++) {
+    line *next = &equations->lines[i];
+    if (!next->done &&
+        (!best || (next->required == best->required ? next->count < best->count : next->required)))
+      best = next;
+  }
+  return best;
+}
+
+static entry *choose_pivot(const qb_equations *equations, const line *in, const double *weights) {
+  double largest = -INFINITY;
+  entry *best = NULL, *end = in->entries + width(equations, in);
+  for (entry *next = in->entries; next < end; next++)
+    largest = qb_max(largest, logarithm(next->value) + log2(weights[next->unknown]));
+  for (entry *next = in->entries; next < end; next++)
+    if (logarithm(next->value) + log2(weights[next->unknown]) >= largest + log2(PIVOT_SHARE) &&
+        (!best || equations->uses[next->unknown] < equations->uses[best->unknown]))
+      best = next;
+  return best;
+}
+
+// Makes the constants whole by one power of two for all, so that they do not lengthen the lines'
+// coefficients. Returns the exponent of their common unit.
+static long align_constants(qb_equations *equations) {
+  long unit = 0;
+  for (int i = 0; i < equations->count; i++)
+    unit = equations->lines[i].shift < unit ? equations->lines[i].shift : unit;
+  for (int i = 0; i < equations->count; i++) {
+    entry *constant = find(&equations->lines[i], equations->unknowns);
+    if (constant)
+      mpz_mul_2exp(constant->value, constant->value,
+                   (mp_bitcnt_t)(equations->lines[i].shift - unit));
+  }
+  return unit;
+}
+
+// By Cramer's rule, the last pivot is a denominator of the whole solution.
+static void substitute(const qb_equations *equations, long unit, qb_dyadic *numerators,
+                       qb_dyadic *denominator) {
+  mpz_abs(denominator->digits, equations->last_pivot);
+  denominator->exponent = -(long)mpz_sizeinbase(denominator->digits, 2);
+  for (int u = 0; u < equations->unknowns; u++) {
+    mpz_set_ui(numerators[u].digits, 0);
+    numerators[u].exponent = unit + denominator->exponent;
+  }
+  for (int p = equations->pivots - 1; p >= 0; p--) {
+    const line *solved = &equations->lines[equations->order[p]];
+    mpz_ptr value = numerators[solved->pivot->unknown].digits;
+    for (const entry *next = solved->entries; next < solved->entries + solved->count; next++)
+      if (next != solved->pivot)
+        mpz_submul(value, next->value,
+                   next->unknown == equations->unknowns ? denominator->digits
+                                                        : numerators[next->unknown].digits);
+    mpz_divexact(value, value, solved->pivot->value);
+  }
+}
+
+bool qb_equations_solve(qb_equations *equations, const double *weights, qb_effort effort,
+                        qb_dyadic *numerators, qb_dyadic *denominator) {
+  if (equations->arena.failed)
+    return false;
+  equations->effort = effort;
+  long unit = align_constants(equations);
+  for (line *next = next_line(equations); next; next = next_line(equations)) {
+    entry *pivot = choose_pivot(equations, next, weights);
+    if (!pivot && next->required && next->count > 0)
+      return false;
+    if (!pivot || (!next->required && true_size(equations, next) < next->size + log2(VANISHED)))
+      retire(equations, next);
+    else if (!eliminate(equations, next, pivot))
+      return false;
+  }
+  substitute(equations, unit, numerators, denominator);
+  return true;
+}
+
+// Each line has been scaled by a positive number, which changes no pivot's sign.
+bool qb_equations_are_semidefinite(qb_equations *equations, qb_effort effort) {
+  equations->effort = effort;
+  for (line *next = next_line(equations); next; next = next_line(equations)) {
+    entry *pivot = find(next, (int)(next - equations->lines));
+    if (next->count == 0)
+      retire(equations, next);
+    else if (!pivot || mpz_sgn(pivot->value) < 0 || !eliminate(equations, next, pivot))
+      return false;
+  }
+  return !equations->arena.failed;
+}
