@@ -16,6 +16,9 @@ typedef struct qb_convex_result {
   double bound;        // INFINITY if the domain is proved empty, -INFINITY if nothing is proved
   const double *point; // the underestimator's minimiser, or NULL; valid until the next call
   const double *error; // with a point: each variable's share of f - the underestimator there
+  // If not NULL, the underestimator falls without end from the point along it, and the errors are
+  // those far out.
+  const double *ray;
 } qb_convex_result;
 
 qb_code qb_convex_new(const qb_problem *problem, qb_convex **convex, qb_error *error);

@@ -1,4 +1,8 @@
 solving_sources += files(
+  'convex.c',
+  'convex_block.c',
+  'convex_descent.c',
+  'convex_shape.c',
   'dual.c',
   'fixing.c',
   'interval.c',
