@@ -4,8 +4,10 @@ solving_sources += files(
   'memo.c',
   'pace.c',
   'queue.c',
+  'ray.c',
   'root.c',
   'search.c',
   'tree.c',
+  'unbounded.c',
   'worker.c',
 )

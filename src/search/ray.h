@@ -1,0 +1,14 @@
+// Rays in exact arithmetic. A model is called unbounded only with one that is verified here.
+#ifndef QB_SEARCH_RAY_H
+#define QB_SEARCH_RAY_H
+
+#include "base/watch.h"
+#include "presolve/problem.h"
+#include "presolve/trail.h"
+
+// Whether there is an exact ray near `direction` along which the feasible point x stays feasible
+// and f falls without end. If so, it is recorded in whole numbers.
+bool qb_ray_prove(const qb_problem *problem, const double *x, const double *direction,
+                  const qb_trail *trail, qb_watch *watch);
+
+#endif
