@@ -21,7 +21,7 @@ static const double CLEARLY = 1e4;
 static const double RAY_SLOPE = 1e-10;
 enum {
   MOVES_PER_REFRESH = 100, // updates lose a few digits in as many
-  FINAL_REFRESHES = 3,     // each is a round of iterative refinement
+  FINAL_REFRESHES = 8,     // each is a round of iterative refinement; one is the rule
   STEPS_PER_QUANTITY = 20, // several times what a sound run needs
   SPARE_STEPS = 200,       // so that tiny programs have room too
   CALL_WORK = 60           // starting a loop, in vectorised multiply-adds
@@ -324,13 +324,15 @@ static outcome take_step(qb_active_set *solver) {
   outcome found = follow(solver, column);
   if (found != NOTHING)
     return found;
-  solver->tolerance *= LOOSENING;
-  solver->stationary = false;
+  // The noise that moves add is only an upper estimate, so a fresh gradient may show a real slope.
+  if (solver->moves <= 1)
+    solver->tolerance *= LOOSENING;
+  refresh(solver);
   return PROGRESS;
 }
 
 static qb_descent descend(qb_active_set *solver) {
-  int refreshes = FINAL_REFRESHES;
+  int refreshes = 0;
   int steps = STEPS_PER_QUANTITY * solver->point.domain->count + SPARE_STEPS;
   while (steps-- > 0 && solver->tolerance <= LAST_TOLERANCE &&
          !qb_watch_stopped(solver->point.watch)) {
@@ -340,7 +342,7 @@ static qb_descent descend(qb_active_set *solver) {
     if (found == PROGRESS)
       continue;
     // Once the gradient is fresh, one Newton step is expected, and nothing more.
-    if (refreshes-- == 0 || (refreshes < FINAL_REFRESHES - 1 && solver->moves <= 1))
+    if (refreshes++ > 0 && (solver->moves <= 1 || refreshes > FINAL_REFRESHES))
       return qb_watch_stopped(solver->point.watch) ? QB_DESCENT_STOPPED : QB_DESCENT_STATIONARY;
     refresh(solver);
   }

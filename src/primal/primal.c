@@ -17,6 +17,8 @@ static const double GENERAL_FACTOR = 4;
 static const double MOST_FIRST_WORK = 5e8;
 // The shortest run, in the same measure: two or three moves for each variable.
 static const double RUN_WORK = 12;
+// No run takes more than this share of all the work allowed so far, which matters on large models.
+static const double LARGEST_RUN_SHARE = 0.125;
 // Descents from the mean have an account of their own with this share of the work, so that they
 // neither crowd out the samples nor wait for the debt of a long run.
 static const double MEAN_SHARE = 0.4;
@@ -183,7 +185,8 @@ static void run_many(qb_primal *primal, const qb_domain *domain, const qb_moment
       qb_sample_moments(walk, domain, moments, primal->start);
     else
       qb_sample_domain(walk, domain, primal->start);
-    run(primal, RUN_WORK * squared_size(primal) * luby(primal->runs));
+    double effort = RUN_WORK * squared_size(primal) * luby(primal->runs);
+    run(primal, qb_min(effort, LARGEST_RUN_SHARE * primal->allowed));
   }
 }
 

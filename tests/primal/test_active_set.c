@@ -15,6 +15,7 @@ typedef struct recipe {
   int scaling;    // variables and rows are scaled by powers of ten up to this
   double offset;  // by which the start misses the feasible point
   bool open;      // some bounds are infinite
+  int grading;    // a convex objective's eigenvalues spread over so many powers of ten
 } recipe;
 
 typedef struct program {
@@ -58,19 +59,19 @@ static void draw_row(program *made, const recipe *kind, int r) {
   }
 }
 
-static void draw_objective(program *made, curvature shape) {
+static void draw_objective(program *made, curvature shape, int grading) {
   int n = made->n, squares = shape == SINGULAR ? (n + 2) / 3 : shape == DEFINITE ? n : 0;
   double *factor = made->x;
   for (int k = 0; k < squares; k++) {
     for (int j = 0; j < n; j++)
-      factor[j] = draw(made, -2, 2);
+      factor[j] = draw(made, -2, 2) * pow(10, -0.5 * grading * k / squares);
     for (int i = 0; i < n; i++)
       for (int j = 0; j < n; j++)
         made->quadratic[qb_at(i, j, n)] += factor[i] * factor[j];
   }
   for (int i = 0; i < n; i++) {
     made->linear[i] = draw(made, 0, 2) ? draw(made, -9, 9) : 0;
-    made->quadratic[qb_at(i, i, n)] += shape == DEFINITE;
+    made->quadratic[qb_at(i, i, n)] += shape == DEFINITE && grading == 0;
     for (int j = 0; j <= i && shape == INDEFINITE; j++)
       made->quadratic[qb_at(i, j, n)] = made->quadratic[qb_at(j, i, n)] = draw(made, -3, 3);
   }
@@ -114,7 +115,7 @@ static void make_program(program *made, const recipe *kind, int seed) {
     abort();
   for (int r = 0; r < made->rows; r++)
     draw_row(made, kind, r);
-  draw_objective(made, (curvature)(seed % CURVATURES));
+  draw_objective(made, (curvature)(seed % CURVATURES), kind->grading);
   draw_ranges(made, kind);
   apply_scales(made, kind);
 }
@@ -250,6 +251,15 @@ static void ends_on_a_kkt_point_or_a_ray(void **state) {
   assert_int_equal(faults, 0);
 }
 
+// Here a row joins variables of very different stiffness, and the noise that is estimated between
+// two fresh gradients hides a real slope.
+static void looks_again_at_a_hidden_slope(void **state) {
+  program made;
+  make_program(&made, *state, 13651);
+  assert_null(try_program(&made, INFINITY));
+  qb_arena_free(&made.arena);
+}
+
 static void stays_feasible_when_stopped(void **state) {
   program made;
   make_program(&made, *state, DEFINITE);
@@ -259,14 +269,15 @@ static void stays_feasible_when_stopped(void **state) {
 }
 
 int main(void) {
-  recipe tiny = {4000, 0, 5, 8, 0, 0, 0, false};
-  recipe open = {4000, 1, 12, 12, 0, 0, 0, true};
-  recipe dense = {200, 20, 50, 40, 0, 0, 0, false};
-  recipe sparse = {400, 10, 40, 60, 3, 0, 0, true};
-  recipe scaled = {2000, 2, 15, 15, 0, 4, 0, true};
-  recipe inexact = {2000, 2, 15, 25, 4, 0, 1e-8, false};
-  recipe many_rows = {4, 100, 150, 1500, 3, 0, 0, false};
-  recipe large = {4, 250, 250, 60, 20, 0, 0, false};
+  recipe tiny = {4000, 0, 5, 8, 0, 0, 0, false, 0};
+  recipe open = {4000, 1, 12, 12, 0, 0, 0, true, 0};
+  recipe dense = {200, 20, 50, 40, 0, 0, 0, false, 0};
+  recipe sparse = {400, 10, 40, 60, 3, 0, 0, true, 0};
+  recipe scaled = {2000, 2, 15, 15, 0, 4, 0, true, 0};
+  recipe inexact = {2000, 2, 15, 25, 4, 0, 1e-8, false, 0};
+  recipe graded = {400, 5, 40, 20, 0, 0, 0, false, 18};
+  recipe many_rows = {4, 100, 150, 1500, 3, 0, 0, false, 0};
+  recipe large = {4, 250, 250, 60, 20, 0, 0, false, 0};
   const struct CMUnitTest tests[] = {
       {"tiny", ends_on_a_kkt_point_or_a_ray, NULL, NULL, &tiny},
       {"open ranges", ends_on_a_kkt_point_or_a_ray, NULL, NULL, &open},
@@ -274,8 +285,10 @@ int main(void) {
       {"sparse", ends_on_a_kkt_point_or_a_ray, NULL, NULL, &sparse},
       {"badly scaled", ends_on_a_kkt_point_or_a_ray, NULL, NULL, &scaled},
       {"inexact start", ends_on_a_kkt_point_or_a_ray, NULL, NULL, &inexact},
+      {"ill-conditioned", ends_on_a_kkt_point_or_a_ray, NULL, NULL, &graded},
       {"many rows", ends_on_a_kkt_point_or_a_ray, NULL, NULL, &many_rows},
       {"large", ends_on_a_kkt_point_or_a_ray, NULL, NULL, &large},
+      cmocka_unit_test_prestate(looks_again_at_a_hidden_slope, &scaled),
       cmocka_unit_test_prestate(stays_feasible_when_stopped, &dense),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

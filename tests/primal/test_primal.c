@@ -1,5 +1,6 @@
 // The heuristics alone, against enumeration on seeded small models of every class.
 #include "primal/primal.h"
+#include "support/parts.h"
 #include "support/seeds.h"
 #include "support/unit.h"
 
@@ -126,6 +127,35 @@ static bool holds(const qb_trial *trial) {
          repairs_a_point_near_the_optimum(trial) && repeats_itself(trial);
 }
 
+// Five items go to three places, whose capacities one hidden assignment fills exactly.
+static void make_tight_packing(qb_random *random, qb_sample *sample) {
+  enum { ITEMS = 5, PLACES = 3 };
+  qb_add_unit_variables(sample, ITEMS * PLACES, true);
+  qb_fill_any_objective(random, sample);
+  for (int place = 0; place < PLACES; place++)
+    (void)qb_add_row(sample, -INFINITY, 0);
+  for (int item = 0; item < ITEMS; item++) {
+    int weight = qb_draw(random, 2, 4);
+    (void)qb_add_sum(sample, item * PLACES, 1, PLACES, 1);
+    sample->row[qb_draw(random, 0, PLACES - 1)].upper += weight;
+    for (int place = 0; place < PLACES; place++)
+      sample->row[place].entry[item * PLACES + place] = weight;
+  }
+}
+
+static void packs_tight_capacities(void **state) {
+  (void)state;
+  const qb_class kind = {.name = "packing", .seeds = 30, .make = make_tight_packing};
+  for (int seed = 0; seed < kind.seeds; seed++) {
+    qb_trial trial = {.kind = &kind, .seed = seed, .sample = qb_make_sample(&kind, seed)};
+    trial.truth = qb_oracle(&trial.sample);
+    trial.model = qb_sample_model(&trial.sample);
+    assert_true(holds(&trial));
+    qb_model_free(trial.model);
+  }
+}
+
 int main(void) {
-  return qb_test_classes(holds, THINNING);
+  const struct CMUnitTest tests[] = {cmocka_unit_test(packs_tight_capacities)};
+  return cmocka_run_group_tests(tests, NULL, NULL) + qb_test_classes(holds, THINNING);
 }
