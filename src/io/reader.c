@@ -27,10 +27,6 @@ void qb_reader_warn(qb_reader *reader, const char *format, ...) {
   qb_log_line(reader->log, QB_LOG_WARNING, "%s:%ld: %s", scanner->name, scanner->line, text);
 }
 
-qb_code qb_reader_out_of_memory(const qb_reader *reader) {
-  return qb_out_of_memory(reader->scanner.error, reader->scanner.name);
-}
-
 qb_code qb_reader_size(const qb_reader *reader, qb_word word, int fewest, int *n) {
   double number = 0;
   if (qb_word_number(word, &number) && number > QB_MAX_VARIABLES)

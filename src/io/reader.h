@@ -43,7 +43,8 @@ qb_code qb_read_qplib(qb_reader *reader);
 
 // Logs a warning about the current line. Only the first few of a file are shown.
 void qb_reader_warn(qb_reader *reader, const char *format, ...) QB_PRINTF(2, 3);
-qb_code qb_reader_out_of_memory(const qb_reader *reader);
+#define qb_reader_out_of_memory(reader)                                                            \
+  qb_out_of_memory((reader)->scanner.error, (reader)->scanner.name)
 // Reads the word as the number of variables, which is at least `fewest`.
 qb_code qb_reader_size(const qb_reader *reader, qb_word word, int fewest, int *n);
 // Adds x1 to xn, each between 0 and 1.

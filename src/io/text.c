@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -144,17 +145,32 @@ static bool is_padding(char c) {
   return c == '\n' || c == END_OF_FILE_MARK || qb_is_blank(c);
 }
 
-// Drops the byte order mark, unifies the line ends and trims the end.
+// Copies the character at `from` in its plain form, and returns where the next one starts.
+static const char *copy_plain(const char *from, char **to) {
+  static const char *const forms[][2] = {{"\r\n", "\n"},
+                                         {"\r", "\n"},
+                                         {QB_NO_BREAK_SPACE, " "},
+                                         {QB_MINUS_SIGN, "-"},
+                                         {QB_BYTE_ORDER_MARK, ""}};
+  bool unusual = *from == '\r' || (unsigned char)*from > SCHAR_MAX;
+  for (size_t k = 0; unusual && k < sizeof forms / sizeof *forms; k++) {
+    size_t length = strlen(forms[k][0]);
+    if (strncmp(from, forms[k][0], length) != 0)
+      continue;
+    if (*forms[k][1] != '\0')
+      *(*to)++ = *forms[k][1];
+    return from + length;
+  }
+  *(*to)++ = *from;
+  return from + 1;
+}
+
 static void tidy(buffer *text) {
-  static const char mark[] = "\xef\xbb\xbf";
-  char *bytes = text->bytes;
+  char *bytes = text->bytes, *end = bytes;
   bytes[text->size] = '\0';
-  size_t from = strncmp(bytes, mark, strlen(mark)) == 0 ? strlen(mark) : 0, size = 0;
-  for (size_t k = from; k < text->size; k++)
-    if (bytes[k] != '\r')
-      bytes[size++] = bytes[k];
-    else if (bytes[k + 1] != '\n')
-      bytes[size++] = '\n';
+  for (const char *at = bytes; *at != '\0';)
+    at = copy_plain(at, &end);
+  size_t size = (size_t)(end - bytes);
   while (size > 0 && is_padding(bytes[size - 1]))
     size--;
   bytes[size] = '\0';

@@ -7,6 +7,11 @@
 // The most text that a file may hold. A dense model with the most variables fits in any format.
 #define QB_MAX_TEXT ((size_t)1 << 30)
 
+// Text copied from a document brings these along. They are loaded as ' ', '-' and nothing.
+#define QB_NO_BREAK_SPACE "\xc2\xa0"
+#define QB_MINUS_SIGN "\xe2\x88\x92"
+#define QB_BYTE_ORDER_MARK "\xef\xbb\xbf"
+
 // How messages name the file at `path`, where "-" is standard input.
 const char *qb_text_name(const char *path);
 // The caller frees the text. It is terminated, and has no white space at its end.

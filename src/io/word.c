@@ -45,6 +45,8 @@ qb_quoted qb_quote(qb_word word) {
   qb_quoted quoted = {"'"};
   const size_t room = sizeof quoted.text - sizeof "'...'";
   size_t shown = word.length < room ? word.length : room;
+  while (shown > 0 && shown < word.length && ((unsigned char)word.text[shown] & 0xc0) == 0x80)
+    shown--; // to the start of a character of UTF-8
   for (size_t k = 0; k < shown; k++) {
     quoted.text[k + 1] = word.text[k];
     if ((unsigned char)word.text[k] < ' ' || word.text[k] == '\x7f')

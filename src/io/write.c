@@ -17,6 +17,11 @@ static bool is_reserved_in_mps(qb_word name) {
   return qb_word_is(name, "'marker'");
 }
 
+// SCIP takes a member named S1 or S2 for the start of another set.
+static bool is_reserved_in_sets(qb_word name) {
+  return is_reserved_in_mps(name) || (qb_word_is(name, "s1|s2") && *name.text == 'S');
+}
+
 static const file_format FORMATS[] = {
     {"lp", qb_write_lp, {"+-*^<>=:[]\\", "0123456789./,;", qb_lp_is_reserved}, true},
     {"mps", qb_write_mps, {"", "$*", is_reserved_in_mps}, true},
@@ -61,7 +66,10 @@ static qb_code check_model(const qb_model *model, const file_format *format, qb_
 }
 
 static qb_code write_file(qb_writer *writer, const file_format *format, const char *path) {
-  QB_TRY(qb_writer_choose_names(writer, &format->rules));
+  qb_name_rules rules = format->rules;
+  if (format->write == qb_write_mps && writer->model->set_count > 0)
+    rules.is_reserved = is_reserved_in_sets;
+  QB_TRY(qb_writer_choose_names(writer, &rules));
   QB_TRY(qb_output_open(path, &writer->output, writer->error));
   qb_code code = format->write(writer);
   if (code == QB_OK)

@@ -1,7 +1,9 @@
 #include "io/writer.h"
 
 #include "io/reader.h"
+#include "io/text.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -33,22 +35,24 @@ static bool is_safe(const qb_name_rules *rules, const char *name) {
   for (size_t k = 0; k < length; k++)
     if (!is_allowed(rules, name[k]))
       return false;
+  if (strstr(name, QB_NO_BREAK_SPACE) || strstr(name, QB_MINUS_SIGN) ||
+      strstr(name, QB_BYTE_ORDER_MARK))
+    return false;
   if (length >= suffix && strcmp(name + length - suffix, QB_UPPER_SIDE_SUFFIX) == 0)
     return false;
   return length + suffix <= LONGEST_NAME && starts_well(rules, name);
 }
 
-// Writes the likeness of the name that the rules allow, and returns its length.
+// Writes a likeness of the name in ASCII that the rules allow, and returns its length.
 static size_t make_safe(const qb_name_rules *rules, const char *name, char *text) {
   size_t length = 0, kept = strnlen(name, KEPT_LENGTH);
-  while (kept > 0 && ((unsigned char)name[kept] & 0xc0) == 0x80) // within a character of UTF-8
-    kept--;
-  if (kept == 0 || !starts_well(rules, name))
+  if (!starts_well(rules, name))
     text[length++] = '_';
   for (size_t k = 0; k < kept; k++) {
     const char *substitute = name[k] == '[' ? "(" : "_";
     substitute = name[k] == ']' ? ")" : substitute;
-    text[length++] = *(is_allowed(rules, name[k]) ? &name[k] : substitute);
+    bool stays = is_allowed(rules, name[k]) && (unsigned char)name[k] <= SCHAR_MAX;
+    text[length++] = *(stays ? &name[k] : substitute);
   }
   text[length] = '\0';
   return length;
@@ -60,7 +64,7 @@ static bool is_available(const name_list *list, const char *name) {
 
 // The item's position in the suffix keeps the search short where many share a name.
 static const char *rename_item(const name_list *list, int k) {
-  char text[LONGEST_NAME + 1];
+  char text[LONGEST_NAME + 1] = "";
   size_t length = make_safe(list->rules, list->names[k], text);
   for (long long number = k + 1; !is_available(list, text); number += list->count)
     (void)snprintf(text + length, sizeof text - length, "_%lld", number);

@@ -28,10 +28,10 @@ typedef struct qb_reading {
   const char *text;
   const char *model;   // its spelling, or NULL if it must be refused
   const char *message; // part of the error, or of a warning; NULL if there must be neither
-  qb_code code;        // of the refusal, if it is not QB_ERROR_INPUT
   const char *name;    // of the file, if it is not "f"
   const char *format;  // the option, or NULL
   int instance;
+  qb_code code; // of the refusal, if it is not QB_ERROR_INPUT
 } qb_reading;
 // These name the fields, so that a table may leave out the later ones.
 #define READS(file, ...)                                                                           \

@@ -23,6 +23,7 @@ static void line_ends_and_marks_do_not_matter(void **state) {
       READS("\xef\xbb\xbf" TEXT, MODEL),
       READS("\n\t1 \n\n2\t\n6", MODEL),
       READS("# a comment\n" TEXT "\x1a", MODEL),
+      READS("1\u00a02\u00a0\u22126", "max 0 +2 x1 -3 x1*x1; x1 0..1"),
       FAILS("1\r\n2\r\nsix\r\n", "f:3: expected an entry of Q, found 'six'"),
       FAILS(" \n\n", "f:1: the file is empty"),
       FAILS("\nhello there\n", "f:2: cannot tell the format"),

@@ -50,7 +50,7 @@ static size_t draw_terms(qb_random *random, int n, qb_term *terms) {
 }
 
 static qb_model *draw_model(qb_random *random) {
-  static const char *const names[] = {"e1", NULL, "RHS", "S1", "_12", "a_rather_long_name"};
+  static const char *const names[] = {"e1", NULL, "RHS", "s1", "_12", "a_rather_long_name"};
   qb_model *model = NULL;
   assert_ok(qb_model_new(&model, NULL));
   int n = qb_random_between(random, 0, QB_COUNT(names));
@@ -106,16 +106,27 @@ static qb_model *with_names(const char *const *names, size_t count) {
 
 static void names_are_made_safe_and_distinct(void **state) {
   (void)state;
-  static const char *const names[] = {"a b", "a_b", "x[1]", "2nd", "end", "$p"};
+  static const char *const names[] = {"a b", "a_b", "x[1]", "2nd", "end", "$p", "u\u00a0v"};
   qb_model *model = with_names(names, QB_COUNT(names));
   assert_ok(qb_model_add_row(model, "r", 0, INFINITY, NULL, 0, NULL));
   assert_ok(qb_model_add_row(model, "r_upper_side", -INFINITY, 1, NULL, 0, NULL));
   assert_ok(qb_model_add_row(model, "r", 2, 2, NULL, 0, NULL));
 #define ROWS "; r: in 0..inf; r_upper_side_2: in -inf..1; r_3: in 2..2"
-  assert_reads_back(model, "m.lp",
-                    "min 0; a_b_1 0..1; a_b 0..1; x(1) 0..1; _2nd 0..1; _end 0..1; $p 0..1" ROWS);
-  assert_reads_back(model, "m.mps",
-                    "min 0; a_b_1 0..1; a_b 0..1; x[1] 0..1; 2nd 0..1; end 0..1; _$p 0..1" ROWS);
+  assert_reads_back(
+      model, "m.lp",
+      "min 0; a_b_1 0..1; a_b 0..1; x(1) 0..1; _2nd 0..1; _end 0..1; $p 0..1; u__v 0..1" ROWS);
+  assert_reads_back(
+      model, "m.mps",
+      "min 0; a_b_1 0..1; a_b 0..1; x[1] 0..1; 2nd 0..1; end 0..1; _$p 0..1; u__v 0..1" ROWS);
+  qb_model_free(model);
+}
+
+static void a_member_is_not_named_like_a_set(void **state) {
+  (void)state;
+  qb_model *model = with_names((const char *[]){"S1"}, 1);
+  assert_reads_back(model, "m.mps", "min 0; S1 0..1");
+  assert_ok(qb_model_add_sos1(model, "one", (int[]){0}, 1, NULL));
+  assert_reads_back(model, "m.mps", "min 0; _S1 0..1; one: sos _S1");
   qb_model_free(model);
 }
 
@@ -153,6 +164,7 @@ int main(void) {
       cmocka_unit_test(random_models_round_trip),
       cmocka_unit_test(the_examples_round_trip),
       cmocka_unit_test(names_are_made_safe_and_distinct),
+      cmocka_unit_test(a_member_is_not_named_like_a_set),
       cmocka_unit_test(long_names_are_cut),
       cmocka_unit_test(what_cannot_be_written_is_refused),
   };
