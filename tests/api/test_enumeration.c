@@ -3,6 +3,7 @@
 #include "support/unit.h"
 
 #include <math.h>
+#include <string.h>
 
 // These three are relative to the size of the objective's terms.
 static const double ROUNDING = 1e-14;   // between the oracle's value and the true one
@@ -99,12 +100,27 @@ static bool judge(const qb_trial *trial, const request *asked, const qb_result *
                                qb_status_name(trial->truth.status), trial->truth.value);
 }
 
+// A refusal needs a variable that neither its bounds nor the rows hold, and a model with no ray.
+static bool may_be_refused(const qb_trial *trial) {
+  if (!trial->kind->may_be_refused || trial->truth.status != QB_STATUS_OPTIMAL)
+    return false;
+  qb_sample probe = trial->sample;
+  memset(probe.product, 0, sizeof probe.product);
+  for (int k = 0; k < 2 * probe.variables; k++) {
+    memset(probe.linear, 0, sizeof probe.linear);
+    probe.linear[k / 2] = k % 2 ? 1 : -1;
+    if (qb_oracle(&probe).status == QB_STATUS_UNBOUNDED)
+      return true;
+  }
+  return false;
+}
+
 static bool is_answered(const qb_trial *trial, const request *asked) {
   qb_options *options = make_options(trial, asked);
   qb_result *result = NULL;
   qb_error error;
   qb_code code = qb_solve(trial->model, options, &result, &error);
-  bool held = code == QB_ERROR_UNSUPPORTED && trial->kind->may_be_refused;
+  bool held = code == QB_ERROR_UNSUPPORTED && may_be_refused(trial);
   if (code == QB_OK)
     held = judge(trial, asked, result);
   else if (!held)
