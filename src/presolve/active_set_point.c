@@ -6,6 +6,8 @@
 
 // A step may overshoot a side by this share of its size, a thousandth of what a point may.
 static const double OVERSHOOT = 1e-12;
+// Larger coefficients earn no more, as a point's tolerance has a limit too.
+static const double LARGEST_UNIT = 1e4;
 // A range no wider than this share of its ends is an equality.
 static const double NARROW = 1e-14;
 // A rate below this share of its reach is taken for rounding: the row depends on those held.
@@ -54,7 +56,7 @@ static double slack(const qb_active_point *point, int side) {
 // Only for a finite side.
 static double allowance(const qb_active_point *point, int side) {
   return OVERSHOOT * (fabs(*qb_domain_end(point->domain, side)) +
-                      point->unit[qb_quantity_of(side)] * point->extent) +
+                      qb_min(point->unit[qb_quantity_of(side)], LARGEST_UNIT) * point->extent) +
          DBL_MIN;
 }
 
