@@ -86,6 +86,12 @@ QB_VECTORISED static void cone_prepare(cone *c) {
   }
 }
 
+static void cone_rescale(cone *c, real ratio) {
+  for (int i = 0; i < c->dimension - c->rank; i++)
+    c->values[i] *= ratio;
+  cone_prepare(c);
+}
+
 static bool cone_project(cone *c, const real *state, real *projection) {
   if (!cone_decompose(c, state))
     return false;

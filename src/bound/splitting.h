@@ -22,6 +22,9 @@ typedef struct qb_splitting_type {
   bool (*step)(void *splitting, bool exact);
   // Writes the multipliers and the solution to the relaxation. The last step must have been exact.
   void (*store)(void *splitting);
+  // Goes on from the same solution and multipliers with another sigma. Comes between `store` and
+  // `load_cuts`.
+  void (*rescale)(void *splitting, double sigma);
 } qb_splitting_type;
 
 extern const qb_splitting_type qb_float_splitting, qb_double_splitting;

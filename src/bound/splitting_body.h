@@ -4,6 +4,7 @@
 // element-wise loops can run over whole vectors.
 #include "bound/splitting.h"
 
+#include "bound/anderson_body.h"
 #include "bound/cone_body.h"
 #include "bound/polyhedron_body.h"
 
@@ -11,6 +12,8 @@
 static const double STEP = 1.7;
 
 enum { LANES = 16 };
+static const double EVERY = 0;
+static const double AKEEP = 0;
 
 typedef struct splitting {
   qb_relaxation *relaxation;
@@ -21,6 +24,8 @@ typedef struct splitting {
   real *in_bounds; // Y, with one spare line
   cone cone;
   polyhedron polyhedron;
+  anderson anderson;
+  int steps;
   qb_arena arena;
 } splitting;
 
@@ -29,6 +34,7 @@ static void destroy(void *object) {
   if (!s)
     return;
   polyhedron_free(&s->polyhedron);
+  anderson_free(&s->anderson);
   qb_arena_free(&s->arena);
   free(s);
 }
@@ -55,7 +61,39 @@ static void *create(qb_relaxation *relaxation) {
 
 static bool load_cuts(void *object) {
   splitting *s = object;
-  return polyhedron_load_cuts(&s->polyhedron, &s->relaxation->pool, s->sigma);
+  polyhedron *p = &s->polyhedron;
+  size_t order = (size_t)s->relaxation->lifting.order, triangle = order * (order + 1) / 2;
+  if (!polyhedron_load_cuts(p, &s->relaxation->pool, s->sigma))
+    return false;
+  if (AKEEP && s->steps > 0)
+    return true;
+  s->steps = 0;
+  return anderson_restart(&s->anderson, triangle,
+                          triangle + (AKEEP ? 0 : p->short_count + p->long_count));
+}
+
+// Copies W and the cuts' multipliers to the vector, or back from it.
+static void exchange(splitting *s, real *vector, bool back) {
+  const qb_lifting *lifting = &s->relaxation->lifting;
+  polyhedron *p = &s->polyhedron;
+  for (int i = 0; i < lifting->order; i++) {
+    real *line = s->state + qb_at(i, i, lifting->stride);
+    memcpy(back ? line : vector, back ? vector : line, (size_t)(lifting->order - i) * sizeof(real));
+    vector += lifting->order - i;
+  }
+  if (AKEEP)
+    return;
+  for (size_t k = 0; k < p->short_count + p->long_count; k++) {
+    real *multiplier =
+        k < p->short_count ? &p->shorts[k].multiplier : &p->longs[k - p->short_count].multiplier;
+    *(back ? multiplier : vector + k) = back ? vector[k] : *multiplier;
+  }
+}
+
+static void accelerate(splitting *s) {
+  exchange(s, anderson_next_image(&s->anderson), false);
+  if (anderson_advance(&s->anderson))
+    exchange(s, s->anderson.point, true);
 }
 
 // ---- Starting ----
@@ -128,6 +166,7 @@ static bool start(void *object, double sigma) {
   for (size_t k = 0; k < sizeof matrices / sizeof *matrices; k++)
     memset(matrices[k], 0, entries * sizeof(real));
   s->sigma = sigma;
+  s->steps = 0;
   load_cost(s);
   cone_start(&s->cone, s->relaxation);
   polyhedron_start(&s->polyhedron, s->relaxation, sigma);
@@ -163,6 +202,8 @@ QB_VECTORISED static void advance(const splitting *s, real *restrict state) {
 
 static bool step(void *object, bool exact) {
   splitting *s = object;
+  if (EVERY > 0 && s->steps++ % (int)EVERY == 0)
+    accelerate(s);
   if (!exact)
     cone_project_linearly(&s->cone, s->state, s->in_cone);
   else if (!cone_project(&s->cone, s->state, s->in_cone))
@@ -171,6 +212,19 @@ static bool step(void *object, bool exact) {
   polyhedron_project(&s->polyhedron, s->in_bounds);
   advance(s, s->state);
   return true;
+}
+
+// The part of W outside the cone is the dual matrix over sigma. Scaling it keeps the eigenvectors.
+static void rescale(void *object, double sigma) {
+  splitting *s = object;
+  const qb_lifting *lifting = &s->relaxation->lifting;
+  real ratio = (real)(s->sigma / sigma);
+  for (size_t at = 0; at < qb_at(lifting->order, 0, lifting->stride); at++)
+    s->state[at] = s->in_cone[at] + ratio * (s->state[at] - s->in_cone[at]);
+  s->sigma = sigma;
+  load_cost(s);
+  cone_rescale(&s->cone, ratio);
+  polyhedron_start(&s->polyhedron, s->relaxation, sigma);
 }
 
 // ---- Storing ----
@@ -203,4 +257,4 @@ static void store(void *object) {
   relaxation->value = lifting->constant + s->sigma * inner_product(lifting, s->cost, s->in_cone);
 }
 
-const qb_splitting_type SPLITTING_TYPE = {create, destroy, start, load_cuts, step, store};
+const qb_splitting_type SPLITTING_TYPE = {create, destroy, start, load_cuts, step, store, rescale};

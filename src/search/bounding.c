@@ -47,7 +47,7 @@ struct qb_bounding {
   qb_tuning tuning;
   qb_pace pace;
   int precision, iterations, exact_until;
-  double sigma;
+  double sigma, first_sigma;
   double fixing_cutoff; // the bound of what the fixing cuts off
 };
 
@@ -112,6 +112,7 @@ static void begin(qb_bounding *b, qb_node *node) {
   qb_relax(&b->relaxation, &node->domain);
   b->tuning = qb_tune(&b->relaxation.lifting);
   b->sigma = node->warm ? qb_warm_load(node->warm, &b->relaxation) : b->tuning.sigma;
+  b->first_sigma = b->sigma;
   b->exact_until = node->warm ? 1 : (int)EXACT_AT_START;
   if (!must_stop(b))
     start_splitting(b, FLOAT);
@@ -132,6 +133,22 @@ static bool iterate(qb_bounding *b) {
   }
   type->store(b->splitting[b->precision]);
   return !must_stop(b);
+}
+
+static const double DOWN = 1;
+static const double UP = 1;
+static const double AFTER = 3;
+static const double KEEP = 1;
+static const double LOWEST = 0.05;
+static const double HIGHEST = 20;
+static void adapt(qb_bounding *b, double estimate) {
+  if (b->pace.checks < AFTER)
+    return;
+  double factor = b->relaxation.value > estimate ? DOWN : UP;
+  if (factor == 1)
+    return;
+  b->sigma = qb_clamp(b->sigma * factor, b->first_sigma * LOWEST, b->first_sigma * HIGHEST);
+  SPLITTING[b->precision]->rescale(b->splitting[b->precision], b->sigma);
 }
 
 static void separate(qb_bounding *b) {
@@ -207,7 +224,8 @@ static bool sharpen(qb_bounding *b) {
   return true;
 }
 
-static qb_verdict run(qb_bounding *b, double highest) {
+static qb_verdict run(qb_bounding *b) {
+  double highest = b->relaxation.lifting.constant + b->tuning.norm * b->relaxation.lifting.size;
   while (iterate(b)) {
     raise_bound(b);
     if (is_closed(b))
@@ -224,6 +242,7 @@ static qb_verdict run(qb_bounding *b, double highest) {
     if (qb_pace_is_too_slow(&b->pace, qb_tree_cutoff(b->tree), b->tuning.norm) && !sharpen(b))
       return QB_BRANCH;
     b->fixing.moved = 0;
+    adapt(b, estimate);
     separate(b);
   }
   return must_stop(b) ? QB_DEFER : QB_BRANCH;
@@ -235,17 +254,18 @@ static void hand_on_warm_start(qb_bounding *b) {
   if (b->relaxation.rank == 0 || must_stop(b))
     return;
   // Without the memory for it, the children start from the parent's.
-  qb_warm *warm = qb_warm_save(&b->relaxation, b->sigma);
+  qb_warm *warm =
+      qb_warm_save(&b->relaxation, b->first_sigma * pow(b->sigma / b->first_sigma, KEEP));
   if (!warm)
     return;
   qb_warm_release(b->node->warm);
   b->node->warm = warm;
 }
 
-qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node, double highest) {
+qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node) {
   const qb_trail *trail = bounding->tree->request.trail;
   begin(bounding, node);
-  qb_verdict verdict = run(bounding, highest);
+  qb_verdict verdict = run(bounding);
   qb_memo_replay(&bounding->lemma, trail);
   if (verdict == QB_CLOSE)
     return verdict;

@@ -19,8 +19,8 @@ qb_bounding *qb_bounding_new(qb_tree *tree, qb_primal *primal);
 void qb_bounding_free(qb_bounding *bounding);
 
 // Raises the node's bound, narrows its domain, and gives it the warm start for its children. The
-// domain must be bounded, with some variable free. No point in it has f above `highest`.
-qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node, double highest);
+// domain must be bounded, with some variable free.
+qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node);
 
 // The last node's relaxation and its solution, for branching.
 const qb_relaxation *qb_bounding_relaxation(const qb_bounding *bounding);

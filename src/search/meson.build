@@ -3,6 +3,7 @@ solving_sources += files(
   'branch.c',
   'memo.c',
   'pace.c',
+  'polyhedral.c',
   'queue.c',
   'ray.c',
   'root.c',

@@ -4,8 +4,7 @@
 #include "base/numeric.h"
 #include "presolve/parallel.h"
 #include "presolve/propagate.h"
-
-#include <string.h>
+#include "search/unbounded.h"
 
 // Symmetry is used if it is true to within this share of the allowed gap, or of a grid step.
 static const double MIRROR_SHARE = 0.01;
@@ -40,26 +39,39 @@ static void break_symmetry(qb_worker *worker, qb_domain *domain) {
   tree->charge = qb_max(charge, 0);
 }
 
-qb_code qb_prepare_root(qb_worker *worker, qb_node *root, qb_error *error) {
+// Sets the root's bound to INFINITY if that leaves nothing.
+static qb_code presolve(qb_worker *worker, qb_node *root, qb_error *error) {
   qb_tree *tree = worker->tree;
-  const qb_problem *problem = tree->request.problem;
-  const qb_trail *trail = tree->request.trail;
+  const qb_request *request = &tree->request;
+  const qb_problem *problem = request->problem;
   qb_domain *domain = &root->domain;
   bool *repeated = QB_TAKE(&worker->arena, bool, problem->rows);
   if (!repeated)
     return qb_out_of_memory(error, "presolve");
-  record_ends(problem, trail);
-  qb_round_rows(problem, domain, trail);
-  QB_TRY(qb_merge_parallel_rows(problem, domain, repeated, trail, error));
-  if (!qb_propagate(problem, domain, trail)) {
+  record_ends(problem, request->trail);
+  qb_round_rows(problem, domain, request->trail);
+  QB_TRY(qb_merge_parallel_rows(problem, domain, repeated, request->trail, error));
+  bool feasible = qb_propagate(problem, domain, request->trail);
+  if (feasible)
+    QB_TRY(qb_structure_find(problem, domain, repeated, &tree->structure, error));
+  if (feasible && !qb_domain_is_bounded(problem, domain))
+    feasible =
+        qb_tighten_enclose(worker->polyhedral.tightener, domain, request->trail, request->watch);
+  if (!feasible)
     root->bound = INFINITY;
+  return QB_OK;
+}
+
+qb_code qb_prepare_root(qb_worker *worker, qb_node *root, qb_error *error) {
+  qb_tree *tree = worker->tree;
+  QB_TRY(presolve(worker, root, error));
+  if (root->bound == INFINITY)
     return QB_OK;
-  }
-  QB_TRY(qb_structure_find(problem, domain, repeated, &tree->structure, error));
-  take_start(worker, domain);
-  qb_primal_begin(worker->primal, domain);
-  if (!qb_domain_is_bounded(problem, domain))
-    return qb_fail(error, QB_ERROR_UNSUPPORTED, "a variable has no finite bounds");
-  break_symmetry(worker, domain);
+  take_start(worker, &root->domain);
+  qb_primal_begin(worker->primal, &root->domain);
+  if (!qb_domain_is_bounded(tree->request.problem, &root->domain))
+    return qb_find_ray(&tree->request, &root->domain, worker->polyhedral.convex, &tree->incumbent,
+                       &tree->unbounded, error);
+  break_symmetry(worker, &root->domain);
   return QB_OK;
 }

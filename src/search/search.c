@@ -59,7 +59,7 @@ static qb_status obstacle(const qb_tree *tree) {
 // Returns the status for the case that the gap is still open.
 static qb_status visit_queue(qb_worker *worker) {
   qb_tree *tree = worker->tree;
-  while (qb_queue_bound(&tree->queue) < qb_tree_cutoff(tree)) {
+  while (tree->endless < 0 && qb_queue_bound(&tree->queue) < qb_tree_cutoff(tree)) {
     qb_status status = obstacle(tree);
     if (status != QB_STATUS_STALLED)
       return status;
@@ -97,7 +97,8 @@ static qb_outcome conclude(const qb_tree *tree, qb_status status) {
 }
 
 qb_code qb_search_run(const qb_request *request, double *x, qb_outcome *outcome, qb_error *error) {
-  qb_tree tree = {.request = *request, .incumbent = {INFINITY, x}, .closed = INFINITY};
+  qb_tree tree = {
+      .request = *request, .incumbent = {INFINITY, x}, .closed = INFINITY, .endless = -1};
   qb_worker worker;
   qb_code code = qb_worker_start(&worker, &tree, error);
   if (request->options->progress) {
@@ -110,6 +111,11 @@ qb_code qb_search_run(const qb_request *request, double *x, qb_outcome *outcome,
     *outcome = conclude(&tree, visit_queue(&worker));
     record_open_nodes(&tree);
   }
+  if (code == QB_OK && tree.endless >= 0)
+    code = qb_fail(error, QB_ERROR_UNSUPPORTED,
+                   "variable '%s' is in a nonconvex term, and neither the rows nor the objective "
+                   "bound it; give it finite bounds",
+                   request->problem->model->variables[tree.endless].name);
   if (request->options->progress)
     request->watch->poll = NULL;
   qb_worker_free(&worker);

@@ -19,6 +19,7 @@ typedef struct qb_tree {
   double charge;           // what fixing a variable by symmetry may have cost every bound
   int64_t created, visited, iterations;
   bool unbounded, out_of_memory;
+  int endless; // a variable in a nonconvex term that could be given no bound, or -1
 } qb_tree;
 
 // A two-way split of a node.

@@ -18,12 +18,14 @@ qb_code qb_worker_start(qb_worker *worker, qb_tree *tree, qb_error *error) {
   worker->work = QB_TAKE(&worker->arena, double, 2 * request->problem->variables);
   if (worker->arena.failed)
     return qb_out_of_memory(error, "the search");
-  return qb_primal_new(request->problem, (uint64_t)request->options->seed, &tree->incumbent,
-                       request->watch, &worker->primal, error);
+  QB_TRY(qb_primal_new(request->problem, (uint64_t)request->options->seed, &tree->incumbent,
+                       request->watch, &worker->primal, error));
+  return qb_polyhedral_start(&worker->polyhedral, tree, worker->primal, error);
 }
 
 void qb_worker_free(qb_worker *worker) {
   qb_bounding_free(worker->bounding);
+  qb_polyhedral_free(&worker->polyhedral);
   qb_primal_free(worker->primal);
   qb_arena_free(&worker->arena);
 }
@@ -33,6 +35,7 @@ static bool narrow(qb_worker *worker, qb_domain *domain) {
   const qb_request *request = &worker->tree->request;
   for (int round = 0; qb_propagate(request->problem, domain, request->trail); round++)
     if (round == NARROWING_ROUNDS || qb_watch_stopped(request->watch) ||
+        !qb_domain_is_bounded(request->problem, domain) ||
         !qb_apply_monotonicity(&worker->dominance, domain, request->trail))
       return true;
   return false;
@@ -45,15 +48,13 @@ static bool is_point(const qb_problem *problem, const qb_domain *domain) {
   return true;
 }
 
-// Returns the most that f can be in the node.
-static double bound_by_intervals(qb_worker *worker, qb_node *node) {
+static void bound_by_intervals(qb_worker *worker, qb_node *node) {
   const qb_request *request = &worker->tree->request;
   qb_interval interval = qb_objective_interval(request->problem, &node->domain, worker->work);
   if (interval.lowest > node->bound) {
     node->bound = interval.lowest;
     qb_record_interval(interval, request->trail);
   }
-  return interval.highest;
 }
 
 // Splitting a continuous range would go on for ever where only rounding keeps the node open.
@@ -80,11 +81,10 @@ static bool make_bounding(qb_worker *worker) {
   return worker->covariance != NULL;
 }
 
-static qb_verdict bound_by_relaxation(qb_worker *worker, qb_node *node, double highest,
-                                      qb_advice *advice) {
+static qb_verdict bound_by_relaxation(qb_worker *worker, qb_node *node, qb_advice *advice) {
   if (qb_watch_stopped(worker->tree->request.watch) || !make_bounding(worker))
     return QB_DEFER;
-  qb_verdict verdict = qb_bound_node(worker->bounding, node, highest);
+  qb_verdict verdict = qb_bound_node(worker->bounding, node);
   const qb_spread *spread = qb_bounding_spread(worker->bounding);
   if (verdict == QB_BRANCH && spread->rank > 0) {
     qb_blame_covariance(qb_bounding_relaxation(worker->bounding), spread, worker->covariance,
@@ -94,21 +94,46 @@ static qb_verdict bound_by_relaxation(qb_worker *worker, qb_node *node, double h
   return verdict;
 }
 
+static qb_verdict close_as_empty(qb_node *node) {
+  node->bound = INFINITY;
+  return QB_CLOSE;
+}
+
+static bool is_closed(const qb_worker *worker, const qb_node *node) {
+  return node->bound >= qb_tree_cutoff(worker->tree);
+}
+
+// Tries the bounds from the cheapest to the strongest.
 static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
   qb_tree *tree = worker->tree;
   const qb_problem *problem = tree->request.problem;
-  if (!narrow(worker, &node->domain)) {
-    node->bound = INFINITY;
-    return QB_CLOSE;
-  }
-  double highest = bound_by_intervals(worker, node);
+  if (!narrow(worker, &node->domain))
+    return close_as_empty(node);
+  if (qb_domain_is_bounded(problem, &node->domain))
+    bound_by_intervals(worker, node);
   if (is_point(problem, &node->domain)) {
     qb_incumbent_offer(&tree->incumbent, problem, node->domain.lower);
     return QB_CLOSE;
   }
-  if (node->bound >= qb_tree_cutoff(tree))
+  if (is_closed(worker, node))
     return QB_CLOSE;
-  return bound_by_relaxation(worker, node, highest, advice);
+  bool relax = qb_polyhedral_bound(&worker->polyhedral, node, advice);
+  if (is_closed(worker, node))
+    return QB_CLOSE;
+  if (!relax)
+    return qb_watch_stopped(tree->request.watch) ? QB_DEFER : QB_BRANCH;
+  if (!qb_polyhedral_tighten(&worker->polyhedral, node))
+    return close_as_empty(node);
+  return is_point(problem, &node->domain) ? QB_BRANCH : bound_by_relaxation(worker, node, advice);
+}
+
+// A node may be open only because the heuristics have missed its best point.
+static void give_up(qb_worker *worker, qb_node *node, const double *point) {
+  const qb_domain *domain = &node->domain;
+  for (int j = 0; j < worker->tree->request.problem->variables; j++)
+    worker->work[j] = qb_clamp(point ? point[j] : 0, domain->lower[j], domain->upper[j]);
+  qb_primal_improve(worker->primal, worker->work);
+  qb_tree_close(worker->tree, node);
 }
 
 void qb_visit(qb_worker *worker, qb_node *node) {
@@ -120,9 +145,11 @@ void qb_visit(qb_worker *worker, qb_node *node) {
     verdict = QB_DEFER;
   if (verdict == QB_DEFER)
     qb_tree_defer(tree, node);
-  else if (verdict == QB_BRANCH && !has_stalled(worker, node) &&
+  else if (verdict == QB_CLOSE)
+    qb_tree_close(tree, node);
+  else if (!has_stalled(worker, node) &&
            qb_choose_branch(tree->request.problem, &node->domain, advice, &branch))
     qb_tree_split(tree, node, branch);
   else
-    qb_tree_close(tree, node);
+    give_up(worker, node, advice.point);
 }

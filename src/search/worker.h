@@ -4,11 +4,13 @@
 
 #include "presolve/dominance.h"
 #include "search/bounding.h"
+#include "search/polyhedral.h"
 
 typedef struct qb_worker {
   qb_tree *tree;
   qb_primal *primal;
   qb_dominance dominance;
+  qb_polyhedral polyhedral;
   qb_bounding *bounding; // made when a node first needs it
   float *covariance;     // likewise
   double *blame;
