@@ -84,6 +84,7 @@ executable('quadbound-check', 'src/check/main.c', dependencies: [checking, janss
 
 # Each folder of tests adds entries `name: [files]`, one for each cmocka program.
 unit_tests = {}
+unit_link_args = {}
 foreach folder : ['support', 'io', 'presolve', 'bound', 'primal', 'api', 'proof']
   subdir('tests' / folder)
 endforeach
@@ -97,6 +98,7 @@ if cmocka.found()
       include_directories: 'tests',
       dependencies: [quadbound, checking, cmocka],
       c_args: '-DQB_SOURCE_ROOT="@0@"'.format(meson.current_source_dir()),
+      link_args: unit_link_args.get(name, []),
       build_by_default: false,
     )
     test(name, program, timeout: 900)

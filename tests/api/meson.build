@@ -2,4 +2,6 @@ unit_tests += {
   'options': files('test_options.c'),
   'contract': files('test_contract.c'),
   'enumeration': files('test_enumeration.c') + support_sources,
+  'memory': files('test_memory.c') + support_sources,
 }
+unit_link_args += {'memory': ['-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc']}
