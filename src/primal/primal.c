@@ -43,6 +43,7 @@ struct qb_primal {
   double *start;
   double allowed; // the walk is in debt once it has spent this
   double mean_balance;
+  double tabu_lead; // how much more work tabu runs have had than plain descents
   uint64_t runs;
   bool idle; // there is no variable, or the model's bounds cross
   qb_arena arena;
@@ -174,19 +175,35 @@ static bool may_run(qb_primal *primal) {
   return !primal->idle && qb_walk_within(&primal->walk, primal->allowed);
 }
 
-// Runs until the walk is in debt. Without moments, starts are drawn from the domain.
+// Without moments, the start is drawn from the domain.
+static void run_tabu(qb_primal *primal, const qb_domain *domain, const qb_moments *moments) {
+  qb_walk *walk = &primal->walk;
+  primal->runs++;
+  if (primal->runs % RUNS_PER_RETURN == 0 && isfinite(walk->incumbent->value))
+    qb_sample_near(walk, domain, walk->incumbent->x, primal->start);
+  else if (moments)
+    qb_sample_moments(walk, domain, moments, primal->start);
+  else
+    qb_sample_domain(walk, domain, primal->start);
+  double effort = RUN_WORK * squared_size(primal) * luby(primal->runs);
+  run(primal, qb_min(effort, LARGEST_RUN_SHARE * primal->allowed));
+}
+
+// Runs until the walk is in debt. Samples of a relaxation move whole clusters of variables, which
+// tabu search cannot, so half of the work goes to plain descents from many of them.
 static void run_many(qb_primal *primal, const qb_domain *domain, const qb_moments *moments) {
   qb_walk *walk = &primal->walk;
+  bool clusters = moments && moments->rank > 0 && primal->structure != GENERAL;
   while (may_run(primal)) {
-    primal->runs++;
-    if (primal->runs % RUNS_PER_RETURN == 0 && isfinite(walk->incumbent->value))
-      qb_sample_near(walk, domain, walk->incumbent->x, primal->start);
-    else if (moments)
+    double before = walk->spent;
+    if (clusters && primal->tabu_lead >= 0) {
       qb_sample_moments(walk, domain, moments, primal->start);
-    else
-      qb_sample_domain(walk, domain, primal->start);
-    double effort = RUN_WORK * squared_size(primal) * luby(primal->runs);
-    run(primal, qb_min(effort, LARGEST_RUN_SHARE * primal->allowed));
+      run(primal, 0);
+      primal->tabu_lead -= walk->spent - before;
+    } else {
+      run_tabu(primal, domain, moments);
+      primal->tabu_lead += clusters ? walk->spent - before : 0;
+    }
   }
 }
 
