@@ -1,0 +1,48 @@
+// The solver's half of an audit. The checker's headers cannot be included beside the search's.
+#include "bound/audit.h"
+
+#include "presolve/tighten.h"
+#include "search/unbounded.h"
+
+#include <string.h>
+
+static bool tighten(qb_stage *stage, const qb_trail *trail) {
+  qb_tightener *tightener = NULL;
+  qb_domain *domain = &stage->domain;
+  bool *wanted = QB_TAKE(&stage->arena, bool, domain->count);
+  assert_non_null(wanted);
+  memset(wanted, true, (size_t)domain->count);
+  assert_ok(qb_tightener_new(&stage->problem, &tightener, NULL));
+  bool feasible = qb_tighten_is_feasible(tightener, domain, trail, &stage->watch) &&
+                  qb_tighten_enclose(tightener, domain, trail, &stage->watch) &&
+                  qb_tighten_ranges(tightener, wanted, domain, trail, &stage->watch);
+  qb_tightener_free(tightener);
+  return feasible;
+}
+
+static void bound(qb_stage *stage, qb_audit *audit, qb_incumbent *incumbent,
+                  const qb_trail *trail) {
+  qb_convex *convex = NULL;
+  qb_request request = {&stage->problem, qb_options_or_defaults(NULL), &stage->watch, trail,
+                        -INFINITY};
+  assert_ok(qb_convex_new(&stage->problem, &convex, NULL));
+  if (!qb_domain_is_bounded(&stage->problem, &stage->domain))
+    assert_ok(qb_find_ray(&request, &stage->domain, convex, incumbent, &audit->unbounded, NULL));
+  audit->bound = -INFINITY;
+  if (!audit->unbounded) {
+    double cut = audit->point ? qb_convex_enclose(convex, &stage->domain, audit->point,
+                                                  audit->cutoff, trail, &stage->watch)
+                              : INFINITY;
+    audit->bound = fmin(
+        cut, qb_convex_bound(convex, &stage->domain, NULL, -INFINITY, trail, &stage->watch).bound);
+  }
+  qb_convex_free(convex);
+}
+
+void qb_audit_steps(qb_stage *stage, qb_audit *audit, qb_incumbent *incumbent,
+                    const qb_trail *trail) {
+  audit->unbounded = false;
+  audit->bound = INFINITY;
+  if (!audit->tighten || tighten(stage, trail))
+    bound(stage, audit, incumbent, trail);
+}
