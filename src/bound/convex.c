@@ -5,9 +5,9 @@
 #include <stdlib.h>
 
 // Tilting the objective toward infinite sides leaves residuals of the right sign. The first share
-// outweighs rounding. An unbounded optimal face bears none. The last one outweighs the solvers'
-// tolerances too, for ties that exact arithmetic breaks the wrong way.
-static const double TILTS[] = {1e-13, 0, 1e-8};
+// outweighs rounding; the second also the solvers' tolerances, for ties that exact arithmetic
+// breaks the wrong way.
+static const double SLIGHT_TILT = 1e-13, STRONG_TILT = 1e-8;
 // Exact arithmetic is tried if rounding costs more than this share of max(1, |bound|), which is a
 // twentieth of the default gap, and more than this share of the underestimator's own error.
 static const double TOLERATED_LOSS = 5e-8, TOLERATED_SHARE_OF_ERROR = 0.1;
@@ -23,6 +23,10 @@ enum { TAIL_STEPS = 7 };
 // A convex model needs no enclosure, so each failure halves how often a side is tried, up to here.
 enum { MAX_BACKOFF = 20 };
 
+// The order in which tilts are tried. An unbounded optimal face bears none. The last resort is the
+// strong tilt, or the slight one again if that has given a bound.
+typedef enum tilting { SLIGHT, UPRIGHT, LAST_RESORT } tilting;
+
 struct qb_convex {
   const qb_problem *problem;
   qb_shape shape;
@@ -31,6 +35,7 @@ struct qb_convex {
   double *tilt, *error, *probe, *guess;
   int *failures; // of each variable's side to be enclosed
   unsigned enclosures;
+  double tolerance; // what the last lemma may lose to rounding
   bool is_checked; // the call under way has a trail
   qb_arena arena;
 };
@@ -69,18 +74,22 @@ bool qb_convex_is_exact(const qb_convex *convex) {
   return convex->shape.is_convex;
 }
 
-// The last lemma's magnitudes stand in for the next one's.
-static void set_tilt(qb_convex *convex, const qb_domain *domain, double share) {
+// The last lemma's magnitudes stand in for the next one's. Returns whether any variable is tilted.
+static bool set_tilt(qb_convex *convex, const qb_domain *domain, double share) {
   const qb_problem *problem = convex->problem;
   double largest = 0;
+  bool any = false;
   for (int j = 0; j < problem->variables; j++)
-    largest = qb_max(largest, fabs(problem->linear[j]));
+    if (convex->shape.sizes[j] == 0)
+      largest = qb_max(largest, fabs(problem->linear[j]));
   for (int j = 0; j < problem->variables; j++) {
     double toward = (double)(isinf(domain->upper[j]) != 0) - (double)(isinf(domain->lower[j]) != 0);
     double magnitude = convex->lemma.objective ? convex->lemma.magnitudes[j] : 0;
-    bool is_curved = convex->shape.under.variable_count > 0 && convex->shape.group_of[j] >= 0;
-    convex->tilt[j] = is_curved || toward == 0 ? 0 : -toward * share * qb_max(magnitude, largest);
+    bool is_tilted = toward != 0 && convex->shape.sizes[j] == 0;
+    convex->tilt[j] = is_tilted ? -toward * share * qb_max(magnitude, largest) : 0;
+    any |= is_tilted;
   }
+  return any;
 }
 
 // Shares out the products at x, each to those of its variables that a split would help.
@@ -128,7 +137,7 @@ static double certify(qb_convex *convex, const qb_domain *domain, double needed,
   lemma->aim = QB_NO_AIM;
   qb_expand(lemma, minimizer->multipliers, minimizer->point);
   double rounded = qb_expansion_least(lemma);
-  double tolerance =
+  double tolerance = convex->tolerance =
       qb_max(TOLERATED_LOSS * qb_max(1, fabs(lemma->value)), TOLERATED_SHARE_OF_ERROR * error);
   bool is_lossy = !(lemma->value - rounded <= tolerance);
   if (lemma->value <= needed || !(is_lossy || shape->is_singular))
@@ -167,37 +176,53 @@ static double room_for_checker(const qb_convex *convex, const qb_domain *domain,
   return room == 0 ? 0 : room + qb_rounding_error(fabs(bound), 1);
 }
 
+static qb_convex_result conclude(qb_convex *convex, const qb_domain *domain, qb_lp_status status,
+                                 double needed, qb_watch *watch) {
+  const qb_minimizer *minimizer = &convex->minimizer;
+  qb_convex_result result = {.bound = -INFINITY, .error = convex->error};
+  if (status == QB_LP_INFEASIBLE && qb_refute(&convex->lemma, minimizer->lp, domain, watch))
+    result.bound = INFINITY;
+  if (status == QB_LP_UNBOUNDED) {
+    result.point = minimizer->point;
+    result.ray = minimizer->ray;
+    share_errors_on_ray(convex, domain);
+  }
+  if (status == QB_LP_OPTIMAL) {
+    result.point = minimizer->point;
+    result.bound = certify(convex, domain, needed, watch);
+    if (isfinite(result.bound))
+      result.bound -= room_for_checker(convex, domain, result.bound);
+  }
+  return result;
+}
+
+// Whether another tilt could do better.
+static bool falls_short(const qb_convex *convex, qb_convex_result result, double needed) {
+  double value = convex->lemma.value;
+  return result.ray || (result.point && value > needed && value - result.bound > convex->tolerance);
+}
+
 // Leaves the lemma ready to be recorded. A bound of at most `needed` is of no interest.
 static qb_convex_result prove(qb_convex *convex, const qb_domain *domain, const double *guess,
                               double needed, qb_watch *watch) {
   qb_minimizer *minimizer = &convex->minimizer;
-  qb_convex_result result = {.bound = -INFINITY, .error = convex->error};
-  qb_lp_status status = QB_LP_UNKNOWN;
-  bool fits = qb_crossing(domain) < 0 && qb_shape_fit(&convex->shape, domain, watch);
-  if (!fits) {
+  if (qb_crossing(domain) >= 0 || !qb_shape_fit(&convex->shape, domain, watch)) {
     qb_lp_set_domain(minimizer->lp, domain);
-    status = qb_lp_minimize(minimizer->lp, NULL, watch);
+    bool is_empty = qb_lp_minimize(minimizer->lp, NULL, watch) == QB_LP_INFEASIBLE;
+    return conclude(convex, domain, is_empty ? QB_LP_INFEASIBLE : QB_LP_UNKNOWN, needed, watch);
   }
-  for (size_t k = 0; fits && k < sizeof TILTS / sizeof *TILTS; k++) {
-    set_tilt(convex, domain, TILTS[k]);
-    status = qb_minimize(minimizer, &convex->shape, domain, convex->tilt, guess, watch);
-    result.point = status == QB_LP_OPTIMAL || status == QB_LP_UNBOUNDED ? minimizer->point : NULL;
-    result.ray = status == QB_LP_UNBOUNDED ? minimizer->ray : NULL;
-    if (result.ray)
-      share_errors_on_ray(convex, domain);
-    if (result.ray && k == 0)
-      continue;
-    if (status != QB_LP_OPTIMAL)
-      break;
-    result.bound = certify(convex, domain, needed, watch);
-    if (isfinite(result.bound))
-      result.bound -= room_for_checker(convex, domain, result.bound);
-    if (isfinite(result.bound) || convex->lemma.value <= needed)
-      break;
+  double slight = -INFINITY; // the bound with the slight tilt
+  for (tilting how = SLIGHT;; how++) {
+    bool is_last = how == LAST_RESORT;
+    double share = how == UPRIGHT ? 0 : is_last && isinf(slight) ? STRONG_TILT : SLIGHT_TILT;
+    is_last |= !set_tilt(convex, domain, share);
+    qb_lp_status status = qb_minimize(minimizer, &convex->shape, domain, convex->tilt, guess, watch);
+    qb_convex_result result = conclude(convex, domain, status, needed, watch);
+    if (is_last || !falls_short(convex, result, needed) ||
+        (how == UPRIGHT && (result.ray || result.bound > slight)))
+      return result;
+    slight = how == SLIGHT ? result.bound : slight;
   }
-  if (status == QB_LP_INFEASIBLE && qb_refute(&convex->lemma, minimizer->lp, domain, watch))
-    result.bound = INFINITY;
-  return result;
 }
 
 static void record(const qb_convex *convex, double bound, const qb_trail *trail) {

@@ -242,8 +242,8 @@ static demand first_demand(const qb_expansion *lemma, int j, double tolerance) {
     return FREE_TO_CHANGE;
   if (isinf(worst) && (inside ? isinf(lower) && isinf(upper) : isinf(actual)))
     return REQUIRED_ZERO;
-  return isinf(actual) || steepest <= NEGLIGIBLE * lemma->magnitudes[j] ? WANTED_ZERO
-                                                                        : FREE_TO_CHANGE;
+  bool is_meant_zero = actual < -tolerance || steepest <= NEGLIGIBLE * lemma->magnitudes[j];
+  return is_meant_zero ? WANTED_ZERO : FREE_TO_CHANGE;
 }
 
 // Only the multiplier of a row that binds at the center can change at no cost.
