@@ -36,7 +36,7 @@ struct qb_convex {
   int *failures; // of each variable's side to be enclosed
   unsigned enclosures;
   double tolerance; // what the last lemma may lose to rounding
-  bool is_checked; // the call under way has a trail
+  bool is_checked;  // the call under way has a trail
   qb_arena arena;
 };
 
@@ -216,7 +216,8 @@ static qb_convex_result prove(qb_convex *convex, const qb_domain *domain, const 
     bool is_last = how == LAST_RESORT;
     double share = how == UPRIGHT ? 0 : is_last && isinf(slight) ? STRONG_TILT : SLIGHT_TILT;
     is_last |= !set_tilt(convex, domain, share);
-    qb_lp_status status = qb_minimize(minimizer, &convex->shape, domain, convex->tilt, guess, watch);
+    qb_lp_status status =
+        qb_minimize(minimizer, &convex->shape, domain, convex->tilt, guess, watch);
     qb_convex_result result = conclude(convex, domain, status, needed, watch);
     if (is_last || !falls_short(convex, result, needed) ||
         (how == UPRIGHT && (result.ray || result.bound > slight)))
