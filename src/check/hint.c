@@ -112,6 +112,8 @@ static double factor(qb_hint *hint, const qb_lemma *lemma, double shift) {
 static bool factor_best(qb_hint *hint, const qb_lemma *lemma) {
   double room = hint->matrix[qb_packed(hint->count + 1, hint->count + 1)];
   double shift = 0, cost = factor(hint, lemma, 0);
+  if (isinf(cost) && isinf(factor(hint, lemma, LAST_SHIFT)))
+    return false;
   while (!(isfinite(cost) && cost <= room) && shift < LAST_SHIFT) {
     double next_shift = qb_max(FIRST_SHIFT, shift * SHIFT_GROWTH);
     double next_cost = factor(hint, lemma, next_shift);

@@ -1,6 +1,7 @@
 #include "check/minorant.h"
 
 #include "base/numeric.h"
+#include "check/eliminate.h"
 
 // Up to this order, exact elimination takes about a millisecond.
 enum { SMALL_ORDER = 32, NO_SPAN = QB_FREE + 1 };
@@ -167,53 +168,14 @@ static void take_squares(qb_bounder *bounder, const qb_polynomial *polynomial,
                 bounder->has_squares ? bounder->hint.rows : NULL);
 }
 
-// Minimises over z[k], and multiplies by pivot / previous. By Bareiss's rule the result is dyadic.
-static void pivot_on(qb_polynomial *polynomial, int order, int k, const qb_exact *pivot,
-                     const qb_exact *previous) {
-  QB_LOCAL entry = {0};
-  QB_LOCAL half = {0};
-  for (int i = 0; i < order; i++) {
-    qb_set_product(&half, qb_coefficient(polynomial, i, k), QB_DYADIC(1, -1));
-    for (int j = 0; i != k && j <= i; j++) {
-      if (j == k)
-        continue;
-      qb_set_product(&entry, pivot, qb_coefficient(polynomial, i, j));
-      qb_add_product(&entry, -1, qb_coefficient(polynomial, i, k),
-                     i == j ? &half : qb_coefficient(polynomial, j, k));
-      qb_set_quotient(qb_coefficient(polynomial, i, j), &entry, previous);
-    }
-  }
-  for (int i = 0; i < order; i++)
-    qb_set_zero(qb_coefficient(polynomial, i, k));
-}
-
-static bool is_eliminated(const qb_bounder *bounder, int i) {
-  return (int)bounder->lemma->coordinates[i].span >= bounder->eliminated;
-}
-
 // Takes squares out of L: exactly for the eliminated coordinates but `kept`, then by a hint.
 static void decompose(qb_bounder *bounder, int eliminated, int kept) {
-  const qb_lemma *lemma = bounder->lemma;
-  qb_polynomial *reduced = &bounder->reduced;
-  QB_LOCAL pivot = {0};
-  QB_LOCAL previous = {.small = 1};
+  QB_LOCAL multiple = {.small = 1};
   bounder->eliminated = eliminated;
-  if (eliminated == NO_SPAN) {
-    take_squares(bounder, &lemma->polynomial, &previous);
-    return;
-  }
-  reduced->curved = true;
-  for (int i = 0; i < lemma->order; i++)
-    for (int j = 0; j <= i; j++)
-      qb_set(qb_coefficient(reduced, i, j), qb_coefficient(&lemma->polynomial, i, j));
-  for (int k = 1; k < lemma->order; k++) {
-    qb_set_product(&pivot, qb_coefficient(reduced, k, k), QB_DYADIC(1, 1));
-    if (k == kept || !is_eliminated(bounder, k) || qb_sign(&pivot) <= 0)
-      continue;
-    pivot_on(reduced, lemma->order, k, &pivot, &previous);
-    qb_set(&previous, &pivot);
-  }
-  take_squares(bounder, reduced, &previous);
+  if (eliminated != NO_SPAN)
+    qb_eliminate(bounder->lemma, (qb_span)eliminated, kept, &bounder->reduced, &multiple);
+  take_squares(bounder, eliminated != NO_SPAN ? &bounder->reduced : &bounder->lemma->polynomial,
+               &multiple);
 }
 
 // Tries ever more exact elimination until the level is reached, and else keeps the best attempt.
@@ -287,7 +249,7 @@ double qb_bound_part(qb_bounder *bounder, int variable, const double range[2], d
   double bound = bound_part(&bounder->plain, lemma, i, range, value);
   if (!lemma->polynomial.curved)
     return bound;
-  if (is_eliminated(bounder, i))
+  if ((int)lemma->coordinates[i].span >= bounder->eliminated)
     decompose(bounder, bounder->eliminated, i);
   bound = qb_max(bound, bound_part(&bounder->squared, lemma, i, range, value));
   if (find_tangent(bounder, i, range))

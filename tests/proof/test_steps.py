@@ -29,7 +29,7 @@ def read_cases():
 CASES = read_cases()
 
 
-class CheckerTest(unittest.TestCase):
+class FolderTest(unittest.TestCase):
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
@@ -50,6 +50,8 @@ class CheckerTest(unittest.TestCase):
         self.assertEqual(verdict["valid"], run.returncode == 0)
         return run.returncode, verdict
 
+
+class CheckerTest(FolderTest):
     def test_valid_cases_are_accepted(self):
         for title, (model, certificate, _) in CASES.items():
             with self.subTest(title):
@@ -145,7 +147,3 @@ class CheckerTest(unittest.TestCase):
             run = self.run_checker(flag)
             self.assertEqual(run.returncode, 0)
             self.assertIn(b"quadbound-check ", run.stdout)
-
-
-if __name__ == "__main__":
-    unittest.main()

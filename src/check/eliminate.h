@@ -1,0 +1,13 @@
+// Minimises a polynomial exactly over some coordinates, for squares that floating point misses.
+#ifndef QB_CHECK_ELIMINATE_H
+#define QB_CHECK_ELIMINATE_H
+
+#include "check/lemma.h"
+
+// Sets reduced <= multiple L, everywhere, with multiple > 0. It takes the coordinates of span
+// `from` or a later one, but for `kept`, and passes over those along which L is not strictly
+// convex.
+void qb_eliminate(const qb_lemma *lemma, qb_span from, int kept, qb_polynomial *reduced,
+                  qb_exact *multiple);
+
+#endif
