@@ -16,7 +16,7 @@ enum { CHECKER_ROUNDINGS = 4 };
 // It turns to exact elimination on unbounded variables, and on all if there are at most so many.
 // Then the bound leaves it no more room than this share of max(1, |bound|).
 enum { CHECKER_EXACT_ORDER = 31 };
-static const double CHECKER_ROOM = 1e-10;
+static const double CHECKER_ROOM = 1e-9;
 // Trial bounds on a tail lie at distances that grow by this factor, so many times.
 static const double TAIL_GROWTH = 8;
 enum { TAIL_STEPS = 7 };

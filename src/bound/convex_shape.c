@@ -1,10 +1,9 @@
 #include "bound/convex_shape.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include "bound/convex_groups.h"
 
-// A row is an equality if its range is this narrow, relative to max(1, |side|).
-static const double EQUALITY_WIDTH = 1e-9;
+#include <stdlib.h>
+
 // Penalties that are tried, relative to f's largest coefficient. Larger ones drown f in rounding.
 static const double PENALTIES[] = {1, 32, 1024, 32768};
 // Where none makes f convex, this one comes within a few percent of the null space's shift.
@@ -12,199 +11,11 @@ static const double NONCONVEX_PENALTY = 32;
 // A minor of order two that is negative by more than this share rules out convexity at a glance.
 static const double MINOR_SLACK = 1e-6;
 
-// Which terms of f on variables of infinite range are cancelled, where the signs allow it.
-typedef enum cancelling { NO_TERMS, WITHOUT_SQUARE, ALL_TERMS } cancelling;
-
-typedef struct recipe {
-  const qb_domain *domain;
-  cancelling cancelling;
-  double penalty;
-  bool may_be_exact;
-  qb_watch *watch;
-} recipe;
-
-static double entry(const qb_shape *shape, int i, int j) {
-  return shape->problem->quadratic[qb_at(i, j, shape->problem->variables)];
-}
-
-static double width_of(const qb_domain *domain, int quantity) {
-  return domain->upper[quantity] - domain->lower[quantity];
-}
-
-static bool is_equality(const qb_problem *problem, const qb_domain *domain, int row) {
-  int quantity = problem->variables + row;
-  double width = width_of(domain, quantity);
-  return problem->by_row.start[row] < problem->by_row.start[row + 1] && isfinite(width) &&
-         width <= EQUALITY_WIDTH * qb_max(1, fabs(domain->lower[quantity]));
-}
-
 static bool has_equalities(const qb_problem *problem, const qb_domain *domain) {
   for (int r = 0; r < problem->rows; r++)
-    if (is_equality(problem, domain, r))
+    if (qb_is_equality(problem, domain, r))
       return true;
   return false;
-}
-
-static bool add_product(qb_shape *shape, int a, int b, double value) {
-  qb_underestimator *under = &shape->under;
-  if (!isfinite(value) ||
-      !QB_RESERVE(under->products, shape->product_capacity, under->product_count + 1))
-    return false;
-  under->products[under->product_count++] = (qb_side_product){a, b, value};
-  return true;
-}
-
-static bool add_chord(qb_shape *shape, int quantity, double value) {
-  return value == 0 || add_product(shape, qb_lower_side(quantity), qb_upper_side(quantity), value);
-}
-
-static bool is_cancelled_on(const qb_shape *shape, const recipe *how, int j) {
-  return how->cancelling != NO_TERMS && isinf(width_of(how->domain, j)) &&
-         (how->cancelling == ALL_TERMS || entry(shape, j, j) <= 0);
-}
-
-// The finite sides whose product cancels the term on i and j; its value is 0 if the term stays.
-static qb_side_product cancellation(const qb_shape *shape, const recipe *how, int i, int j) {
-  double coefficient = entry(shape, i, j);
-  if (i != j && (is_cancelled_on(shape, how, i) || is_cancelled_on(shape, how, j)))
-    for (int a = qb_lower_side(i); a <= qb_upper_side(i); a++) {
-      int b = qb_lower_side(j) + (qb_is_upper(a) == (coefficient > 0));
-      if (isfinite(*qb_domain_end(how->domain, a)) && isfinite(*qb_domain_end(how->domain, b)))
-        return (qb_side_product){a, b, 2 * fabs(coefficient)};
-    }
-  return (qb_side_product){0};
-}
-
-// ---- Groups: the connected blocks of what is left, on the variables that are not fixed ----
-
-static int leader(int *group_of, int j) {
-  while (group_of[j] != j)
-    j = group_of[j] = group_of[group_of[j]];
-  return j;
-}
-
-static void join(int *group_of, int i, int j) {
-  for (int k = 0; k < 2; k++)
-    if (group_of[k ? i : j] < 0)
-      group_of[k ? i : j] = k ? i : j;
-  int first = leader(group_of, i);
-  group_of[leader(group_of, j)] = first;
-}
-
-static bool add_penalties(qb_shape *shape, const recipe *how) {
-  const qb_problem *problem = shape->problem;
-  const qb_sparse *rows = &problem->by_row;
-  for (int r = 0; r < problem->rows && how->penalty > 0; r++) {
-    if (!is_equality(problem, how->domain, r))
-      continue;
-    double norm = 0;
-    for (size_t k = rows->start[r], first = SIZE_MAX; k < rows->start[r + 1]; k++)
-      if (!shape->was_fixed[rows->index[k]]) {
-        first = first == SIZE_MAX ? k : first;
-        join(shape->group_of, rows->index[first], rows->index[k]);
-        norm += rows->value[k] * rows->value[k];
-      }
-    // A power of two keeps exact arithmetic short.
-    if (norm > 0 && !add_chord(shape, problem->variables + r, exp2(logb(how->penalty / norm) + 1)))
-      return false;
-  }
-  shape->penalty_count = shape->under.product_count;
-  return true;
-}
-
-static bool join_terms(qb_shape *shape, const recipe *how) {
-  const qb_underestimator *under = &shape->under;
-  for (int a = 0; a < under->variable_count; a++)
-    for (int b = a, i = under->variables[a]; b < under->variable_count; b++) {
-      int j = under->variables[b];
-      if (entry(shape, i, j) == 0 || shape->was_fixed[i] || shape->was_fixed[j])
-        continue;
-      qb_side_product product = cancellation(shape, how, i, j);
-      if (product.value == 0)
-        join(shape->group_of, i, j);
-      else if (!add_product(shape, product.a, product.b, product.value))
-        return false;
-    }
-  return true;
-}
-
-// Lists each group's members in increasing order, and leaves group_of with the leaders.
-static void list_groups(qb_shape *shape) {
-  int n = shape->problem->variables, *next = shape->place, total = 0;
-  memset(next, 0, (size_t)n * sizeof *next);
-  for (int j = 0; j < n; j++)
-    if (shape->group_of[j] >= 0) {
-      shape->group_of[j] = leader(shape->group_of, j);
-      next[shape->group_of[j]]++;
-    }
-  shape->group_count = 0;
-  for (int j = 0; j < n; j++)
-    if (next[j] > 0) {
-      int size = next[j];
-      next[j] = shape->starts[shape->group_count++] = total;
-      total += size;
-    }
-  shape->starts[shape->group_count] = total;
-  for (int j = 0; j < n; j++)
-    if (shape->group_of[j] >= 0)
-      shape->members[next[shape->group_of[j]]++] = j;
-}
-
-static bool form_groups(qb_shape *shape, const recipe *how) {
-  shape->under.product_count = 0;
-  for (int j = 0; j < shape->problem->variables; j++) {
-    shape->group_of[j] = -1;
-    shape->was_fixed[j] = width_of(how->domain, j) == 0;
-    shape->under.curvature[j] = shape->sizes[j] = 0;
-  }
-  if (!add_penalties(shape, how) || !join_terms(shape, how))
-    return false;
-  list_groups(shape);
-  return true;
-}
-
-static void add_penalty_to_block(qb_shape *shape, qb_side_product penalty, int group) {
-  const qb_sparse *rows = &shape->problem->by_row;
-  qb_convex_block *block = &shape->block;
-  int r = qb_quantity_of(penalty.a) - shape->problem->variables;
-  bool met = false;
-  for (size_t k = rows->start[r]; k < rows->start[r + 1]; k++) {
-    if (shape->group_of[rows->index[k]] != group)
-      continue;
-    int i = shape->place[rows->index[k]];
-    double scaled = penalty.value * rows->value[k];
-    met = true;
-    block->lines[i].size += scaled * rows->value[k];
-    for (size_t l = k; l < rows->start[r + 1]; l++)
-      if (shape->group_of[rows->index[l]] == group)
-        block->matrix[qb_at(i, shape->place[rows->index[l]], block->order)] +=
-            scaled * rows->value[l];
-  }
-  block->terms += met;
-}
-
-static bool assemble(qb_shape *shape, const recipe *how, int g) {
-  qb_convex_block *block = &shape->block;
-  const int *members = shape->members + shape->starts[g];
-  int order = block->order = shape->starts[g + 1] - shape->starts[g];
-  if (!QB_RESERVE(block->matrix, shape->matrix_capacity, qb_at(order, 0, order)) ||
-      !QB_RESERVE(block->scratch, shape->scratch_capacity, qb_at(order, 0, order)))
-    return false;
-  for (int a = 0; a < order; a++) {
-    int i = members[a];
-    double width = width_of(how->domain, i);
-    shape->place[i] = a;
-    block->lines[a] = (qb_block_line){.size = fabs(entry(shape, i, i)),
-                                      .width = width,
-                                      .may_shift = isfinite(width) && shape->is_quadratic[i]};
-    for (int b = a; b < order; b++)
-      block->matrix[qb_at(a, b, order)] =
-          cancellation(shape, how, i, members[b]).value == 0 ? entry(shape, i, members[b]) : 0;
-  }
-  block->terms = 1;
-  for (size_t p = 0; p < shape->penalty_count; p++)
-    add_penalty_to_block(shape, shape->under.products[p], shape->group_of[members[0]]);
-  return true;
 }
 
 // ---- Fitting ----
@@ -228,10 +39,10 @@ static bool fit_square(qb_convex_block *block) {
 }
 
 // Returns the most that the group's chords take from f, or INFINITY if it stays nonconvex.
-static double fit_group(qb_shape *shape, const recipe *how, int g) {
+static double fit_group(qb_shape *shape, const qb_recipe *how, int g) {
   qb_convex_block *block = &shape->block;
   const int *members = shape->members + shape->starts[g];
-  if (!assemble(shape, how, g))
+  if (!qb_assemble_group(shape, how, g))
     return INFINITY;
   bool is_square = block->order == 1 && block->terms == 1;
   if (is_square ? !fit_square(block)
@@ -244,7 +55,7 @@ static double fit_group(qb_shape *shape, const recipe *how, int g) {
     shape->under.curvature[members[a]] = line->curvature;
     shape->sizes[members[a]] = is_square ? line->curvature : line->size + line->shift;
     loss += line->shift > 0 ? line->shift * line->width * line->width / 4 : 0;
-    if (!add_chord(shape, members[a], line->shift))
+    if (!qb_add_chord(shape, members[a], line->shift))
       return INFINITY;
   }
   shape->is_linear &= is_square && block->lines->curvature == 0;
@@ -256,16 +67,16 @@ static double fit_group(qb_shape *shape, const recipe *how, int g) {
 static void blame(qb_shape *shape, const qb_domain *domain, int g) {
   for (int a = shape->starts[g], worst = -1; a < shape->starts[g + 1]; a++) {
     int j = shape->members[a];
-    if (shape->is_quadratic[j] && isinf(width_of(domain, j)) &&
-        (worst < 0 || entry(shape, j, j) < entry(shape, worst, worst)))
+    if (shape->is_quadratic[j] && isinf(qb_width_of(domain, j)) &&
+        (worst < 0 || qb_shape_entry(shape, j, j) < qb_shape_entry(shape, worst, worst)))
       shape->obstacle = worst = j;
   }
 }
 
-static double follow(qb_shape *shape, const recipe *how) {
+static double follow(qb_shape *shape, const qb_recipe *how) {
   shape->is_singular = false;
   shape->is_linear = true;
-  double loss = form_groups(shape, how) ? 0 : INFINITY;
+  double loss = qb_form_groups(shape, how) ? 0 : INFINITY;
   for (int g = 0; isfinite(loss) && g < shape->group_count; g++) {
     loss += qb_watch_stopped(how->watch) ? INFINITY : fit_group(shape, how, g);
     if (isinf(loss) && how->penalty == 0)
@@ -275,7 +86,7 @@ static double follow(qb_shape *shape, const recipe *how) {
 }
 
 // Penalties shrink the shifts of a dense block, but they also merge blocks that do better apart.
-static bool follow_the_better(qb_shape *shape, recipe how) {
+static bool follow_the_better(qb_shape *shape, qb_recipe how) {
   double plain = follow(shape, &how);
   if (plain == 0 || !has_equalities(shape->problem, how.domain))
     return isfinite(plain);
@@ -293,14 +104,14 @@ static bool still_fits(const qb_shape *shape, const qb_domain *domain) {
       (shape->is_singular && !shape->was_bounded && qb_domain_is_bounded(problem, domain)))
     return false;
   for (int j = 0; j < problem->variables; j++) {
-    double width = width_of(domain, j);
+    double width = qb_width_of(domain, j);
     if ((shape->was_fixed[j] && width != 0 &&
          (shape->is_quadratic[j] || shape->penalty_count > 0)) ||
         (isinf(width) && shape->under.curvature[j] < 0))
       return false;
   }
   for (size_t p = 0; p < shape->penalty_count; p++)
-    if (!is_equality(problem, domain,
+    if (!qb_is_equality(problem, domain,
                      qb_quantity_of(shape->under.products[p].a) - problem->variables))
       return false;
   return true;
@@ -312,8 +123,8 @@ bool qb_shape_fit(qb_shape *shape, const qb_domain *domain, qb_watch *watch) {
   shape->obstacle = -1;
   shape->is_reusable = shape->is_sharpened = false;
   shape->was_bounded = qb_domain_is_bounded(shape->problem, domain);
-  recipe how = {.domain = domain, .watch = watch};
-  for (how.cancelling = shape->is_convex ? NO_TERMS : WITHOUT_SQUARE; how.cancelling <= ALL_TERMS;
+  qb_recipe how = {.domain = domain, .watch = watch};
+  for (how.cancelling = shape->is_convex ? QB_NO_TERMS : QB_WITHOUT_SQUARE; how.cancelling <= QB_ALL_TERMS;
        how.cancelling++)
     for (int exact = 0; exact < 2; exact++) {
       how.may_be_exact = exact;
@@ -343,19 +154,19 @@ static bool has_negative_minor(const qb_shape *shape, const qb_domain *domain) {
   for (int a = 0; a < under->variable_count; a++)
     for (int b = a, i = under->variables[a]; b < under->variable_count; b++) {
       int j = under->variables[b];
-      if (width_of(domain, i) > 0 && width_of(domain, j) > 0 &&
-          (entry(shape, i, i) < 0 || entry(shape, i, j) * entry(shape, i, j) * (1 - MINOR_SLACK) >
-                                         entry(shape, i, i) * entry(shape, j, j)))
+      if (qb_width_of(domain, i) > 0 && qb_width_of(domain, j) > 0 &&
+          (qb_shape_entry(shape, i, i) < 0 || qb_shape_entry(shape, i, j) * qb_shape_entry(shape, i, j) * (1 - MINOR_SLACK) >
+                                         qb_shape_entry(shape, i, i) * qb_shape_entry(shape, j, j)))
         return true;
     }
   return false;
 }
 
 static bool is_convex_with(qb_shape *shape, const qb_domain *domain, double penalty) {
-  recipe how = {.domain = domain, .penalty = penalty};
-  bool convex = (penalty > 0 || !has_negative_minor(shape, domain)) && form_groups(shape, &how);
+  qb_recipe how = {.domain = domain, .penalty = penalty};
+  bool convex = (penalty > 0 || !has_negative_minor(shape, domain)) && qb_form_groups(shape, &how);
   for (int g = 0; convex && g < shape->group_count; g++)
-    convex = assemble(shape, &how, g) && qb_block_is_nearly_convex(&shape->block);
+    convex = qb_assemble_group(shape, &how, g) && qb_block_is_nearly_convex(&shape->block);
   return convex;
 }
 

@@ -2,6 +2,7 @@ solving_sources += files(
   'convex.c',
   'convex_block.c',
   'convex_descent.c',
+  'convex_groups.c',
   'convex_shape.c',
   'dual.c',
   'fixing.c',

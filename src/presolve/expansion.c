@@ -22,6 +22,8 @@ void qb_expansion_free(qb_expansion *lemma) {
     qb_dyadics_clear(lemma->exact.multipliers, lemma->problem->rows);
     qb_dyadics_clear(lemma->exact.center, lemma->problem->variables);
     qb_dyadics_clear(lemma->exact.slopes, lemma->problem->variables);
+    qb_dyadics_clear(lemma->exact.pulls, lemma->problem->variables + lemma->problem->rows);
+    qb_dyadics_clear(lemma->exact.work, QB_EXACT_WORK);
   }
   qb_arena_free(&lemma->arena);
 }

@@ -31,9 +31,10 @@ typedef struct qb_underestimator {
 // The lemma in rational numbers, each of them times the denominator.
 typedef struct qb_exact_expansion {
   qb_dyadic *denominator, *multipliers, *center, *slopes;
+  qb_dyadic *pulls, *work; // work: one for each quantity, and QB_EXACT_WORK more
 } qb_exact_expansion;
 
-enum { QB_NO_AIM = -1 };
+enum { QB_NO_AIM = -1, QB_EXACT_WORK = 4 };
 
 typedef struct qb_expansion {
   const qb_problem *problem;

@@ -9,6 +9,7 @@ solving_sources += files(
   'equations.c',
   'evaluate.c',
   'expansion.c',
+  'expansion_exact.c',
   'grid.c',
   'lp.c',
   'parallel.c',

@@ -5,8 +5,7 @@
 #ifndef QB_PRESOLVE_REPAIR_H
 #define QB_PRESOLVE_REPAIR_H
 
-#include "presolve/equations.h"
-#include "presolve/expansion.h"
+#include "presolve/expansion_exact.h"
 #include "presolve/lp.h"
 
 // Efforts: one that is cheap beside a linear program, and one for where nothing else helps.
@@ -17,10 +16,6 @@
 // `tolerance`. It must not aim at a row. Returns whether no summand but the aim's is infinite; the
 // lemma is valid in any case, but may have become worse.
 bool qb_repair(qb_expansion *lemma, double tolerance, qb_effort effort);
-
-// Whether H is positive semidefinite on these variables. False if the effort does not suffice.
-bool qb_is_exactly_convex(const qb_problem *problem, const qb_underestimator *objective,
-                          const int *variables, int count, qb_effort effort);
 
 // A quantity whose range crosses, or -1.
 int qb_crossing(const qb_domain *domain);
