@@ -23,6 +23,10 @@ enum { TAIL_STEPS = 7 };
 // A convex model needs no enclosure, so each failure halves how often a side is tried, up to here.
 enum { MAX_BACKOFF = 20 };
 
+// Splitting may never stop a McCormick product from falling without end. After so many nodes where
+// one does, its variable of infinite range counts as an obstacle.
+enum { MAX_RUNAWAYS = 1000 };
+
 // The order in which tilts are tried. An unbounded optimal face bears none. The last resort is the
 // strong tilt, or the slight one again if that has given a bound.
 typedef enum tilting { SLIGHT, UPRIGHT, LAST_RESORT } tilting;
@@ -35,6 +39,7 @@ struct qb_convex {
   double *tilt, *error, *probe, *guess;
   int *failures; // of each variable's side to be enclosed
   unsigned enclosures;
+  int runaway, runaway_count; // such a variable in the last node, or -1; and how many nodes had one
   double tolerance; // what the last lemma may lose to rounding
   bool is_checked;  // the call under way has a trail
   qb_arena arena;
@@ -235,6 +240,17 @@ static void record(const qb_convex *convex, double bound, const qb_trail *trail)
   }
 }
 
+// A variable that runs off along the ray, in a product that is not 0 there; or -1.
+static int find_runaway(const qb_convex *convex, const double *ray) {
+  const qb_underestimator *under = &convex->shape.under;
+  for (size_t p = convex->shape.penalty_count; ray && p < under->product_count; p++) {
+    int i = qb_quantity_of(under->products[p].a), j = qb_quantity_of(under->products[p].b);
+    if ((ray[i] != 0 || ray[j] != 0) && convex->error[i] + convex->error[j] > 0)
+      return fabs(ray[i]) > fabs(ray[j]) ? i : j;
+  }
+  return -1;
+}
+
 qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, const double *guess,
                                  double known, const qb_trail *trail, qb_watch *watch) {
   // The guess may be the last result's point, which is about to be overwritten.
@@ -244,6 +260,8 @@ qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, con
   qb_convex_result result = prove(convex, domain, guess ? convex->guess : NULL, known, watch);
   if (result.bound > known)
     record(convex, result.bound, trail);
+  convex->runaway = find_runaway(convex, result.ray);
+  convex->runaway_count += convex->runaway >= 0 && convex->runaway_count < MAX_RUNAWAYS;
   return result;
 }
 
@@ -316,5 +334,8 @@ double qb_convex_enclose(qb_convex *convex, qb_domain *domain, const double *poi
 
 int qb_convex_obstacle(qb_convex *convex, const qb_domain *domain) {
   qb_watch watch = qb_watch_start(INFINITY);
+  int runaway = convex->runaway_count == MAX_RUNAWAYS ? convex->runaway : -1;
+  if (runaway >= 0 && isinf(domain->upper[runaway] - domain->lower[runaway]))
+    return runaway;
   return qb_shape_fit(&convex->shape, domain, &watch) ? -1 : convex->shape.obstacle;
 }

@@ -36,7 +36,8 @@ qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, con
 double qb_convex_enclose(qb_convex *convex, qb_domain *domain, const double *point, double cutoff,
                          const qb_trail *trail, qb_watch *watch);
 
-// A variable of infinite range that keeps f from having a convex underestimator, or -1.
+// A variable of infinite range that keeps f from having a convex underestimator, or -1. It may
+// also be one along which that has fallen without end at the last node and very many before.
 int qb_convex_obstacle(qb_convex *convex, const qb_domain *domain);
 
 #endif

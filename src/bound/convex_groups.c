@@ -71,7 +71,8 @@ static bool add_penalties(qb_shape *shape, const qb_recipe *how) {
         norm += rows->value[k] * rows->value[k];
       }
     // A power of two keeps exact arithmetic short.
-    if (norm > 0 && !qb_add_chord(shape, problem->variables + r, exp2(logb(how->penalty / norm) + 1)))
+    if (norm > 0 &&
+        !qb_add_chord(shape, problem->variables + r, exp2(logb(how->penalty / norm) + 1)))
       return false;
   }
   shape->penalty_count = shape->under.product_count;
@@ -164,8 +165,9 @@ bool qb_assemble_group(qb_shape *shape, const qb_recipe *how, int g) {
                                       .width = width,
                                       .may_shift = isfinite(width) && shape->is_quadratic[i]};
     for (int b = a; b < order; b++)
-      block->matrix[qb_at(a, b, order)] =
-          cancellation(shape, how, i, members[b]).value == 0 ? qb_shape_entry(shape, i, members[b]) : 0;
+      block->matrix[qb_at(a, b, order)] = cancellation(shape, how, i, members[b]).value == 0
+                                              ? qb_shape_entry(shape, i, members[b])
+                                              : 0;
   }
   block->terms = 1;
   for (size_t p = 0; p < shape->penalty_count; p++)

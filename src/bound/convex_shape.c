@@ -112,7 +112,7 @@ static bool still_fits(const qb_shape *shape, const qb_domain *domain) {
   }
   for (size_t p = 0; p < shape->penalty_count; p++)
     if (!qb_is_equality(problem, domain,
-                     qb_quantity_of(shape->under.products[p].a) - problem->variables))
+                        qb_quantity_of(shape->under.products[p].a) - problem->variables))
       return false;
   return true;
 }
@@ -124,8 +124,8 @@ bool qb_shape_fit(qb_shape *shape, const qb_domain *domain, qb_watch *watch) {
   shape->is_reusable = shape->is_sharpened = false;
   shape->was_bounded = qb_domain_is_bounded(shape->problem, domain);
   qb_recipe how = {.domain = domain, .watch = watch};
-  for (how.cancelling = shape->is_convex ? QB_NO_TERMS : QB_WITHOUT_SQUARE; how.cancelling <= QB_ALL_TERMS;
-       how.cancelling++)
+  for (how.cancelling = shape->is_convex ? QB_NO_TERMS : QB_WITHOUT_SQUARE;
+       how.cancelling <= QB_ALL_TERMS; how.cancelling++)
     for (int exact = 0; exact < 2; exact++) {
       how.may_be_exact = exact;
       if (follow_the_better(shape, how)) {
@@ -155,8 +155,9 @@ static bool has_negative_minor(const qb_shape *shape, const qb_domain *domain) {
     for (int b = a, i = under->variables[a]; b < under->variable_count; b++) {
       int j = under->variables[b];
       if (qb_width_of(domain, i) > 0 && qb_width_of(domain, j) > 0 &&
-          (qb_shape_entry(shape, i, i) < 0 || qb_shape_entry(shape, i, j) * qb_shape_entry(shape, i, j) * (1 - MINOR_SLACK) >
-                                         qb_shape_entry(shape, i, i) * qb_shape_entry(shape, j, j)))
+          (qb_shape_entry(shape, i, i) < 0 ||
+           qb_shape_entry(shape, i, j) * qb_shape_entry(shape, i, j) * (1 - MINOR_SLACK) >
+               qb_shape_entry(shape, i, i) * qb_shape_entry(shape, j, j)))
         return true;
     }
   return false;

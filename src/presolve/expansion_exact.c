@@ -27,7 +27,7 @@ static void add_row_multiple(qb_equations *equations, const qb_problem *problem,
 }
 
 void qb_add_hessian_line(qb_equations *equations, const qb_problem *problem,
-                        const qb_underestimator *objective, int i, const int *unknown_of) {
+                         const qb_underestimator *objective, int i, const int *unknown_of) {
   const qb_sparse *columns = &problem->by_column;
   int n = problem->variables;
   for (int b = 0; b < objective->variable_count; b++) {

@@ -12,6 +12,8 @@
 static const double TIGHT_TOLERANCE = 1e-9;
 // Ranges narrower than this, relative to their ends, are points to the simplex method.
 static const double POINT_WIDTH = 1e-14;
+// An entry below this share of the largest in its line has no say in the scaling.
+static const double NEGLIGIBLE_ENTRY = 1e-6;
 // Matrix entries times pivots between two looks at the watch: some hundredths of a second.
 static const double SLICE_WORK = 2e7;
 enum {
@@ -79,6 +81,28 @@ static void unload(qb_lp *lp) {
     glp_delete_prob(glpk);
 }
 
+// GLPK's own scaling may put the size of a row into its columns, whose costs then drop below its
+// tolerance. So rows go first here, and one pass of geometric means suffices.
+static double geometric_scale(const qb_sparse *lines, int line, const double *across) {
+  double least = INFINITY, most = 0;
+  for (size_t k = lines->start[line]; k < lines->start[line + 1]; k++) {
+    double size = fabs(lines->value[k]) * (across ? across[lines->index[k]] : 1);
+    least = qb_min(least, size);
+    most = qb_max(most, size);
+  }
+  return most > 0 ? exp2(-round((log2(qb_max(least, NEGLIGIBLE_ENTRY * most)) + log2(most)) / 2)) : 1;
+}
+
+static void scale(qb_lp *lp) {
+  const qb_problem *problem = lp->problem;
+  for (int r = 0; r < problem->rows; r++) {
+    lp->value[r] = geometric_scale(&problem->by_row, r, NULL);
+    glp_set_rii(lp->glpk, r + 1, lp->value[r]);
+  }
+  for (int j = 0; j < problem->variables; j++)
+    glp_set_sjj(lp->glpk, j + 1, geometric_scale(&problem->by_column, j, lp->value));
+}
+
 static void load_matrix(qb_lp *lp) {
   const qb_problem *problem = lp->problem;
   const qb_sparse *rows = &problem->by_row;
@@ -95,8 +119,8 @@ static void load_matrix(qb_lp *lp) {
     }
     glp_set_mat_row(lp->glpk, r + 1, length, lp->index, lp->value);
   }
-  if (lp->attempt != UNSCALED && rows->start[problem->rows] > 0)
-    glp_scale_prob(lp->glpk, GLP_SF_GM | GLP_SF_EQ | GLP_SF_2N | GLP_SF_SKIP);
+  if (lp->attempt != UNSCALED)
+    scale(lp);
   for (int q = 0; q < lp->loaded.count; q++)
     lp->loaded.lower[q] = NAN;
 }

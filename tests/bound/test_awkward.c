@@ -120,6 +120,19 @@ static void the_obstacle_is_named(void **state) {
   qb_stage_close(&stage);
 }
 
+// The row makes the slope of y zero, which no box around x and z shows.
+static void endless_splitting_is_refused(void **state) {
+  (void)state;
+  qb_stage stage;
+  qb_result *result = NULL;
+  open_text(&stage, "[2 x*y - 2 z*y]/2\nst\nx - z = 0\nBounds\nx <= 1\nz <= 1");
+  qb_code code = qb_solve(stage.model, NULL, &result, NULL);
+  assert_true(code == QB_ERROR_UNSUPPORTED ||
+              (code == QB_OK && qb_result_status(result) == QB_STATUS_OPTIMAL));
+  qb_result_free(result);
+  qb_stage_close(&stage);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(singular_squares_are_bounded),
@@ -130,6 +143,7 @@ int main(void) {
       cmocka_unit_test(no_ray_breaks_a_pair_or_leans_on_a_tolerance),
       cmocka_unit_test(a_copositive_objective_is_enclosed),
       cmocka_unit_test(the_obstacle_is_named),
+      cmocka_unit_test(endless_splitting_is_refused),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
