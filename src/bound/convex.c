@@ -40,8 +40,8 @@ struct qb_convex {
   int *failures; // of each variable's side to be enclosed
   unsigned enclosures;
   int runaway, runaway_count; // such a variable in the last node, or -1; and how many nodes had one
-  double tolerance; // what the last lemma may lose to rounding
-  bool is_checked;  // the call under way has a trail
+  double tolerance;           // what the last lemma may lose to rounding
+  bool is_checked;            // the call under way has a trail
   qb_arena arena;
 };
 

@@ -90,7 +90,8 @@ static double geometric_scale(const qb_sparse *lines, int line, const double *ac
     least = qb_min(least, size);
     most = qb_max(most, size);
   }
-  return most > 0 ? exp2(-round((log2(qb_max(least, NEGLIGIBLE_ENTRY * most)) + log2(most)) / 2)) : 1;
+  return most > 0 ? exp2(-round((log2(qb_max(least, NEGLIGIBLE_ENTRY * most)) + log2(most)) / 2))
+                  : 1;
 }
 
 static void scale(qb_lp *lp) {
