@@ -9,6 +9,9 @@ static const double NEGLIGIBLE = 1e-9;
 // The slope must stay negative if the point moves this far, relative to max(1, |x|), or it might
 // be due to the tolerance on rows.
 static const double POINT_DOUBT = 1e-7;
+// A fall of less than this share of its terms may be due to the rounding of decimal data, as in
+// 0.3 - 0.1 - 0.2. It is real in the model as read, but nobody would call that model unbounded.
+static const double DATA_DOUBT = 1e-13;
 // Makes elimination take a row's multiplier, which is not small, before any correction of the ray.
 static const double MULTIPLIER_PREFERENCE = 1e6;
 
@@ -64,6 +67,21 @@ static bool stays_feasible(candidate *job) {
   return true;
 }
 
+// Adds DATA_DOUBT times the sizes of the terms on variable i to CURVATURE and to SLOPE.
+static void add_data_doubt(candidate *job, int i) {
+  const qb_problem *problem = job->problem;
+  qb_dyadic *work = job->work;
+  double doubt = qb_dyadic_sign(&job->ray[i]) * DATA_DOUBT, size = fabs(problem->linear[i]);
+  qb_dyadic_set(&work[SUM], 0);
+  for (int j = 0; j < problem->variables && doubt != 0; j++) {
+    double entry = fabs(problem->quadratic[qb_at(i, j, problem->variables)]);
+    qb_dyadic_add_multiple(&work[SUM], &job->ray[j], qb_dyadic_sign(&job->ray[j]) * doubt * entry);
+    size += entry * fabs(job->x[j]);
+  }
+  qb_dyadic_add_product(&work[CURVATURE], &work[SUM], &job->ray[i]);
+  qb_dyadic_add_multiple(&work[SLOPE], &job->ray[i], doubt * qb_min(size, DBL_MAX));
+}
+
 static bool falls(candidate *job) {
   const qb_problem *problem = job->problem;
   qb_dyadic *work = job->work;
@@ -78,8 +96,11 @@ static bool falls(candidate *job) {
       qb_dyadic_add_multiple(&work[SLOPE], pull,
                              qb_dyadic_sign(pull) * POINT_DOUBT * qb_max(1, fabs(job->x[j])));
   }
-  int curvature = qb_dyadic_sign(&work[CURVATURE]);
-  return curvature < 0 || (curvature == 0 && qb_dyadic_sign(&work[SLOPE]) < 0);
+  if (qb_dyadic_sign(&work[CURVATURE]) > 0)
+    return false;
+  for (int i = 0; i < problem->variables; i++)
+    add_data_doubt(job, i);
+  return qb_dyadic_sign(&work[CURVATURE]) < 0 || qb_dyadic_sign(&work[SLOPE]) < 0;
 }
 
 static void start_from_direction(candidate *job) {

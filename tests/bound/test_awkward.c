@@ -85,10 +85,11 @@ static void rays_are_found(void **state) {
   expect("- 5 x + 9 y + [2 x^2 - 2 y^2]/2\nst\n[x*y] = 0", -INFINITY);
 }
 
-static void no_ray_breaks_a_pair_or_leans_on_a_tolerance(void **state) {
+static void no_ray_breaks_a_pair_or_leans_on_rounding(void **state) {
   (void)state;
   const char *const texts[] = {"[-2 x*y]/2\nst\n[x*y] = 0",
-                               "[2 x*y]/2\nst\nx - z >= -0.1\nz = 0.1\nBounds\nx free"};
+                               "[2 x*y]/2\nst\nx - z >= -0.1\nz = 0.1\nBounds\nx free",
+ "0.3 x - 0.1 y - 0.2 z\nst\nx - y = 0\nx - z = 0"};
   for (size_t k = 0; k < sizeof texts / sizeof *texts; k++) {
     qb_stage stage;
     assert_false(audit_text(&stage, texts[k], (qb_audit){0}).unbounded);
@@ -140,7 +141,7 @@ int main(void) {
       cmocka_unit_test(rounding_does_not_empty_a_model),
       cmocka_unit_test(a_forced_variable_is_fixed_exactly),
       cmocka_unit_test(rays_are_found),
-      cmocka_unit_test(no_ray_breaks_a_pair_or_leans_on_a_tolerance),
+      cmocka_unit_test(no_ray_breaks_a_pair_or_leans_on_rounding),
       cmocka_unit_test(a_copositive_objective_is_enclosed),
       cmocka_unit_test(the_obstacle_is_named),
       cmocka_unit_test(endless_splitting_is_refused),
