@@ -89,7 +89,7 @@ static void no_ray_breaks_a_pair_or_leans_on_rounding(void **state) {
   (void)state;
   const char *const texts[] = {"[-2 x*y]/2\nst\n[x*y] = 0",
                                "[2 x*y]/2\nst\nx - z >= -0.1\nz = 0.1\nBounds\nx free",
- "0.3 x - 0.1 y - 0.2 z\nst\nx - y = 0\nx - z = 0"};
+                               "0.3 x - 0.1 y - 0.2 z\nst\nx - y = 0\nx - z = 0"};
   for (size_t k = 0; k < sizeof texts / sizeof *texts; k++) {
     qb_stage stage;
     assert_false(audit_text(&stage, texts[k], (qb_audit){0}).unbounded);
