@@ -88,7 +88,7 @@ static void move_inside(qb_minimizer *minimizer, const qb_domain *domain, const 
   const double *vertex = qb_lp_point(minimizer->lp);
   double share = guess ? share_inside(minimizer->problem, domain, vertex, guess) : 0;
   for (int j = 0; j < minimizer->problem->variables; j++)
-    minimizer->point[j] = share == 0 ? vertex[j]
+    minimizer->point[j] = !guess ? vertex[j]
                                      : qb_clamp(vertex[j] + share * (guess[j] - vertex[j]),
                                                 domain->lower[j], domain->upper[j]);
 }
