@@ -16,6 +16,7 @@ typedef struct cone {
   bool on_face;
   real *basis;   // of the face
   real *vectors; // U, by increasing eigenvalue
+  real *columns; // U transposed, where tiles are in use
   real *values;
   real *differences; // Omega
   real *factor;      // R = factor'factor, after an exact projection
@@ -24,9 +25,10 @@ typedef struct cone {
 } cone;
 
 static void cone_allocate(cone *c, const qb_lifting *lifting, qb_arena *arena) {
-  size_t entries = qb_at(lifting->capacity, 0, qb_stride_for(lifting->capacity));
+  size_t entries = qb_padded_entries(lifting);
   c->basis = QB_TAKE(arena, real, lifting->problem->rows > 0 ? entries : 0);
   c->vectors = QB_TAKE(arena, real, entries);
+  c->columns = QB_TAKE(arena, real, entries);
   c->values = QB_TAKE(arena, real, lifting->capacity);
   c->differences = QB_TAKE(arena, real, entries);
   c->first = c->factor = QB_TAKE(arena, real, entries);
@@ -96,6 +98,10 @@ static bool cone_project(cone *c, const real *state, real *projection) {
   if (!cone_decompose(c, state))
     return false;
   cone_prepare(c);
+#ifdef USE_TILES
+  if (qb_tiles_pay(c->order))
+    qb_tiles_transpose(c->dimension, c->order, c->vectors, c->columns, c->stride);
+#endif
   QB_BY_TYPE(qb_gram, projection)(c->rank, c->order, c->factor, projection, c->stride);
   return true;
 }
@@ -111,6 +117,17 @@ static void cone_project_linearly(cone *c, const real *state, real *projection) 
   if (rank == 0)
     return;
   const real *positive = c->vectors + qb_at(dimension - rank, 0, c->stride);
+#ifdef USE_TILES
+  if (qb_tiles_pay(order)) {
+    qb_tiles_mirror(order, state, c->second, c->stride);
+    qb_tiles_multiply(rank, order, order, positive, c->second, c->first, c->stride);
+    qb_tiles_multiply(rank, dimension, order, c->first, c->columns, c->second, c->stride);
+    cone_weigh(c, c->second);
+    qb_tiles_multiply(rank, order, dimension, c->second, c->vectors, c->first, c->stride);
+    qb_tiles_symmetric_product(rank, order, c->first, positive, projection, c->stride);
+    return;
+  }
+#endif
   QB_BY_TYPE(qb_times_symmetric, state)(rank, order, positive, state, c->first, c->stride);
   cone_multiply(c, QB_SECOND_TRANSPOSED, rank, dimension, order, c->first, c->vectors, c->second);
   cone_weigh(c, c->second);

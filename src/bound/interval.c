@@ -35,16 +35,20 @@ void qb_record_interval(qb_interval interval, const qb_trail *trail) {
   qb_trail_record(trail, (qb_step){.kind = QB_STEP_BOUND});
 }
 
-double qb_objective_noise(const qb_problem *problem, const qb_domain *domain, double *work) {
+qb_noise qb_objective_noise(const qb_problem *problem, const qb_domain *domain, double *work) {
   int n = problem->variables;
-  double *nearest = work, magnitude = fabs(problem->constant);
-  for (int j = 0; j < n; j++)
+  double *nearest = work, largest = 0, magnitude = fabs(problem->constant), slopes = 0;
+  for (int j = 0; j < n; j++) {
     nearest[j] = fabs(qb_clamp(0, domain->lower[j], domain->upper[j]));
-  for (int i = 0; i < n; i++) {
-    double size = fabs(problem->linear[i]);
-    for (int j = 0; nearest[i] > 0 && j < n; j++)
-      size += fabs(problem->quadratic[qb_at(i, j, n)]) * nearest[j];
-    magnitude += size * nearest[i];
+    largest = qb_max(largest, nearest[j]);
   }
-  return qb_rounding_error(magnitude, n + 4);
+  for (int i = 0; i < n; i++) {
+    double slope = fabs(problem->linear[i]);
+    for (int j = 0; j < n; j++)
+      slope += fabs(problem->quadratic[qb_at(i, j, n)]) * nearest[j];
+    magnitude += slope * nearest[i];
+    slopes += problem->constrained[i] ? slope : 0;
+  }
+  return (qb_noise){qb_rounding_error(magnitude, n + 4),
+                    qb_rounding_error(magnitude + slopes * largest, n + 4)};
 }

@@ -15,7 +15,12 @@ qb_interval qb_objective_interval(const qb_problem *problem, const qb_domain *do
 // Records that `lowest` bounds the node.
 void qb_record_interval(qb_interval interval, const qb_trail *trail);
 
-// The rounding error of the objective that no branching within the domain can get rid of.
-double qb_objective_noise(const qb_problem *problem, const qb_domain *domain, double *work);
+// The rounding error of a bound that no branching within the domain can get rid of.
+typedef struct qb_noise {
+  double certain;  // from the objective's own terms
+  double possible; // if rows also blur each variable by the rounding of the largest
+} qb_noise;
+
+qb_noise qb_objective_noise(const qb_problem *problem, const qb_domain *domain, double *work);
 
 #endif

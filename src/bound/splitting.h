@@ -20,6 +20,8 @@ typedef struct qb_splitting_type {
   // An exact step takes an eigendecomposition; the others linearise the projection at the last one.
   // Returns false if that fails.
   bool (*step)(void *splitting, bool exact);
+  // Extrapolates W from where it was at the last few calls, which should be evenly spaced.
+  void (*accelerate)(void *splitting);
   // Writes the multipliers and the solution to the relaxation. The last step must have been exact.
   void (*store)(void *splitting);
   // Goes on from the same solution and multipliers with another sigma. Comes between `store` and

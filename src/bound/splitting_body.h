@@ -9,23 +9,22 @@
 #include "bound/polyhedron_body.h"
 
 // Over-relaxation. Iterations fall as it nears 2, until the linearised projection lags behind.
-static const double STEP = 1.7;
+static const double STEP = 1.8;
 
 enum { LANES = 16 };
-static const double EVERY = 0;
-static const double AKEEP = 0;
 
 typedef struct splitting {
   qb_relaxation *relaxation;
   double sigma;
-  real *state;     // W
-  real *cost;      // C / sigma
-  real *in_cone;   // R
-  real *in_bounds; // Y, with one spare line
+  real *state;                     // W
+  real *cost;                      // C / sigma
+  real *in_cone;                   // R
+  real *last_state, *last_in_cone; // as at the last check
+  real *in_bounds;                 // Y, with spare lines
   cone cone;
   polyhedron polyhedron;
   anderson anderson;
-  int steps;
+
   qb_arena arena;
 } splitting;
 
@@ -34,7 +33,7 @@ static void destroy(void *object) {
   if (!s)
     return;
   polyhedron_free(&s->polyhedron);
-  anderson_free(&s->anderson);
+  free(s->anderson.point);
   qb_arena_free(&s->arena);
   free(s);
 }
@@ -44,9 +43,11 @@ static void *create(qb_relaxation *relaxation) {
   if (!s)
     return NULL;
   const qb_lifting *lifting = &relaxation->lifting;
-  size_t entries = qb_at(lifting->capacity + 1, 0, qb_stride_for(lifting->capacity));
+  size_t entries = qb_padded_entries(lifting);
   s->relaxation = relaxation;
   s->state = QB_TAKE(&s->arena, real, entries);
+  s->last_state = QB_TAKE(&s->arena, real, entries);
+  s->last_in_cone = QB_TAKE(&s->arena, real, entries);
   s->cost = QB_TAKE(&s->arena, real, entries);
   s->in_cone = QB_TAKE(&s->arena, real, entries);
   s->in_bounds = QB_TAKE(&s->arena, real, entries);
@@ -61,39 +62,7 @@ static void *create(qb_relaxation *relaxation) {
 
 static bool load_cuts(void *object) {
   splitting *s = object;
-  polyhedron *p = &s->polyhedron;
-  size_t order = (size_t)s->relaxation->lifting.order, triangle = order * (order + 1) / 2;
-  if (!polyhedron_load_cuts(p, &s->relaxation->pool, s->sigma))
-    return false;
-  if (AKEEP && s->steps > 0)
-    return true;
-  s->steps = 0;
-  return anderson_restart(&s->anderson, triangle,
-                          triangle + (AKEEP ? 0 : p->short_count + p->long_count));
-}
-
-// Copies W and the cuts' multipliers to the vector, or back from it.
-static void exchange(splitting *s, real *vector, bool back) {
-  const qb_lifting *lifting = &s->relaxation->lifting;
-  polyhedron *p = &s->polyhedron;
-  for (int i = 0; i < lifting->order; i++) {
-    real *line = s->state + qb_at(i, i, lifting->stride);
-    memcpy(back ? line : vector, back ? vector : line, (size_t)(lifting->order - i) * sizeof(real));
-    vector += lifting->order - i;
-  }
-  if (AKEEP)
-    return;
-  for (size_t k = 0; k < p->short_count + p->long_count; k++) {
-    real *multiplier =
-        k < p->short_count ? &p->shorts[k].multiplier : &p->longs[k - p->short_count].multiplier;
-    *(back ? multiplier : vector + k) = back ? vector[k] : *multiplier;
-  }
-}
-
-static void accelerate(splitting *s) {
-  exchange(s, anderson_next_image(&s->anderson), false);
-  if (anderson_advance(&s->anderson))
-    exchange(s, s->anderson.point, true);
+  return polyhedron_load_cuts(&s->polyhedron, &s->relaxation->pool, s->sigma);
 }
 
 // ---- Starting ----
@@ -166,10 +135,11 @@ static bool start(void *object, double sigma) {
   for (size_t k = 0; k < sizeof matrices / sizeof *matrices; k++)
     memset(matrices[k], 0, entries * sizeof(real));
   s->sigma = sigma;
-  s->steps = 0;
+
   load_cost(s);
   cone_start(&s->cone, s->relaxation);
   polyhedron_start(&s->polyhedron, s->relaxation, sigma);
+  s->anderson.length = 0;
   if (!load_cuts(s))
     return false;
   if (s->relaxation->rank > 0)
@@ -181,36 +151,67 @@ static bool start(void *object, double sigma) {
 
 // ---- Stepping ----
 
-QB_VECTORISED static void reflect(const splitting *s, real *restrict target) {
-  const qb_lifting *lifting = &s->relaxation->lifting;
-  for (int i = 0; i < lifting->order; i++)
-    for (size_t at = qb_at(i, i / LANES * LANES, lifting->stride);
-         at < qb_at(i, lifting->order, lifting->stride); at += LANES)
-      for (size_t lane = at; lane < at + LANES; lane++)
-        target[lane] = 2 * s->in_cone[lane] - s->state[lane] - s->cost[lane];
+QB_VECTORISED static void reflect(const splitting *s) {
+  int order = s->relaxation->lifting.order, stride = s->relaxation->lifting.stride;
+  const real *in_cone = s->in_cone, *state = s->state, *cost = s->cost;
+  real *target = s->in_bounds;
+  for (int i = 0; i < order; i++)
+    for (size_t at = qb_at(i, i / LANES * LANES, stride); at < qb_at(i, order, stride); at += LANES)
+#pragma omp simd
+      for (size_t lane = 0; lane < LANES; lane++)
+        target[at + lane] = 2 * in_cone[at + lane] - state[at + lane] - cost[at + lane];
 }
 
-QB_VECTORISED static void advance(const splitting *s, real *restrict state) {
+// Returns the sum of the squares of Y - R.
+QB_VECTORISED static double advance(const splitting *s) {
+  int order = s->relaxation->lifting.order, stride = s->relaxation->lifting.stride;
+  const real *in_cone = s->in_cone, *in_bounds = s->in_bounds;
+  real *state = s->state, length = (real)STEP, squares[LANES] = {0};
+  for (int i = 0; i < order; i++)
+    for (size_t at = qb_at(i, i / LANES * LANES, stride); at < qb_at(i, order, stride); at += LANES)
+#pragma omp simd
+      for (size_t lane = 0; lane < LANES; lane++) {
+        real residual = in_bounds[at + lane] - in_cone[at + lane];
+        state[at + lane] += length * residual;
+        squares[lane] += residual * residual;
+      }
+  double sum = 0;
+  for (int lane = 0; lane < LANES; lane++)
+    sum += squares[lane];
+  return sum;
+}
+
+// Copies W to a vector without gaps, or back from it.
+static void exchange(splitting *s, real *vector, bool back) {
   const qb_lifting *lifting = &s->relaxation->lifting;
-  real length = (real)STEP;
-  for (int i = 0; i < lifting->order; i++)
-    for (size_t at = qb_at(i, i / LANES * LANES, lifting->stride);
-         at < qb_at(i, lifting->order, lifting->stride); at += LANES)
-      for (size_t lane = at; lane < at + LANES; lane++)
-        state[lane] += length * (s->in_bounds[lane] - s->in_cone[lane]);
+  for (int i = 0; i < lifting->order; i++) {
+    real *line = s->state + qb_at(i, i, lifting->stride);
+    memcpy(back ? line : vector, back ? vector : line, (size_t)(lifting->order - i) * sizeof(real));
+    vector += lifting->order - i;
+  }
+}
+
+// Without the memory for it, the iteration is only slower.
+static void accelerate(void *object) {
+  splitting *s = object;
+  size_t order = (size_t)s->relaxation->lifting.order;
+  if (s->anderson.length == 0 && !anderson_start(&s->anderson, order * (order + 1) / 2))
+    return;
+  exchange(s, anderson_next_image(&s->anderson), false);
+  if (anderson_advance(&s->anderson))
+    exchange(s, s->anderson.point, true);
 }
 
 static bool step(void *object, bool exact) {
   splitting *s = object;
-  if (EVERY > 0 && s->steps++ % (int)EVERY == 0)
-    accelerate(s);
+
   if (!exact)
     cone_project_linearly(&s->cone, s->state, s->in_cone);
   else if (!cone_project(&s->cone, s->state, s->in_cone))
     return false;
-  reflect(s, s->in_bounds);
+  reflect(s);
   polyhedron_project(&s->polyhedron, s->in_bounds);
-  advance(s, s->state);
+  s->relaxation->residual = sqrt(advance(s));
   return true;
 }
 
@@ -220,10 +221,11 @@ static void rescale(void *object, double sigma) {
   const qb_lifting *lifting = &s->relaxation->lifting;
   real ratio = (real)(s->sigma / sigma);
   for (size_t at = 0; at < qb_at(lifting->order, 0, lifting->stride); at++)
-    s->state[at] = s->in_cone[at] + ratio * (s->state[at] - s->in_cone[at]);
+    s->last_state[at] = s->state[at] = s->in_cone[at] + ratio * (s->state[at] - s->in_cone[at]);
   s->sigma = sigma;
   load_cost(s);
   cone_rescale(&s->cone, ratio);
+  anderson_forget(&s->anderson);
   polyhedron_start(&s->polyhedron, s->relaxation, sigma);
 }
 
@@ -248,13 +250,32 @@ static void store_solution(const splitting *s, qb_relaxation *relaxation) {
   }
 }
 
+// R and W - R are the primal and the dual iterate.
+QB_VECTORISED static void store_movement(splitting *s, qb_relaxation *relaxation) {
+  size_t entries = qb_at(relaxation->lifting.order, 0, relaxation->lifting.stride);
+  const real *state = s->state, *in_cone = s->in_cone;
+  real *last_state = s->last_state, *last_in_cone = s->last_in_cone, primal = 0, dual = 0;
+#pragma omp simd reduction(+ : primal, dual)
+  for (size_t at = 0; at < entries; at++) {
+    real inside = in_cone[at] - last_in_cone[at], outside = state[at] - last_state[at] - inside;
+    primal += inside * inside;
+    dual += outside * outside;
+    last_state[at] = state[at];
+    last_in_cone[at] = in_cone[at];
+  }
+  relaxation->primal_movement = sqrt(primal);
+  relaxation->dual_movement = sqrt(dual);
+}
+
 static void store(void *object) {
-  const splitting *s = object;
+  splitting *s = object;
   qb_relaxation *relaxation = s->relaxation;
   const qb_lifting *lifting = &relaxation->lifting;
   polyhedron_store(&s->polyhedron, relaxation, s->sigma);
   store_solution(s, relaxation);
+  store_movement(s, relaxation);
   relaxation->value = lifting->constant + s->sigma * inner_product(lifting, s->cost, s->in_cone);
 }
 
-const qb_splitting_type SPLITTING_TYPE = {create, destroy, start, load_cuts, step, store, rescale};
+const qb_splitting_type SPLITTING_TYPE = {create, destroy,    start, load_cuts,
+                                          step,   accelerate, store, rescale};

@@ -2,38 +2,68 @@
 
 #include "base/numeric.h"
 
-// sigma = beta |C| / order. These are the betas that measured fastest on the public sets.
-static const double BOX_BETA = 0.5;
-static const double KNAPSACK_BETA = 0.01;
-static const double ROWS_BETA = 2;
-static const double CLIPPED_BETA = 5;
+// Sigma stays put while the movements are within this factor of their balance. Beyond, it takes the
+// square root of the excess, up to this factor at a check.
+static const double BALANCE_BAND = 2.5;
+static const double LARGEST_CHANGE = 1.5;
+// It stays within this factor of a cold start's, where float still resolves both parts of W.
+static const double SIGMA_RANGE = 1e3;
 
-// A check costs about as much as this many iterations. Knapsack nodes end sooner than others.
-static const double INTERVAL = 20;
-static const double KNAPSACK_INTERVAL = 10;
+// What measured fastest on the public sets, for each shape of relaxation. A cold start takes
+// sigma = beta |C| / order, less by the square of the weight of coordinate 0 where that is heavy.
+typedef struct shape {
+  double beta, balance;
+  int interval, acceleration;
+  bool triangles, mixing, patient;
+} shape;
+
+static const shape BOX = {0.7, 4, 20, 0, true, true, false};
+static const shape KNAPSACK = {0.5, 7, 10, 0, false, false, false};
+static const shape CONTINUOUS_ROWS = {2, 1.5, 20, 4, true, false, true};
+static const shape CLIPPED = {5, 3, 20, 3, true, false, false};
+
+// The weight of coordinate 0 up to which beta holds as it stands.
+static const double LIGHT = 2.5;
+// From this weight on, the linear part decides and triangles gain less than they cost.
+static const double HEAVY = 4;
+
+static shape shape_of(const qb_lifting *lifting) {
+  if (lifting->clipped < lifting->size)
+    return CLIPPED;
+  if (qb_lifting_is_discrete(lifting))
+    return lifting->order > lifting->size && lifting->weight >= HEAVY ? KNAPSACK : BOX;
+  return lifting->order > lifting->size || lifting->equality_count > 0 ? CONTINUOUS_ROWS : BOX;
+}
 
 static double objective_norm(const qb_lifting *lifting) {
   double squares = 0;
-  for (int i = 0; i < lifting->size; i++)
-    for (size_t at = qb_at(i, 0, lifting->stride); at < qb_at(i, lifting->size, lifting->stride);
-         at++)
-      squares += lifting->objective[at] * lifting->objective[at];
+  for (int i = 0; i < lifting->size; i++) {
+    const double *line = lifting->objective + qb_at(i, 0, lifting->stride);
+    for (int j = 0; j < lifting->size; j++)
+      squares += line[j] * line[j];
+  }
   return squares > DBL_MIN ? sqrt(squares) : 1;
 }
 
 qb_tuning qb_tune(const qb_lifting *lifting) {
-  qb_tuning tuning = {
-      .norm = objective_norm(lifting), .interval = (int)INTERVAL, .triangles = true};
-  double beta = BOX_BETA;
-  if (lifting->clipped < lifting->size) {
-    beta = CLIPPED_BETA;
-  } else if (!qb_lifting_is_discrete(lifting)) {
-    beta = lifting->order > lifting->size || lifting->equality_count > 0 ? ROWS_BETA : BOX_BETA;
-  } else if (lifting->structure->slack_count > 0) {
-    beta = KNAPSACK_BETA;
-    tuning.interval = (int)KNAPSACK_INTERVAL;
-    tuning.triangles = false;
-  }
-  tuning.sigma = beta * tuning.norm / lifting->order;
-  return tuning;
+  shape chosen = shape_of(lifting);
+  double norm = objective_norm(lifting), excess = qb_max(1, lifting->weight / LIGHT);
+  return (qb_tuning){.norm = norm,
+                     .sigma = chosen.beta * norm / (lifting->order * excess * excess),
+                     .balance = chosen.balance,
+                     .interval = chosen.interval,
+                     .acceleration = chosen.acceleration,
+                     .triangles = chosen.triangles,
+                     .mixing = chosen.mixing,
+                     .patient = chosen.patient};
+}
+
+// The dual iterate's steps grow with sigma and the primal one's shrink. The one that keeps moving
+// has further to go.
+double qb_balanced_sigma(const qb_tuning *tuning, const qb_relaxation *relaxation, double sigma) {
+  double ratio = (relaxation->dual_movement + FLT_MIN) /
+                 (tuning->balance * relaxation->primal_movement + FLT_MIN);
+  double excess = ratio / qb_clamp(ratio, 1 / BALANCE_BAND, BALANCE_BAND);
+  sigma *= qb_clamp(sqrt(excess), 1 / LARGEST_CHANGE, LARGEST_CHANGE);
+  return qb_clamp(sigma, tuning->sigma / SIGMA_RANGE, tuning->sigma * SIGMA_RANGE);
 }

@@ -2,15 +2,21 @@
 #ifndef QB_BOUND_TUNING_H
 #define QB_BOUND_TUNING_H
 
-#include "relax/lifting.h"
+#include "relax/relaxation.h"
 
 typedef struct qb_tuning {
-  double norm;  // of the objective without its constant; never 0
-  double sigma; // for a cold start
-  int interval; // iterations from one check to the next
+  double norm;      // of the objective without its constant; never 0
+  double sigma;     // for a cold start
+  double balance;   // how many times as far as the primal iterate the dual one should move
+  int interval;     // iterations from one check to the next
+  int acceleration; // iterations from one Anderson step to the next; 0 for none
   bool triangles;
+  bool mixing;  // try the diagonal's multipliers of mixing.h too
+  bool patient; // branching gains little, so wait for a relaxation that promises to close the node
 } qb_tuning;
 
 qb_tuning qb_tune(const qb_lifting *lifting);
+// The sigma to go on with after a check.
+double qb_balanced_sigma(const qb_tuning *tuning, const qb_relaxation *relaxation, double sigma);
 
 #endif

@@ -5,9 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double CARRY = 1;
-static const double SHRINK_POWER = 1;
-
 // A variable that had a coordinate, as x = origin + scale * y.
 typedef struct saved_coordinate {
   double origin, scale;
@@ -139,8 +136,9 @@ static void load_product(const qb_warm *warm, qb_multiplier multiplier, qb_relax
     double value = multiplier.value * retreat(warm, &relaxation->lifting, sides[1 - k]);
     int quantity = qb_quantity_of(sides[k]);
     bool is_row = quantity >= relaxation->lifting.problem->variables;
+    // The bounds of a two-valued variable never bind as cuts of their own.
     bool discrete = relaxation->lifting.two_valued[relaxation->lifting.places[quantity].coordinate];
-    if (value > 0 && (is_row || CARRY > 1 || (CARRY > 0 && !discrete)))
+    if (value > 0 && (is_row || !discrete))
       qb_relaxation_add(relaxation, (qb_multiplier){qb_product(sides[k], QB_ONE), value});
   }
 }
@@ -187,5 +185,5 @@ double qb_warm_load(const qb_warm *warm, qb_relaxation *relaxation) {
     else
       qb_relaxation_add(relaxation, multiplier);
   }
-  return warm->sigma * pow(shrinkage(warm, &relaxation->lifting), SHRINK_POWER);
+  return warm->sigma * shrinkage(warm, &relaxation->lifting);
 }

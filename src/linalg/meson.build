@@ -1,4 +1,5 @@
 solving_sources += files(
   'dense.c',
+  'tiles.c',
   'vector.c',
 )

@@ -118,6 +118,24 @@ static void limit_slacks(qb_structure *structure, const qb_problem *problem, int
       structure->use[r] = QB_ROW_PLAIN;
 }
 
+static double measure_tilt(const qb_problem *problem, const qb_domain *domain) {
+  int n = problem->variables;
+  double linear = 0, quadratic = 0;
+  for (int i = 0; i < n; i++) {
+    const double *line = problem->quadratic + qb_at(i, 0, n);
+    double slope = problem->linear[i], squares = 0,
+           radius = (domain->upper[i] - domain->lower[i]) / 2;
+    for (int j = 0; j < n; j++) {
+      double entry = line[j] * (domain->upper[j] - domain->lower[j]) / 2;
+      slope += line[j] * (domain->lower[j] + domain->upper[j]);
+      squares += entry * entry;
+    }
+    linear += slope * slope * radius * radius / 2;
+    quadratic += squares * radius * radius;
+  }
+  return isfinite(linear / quadratic) ? sqrt(linear / quadratic) : 0;
+}
+
 qb_code qb_structure_find(const qb_problem *problem, const qb_domain *domain, const bool *repeated,
                           qb_structure *structure, qb_error *error) {
   int n = problem->variables;
@@ -138,6 +156,7 @@ qb_code qb_structure_find(const qb_problem *problem, const qb_domain *domain, co
       return qb_out_of_memory(error, "the conflicts between binaries");
   }
   limit_slacks(structure, problem, with_length);
+  structure->tilt = measure_tilt(problem, domain);
   return QB_OK;
 }
 

@@ -9,9 +9,9 @@
 static const double EQUALITY_WIDTH = 1e-9;
 // A row whose variables move it by less than this many rounding errors is noise, and is left out.
 static const double NOISE = 1e4;
-// The weight of coordinate 0, unless the problem is a cut or a knapsack (see choose_weight).
+// The weight of coordinate 0 for a box, or this many times the objective's tilt if that is more.
 static const double BOX_WEIGHT = 2.5;
-static const double CLIPPED_WEIGHT = 1;
+static const double TILT_WEIGHT = 1.3;
 
 enum {
   VECTOR = 16,    // floats in the widest vector
@@ -21,6 +21,11 @@ enum {
 int qb_stride_for(int order) {
   int stride = (order + VECTOR - 1) / VECTOR * VECTOR;
   return stride % ALIASING == 0 ? stride + VECTOR : stride;
+}
+
+size_t qb_padded_entries(const qb_lifting *lifting) {
+  int stride = qb_stride_for(lifting->capacity);
+  return qb_at(stride + VECTOR, 0, stride);
 }
 
 qb_lifting qb_lifting_make(const qb_problem *problem, const qb_structure *structure,
@@ -74,13 +79,13 @@ static void place_variables(qb_lifting *lifting, bool nonnegative) {
 
 // A heavy coordinate 0 suits an objective whose linear part is large, as a knapsack's is.
 static double choose_weight(const qb_lifting *lifting) {
-  if (lifting->structure->mirrored)
+  const qb_structure *structure = lifting->structure;
+  if (structure->mirrored || lifting->clipped < lifting->size)
     return 1;
-  if (lifting->clipped < lifting->size)
-    return CLIPPED_WEIGHT;
-  if (lifting->structure->slack_count > 0 && qb_lifting_is_discrete(lifting))
-    return sqrt(lifting->problem->variables);
-  return BOX_WEIGHT;
+  if (structure->slack_count > 0 && !qb_lifting_is_discrete(lifting))
+    return BOX_WEIGHT;
+  return qb_max(BOX_WEIGHT,
+                qb_min(TILT_WEIGHT * structure->tilt, sqrt(lifting->problem->variables)));
 }
 
 // Places the row as if it had no coordinate of its own.

@@ -45,6 +45,9 @@ typedef struct qb_lifting {
 // The stride for matrices of that order: whole vectors, and no multiple of a page.
 int qb_stride_for(int order);
 
+// How many entries the largest matrix takes, with room for whole tiles and spare lines.
+size_t qb_padded_entries(const qb_lifting *lifting);
+
 // The arrays belong to the arena, whose `failed` the caller tests.
 qb_lifting qb_lifting_make(const qb_problem *problem, const qb_structure *structure,
                            qb_arena *arena);

@@ -24,10 +24,12 @@ typedef struct qb_relaxation {
   int *zero;
   double *clipping;
   double *diagonal;
-  float *moments; // Y, in full
-  float *factor;  // `rank` lines V, such that V'V is semidefinite, on the face, and near Y
-  int rank;       // 0 before the first iteration of a cold start
-  double value;   // the objective at V'V
+  float *moments;  // Y, in full
+  float *factor;   // `rank` lines V, such that V'V is semidefinite, on the face, and near Y
+  int rank;        // 0 before the first iteration of a cold start
+  double value;    // the objective at V'V
+  double residual; // the distance from Y to the cone's iterate, after every step
+  double primal_movement, dual_movement; // since the check before
 } qb_relaxation;
 
 // A multiplier in the model's units, which means the same at any node.

@@ -23,8 +23,9 @@ static const double HEURISTIC_WORK = 2;
 static const double FLOAT_NOISE = 1e-4;
 // In double, cuts are taken down to this share of the usual violation.
 static const double DOUBLE_SHARPNESS = 1e-3;
-static const double MIX = 1;
-static const double FIX = 1;
+// If an exact step finds this many times the residual of the linearised one before it, the next
+// interval gets an exact step in its middle too.
+static const double DRIFT = 3;
 
 enum { FLOAT, DOUBLE, PRECISIONS };
 static const qb_splitting_type *const SPLITTING[PRECISIONS] = {&qb_float_splitting,
@@ -47,7 +48,8 @@ struct qb_bounding {
   qb_tuning tuning;
   qb_pace pace;
   int precision, iterations, exact_until;
-  double sigma, first_sigma;
+  bool drifts;
+  double sigma;
   double fixing_cutoff; // the bound of what the fixing cuts off
 };
 
@@ -107,48 +109,52 @@ static void start_splitting(qb_bounding *b, int precision) {
 
 static void begin(qb_bounding *b, qb_node *node) {
   b->node = node;
+  b->drifts = false;
   b->iterations = b->fixing.moved = 0;
   qb_memo_begin(&b->lemma);
   qb_relax(&b->relaxation, &node->domain);
   b->tuning = qb_tune(&b->relaxation.lifting);
   b->sigma = node->warm ? qb_warm_load(node->warm, &b->relaxation) : b->tuning.sigma;
-  b->first_sigma = b->sigma;
+
   b->exact_until = node->warm ? 1 : (int)EXACT_AT_START;
   if (!must_stop(b))
     start_splitting(b, FLOAT);
 }
 
+static bool step(qb_bounding *b, bool exact) {
+  const qb_splitting_type *type = SPLITTING[b->precision];
+  if (must_stop(b))
+    return false;
+  if (b->tuning.acceleration > 0 && b->iterations % b->tuning.acceleration == 0)
+    type->accelerate(b->splitting[b->precision]);
+  if (!type->step(b->splitting[b->precision], exact || b->iterations < b->exact_until))
+    return false;
+  b->iterations++;
+  b->tree->iterations++;
+  return true;
+}
+
 // Iterates up to the next check. Returns false if it did not get there.
 static bool iterate(qb_bounding *b) {
-  const qb_splitting_type *type = SPLITTING[b->precision];
-  int interval = b->tuning.interval;
-  if (b->iterations + 1 < b->exact_until)
-    interval = (int)EXACT_AT_START / 2;
-  for (int left = interval; left > 0; left--) {
-    if (must_stop(b) ||
-        !type->step(b->splitting[b->precision], left == 1 || b->iterations < b->exact_until))
+  int interval = b->iterations + 1 < b->exact_until ? (int)EXACT_AT_START / 2 : b->tuning.interval;
+  for (int k = 1; k < interval; k++)
+    if (!step(b, b->drifts && k == interval / 2))
       return false;
-    b->iterations++;
-    b->tree->iterations++;
-  }
-  type->store(b->splitting[b->precision]);
+  double linearised = b->relaxation.residual;
+  if (!step(b, true))
+    return false;
+  b->drifts = b->relaxation.residual > DRIFT * linearised;
+  SPLITTING[b->precision]->store(b->splitting[b->precision]);
   return !must_stop(b);
 }
 
-static const double DOWN = 1;
-static const double UP = 1;
-static const double AFTER = 3;
-static const double KEEP = 1;
-static const double LOWEST = 0.05;
-static const double HIGHEST = 20;
-static void adapt(qb_bounding *b, double estimate) {
-  if (b->pace.checks < AFTER)
+// The first check has no earlier one to measure the movements from.
+static void balance_sigma(qb_bounding *b) {
+  double sigma = qb_balanced_sigma(&b->tuning, &b->relaxation, b->sigma);
+  if (b->pace.checks < 2 || sigma == b->sigma)
     return;
-  double factor = b->relaxation.value > estimate ? DOWN : UP;
-  if (factor == 1)
-    return;
-  b->sigma = qb_clamp(b->sigma * factor, b->first_sigma * LOWEST, b->first_sigma * HIGHEST);
-  SPLITTING[b->precision]->rescale(b->splitting[b->precision], b->sigma);
+  b->sigma = sigma;
+  SPLITTING[b->precision]->rescale(b->splitting[b->precision], sigma);
 }
 
 static void separate(qb_bounding *b) {
@@ -173,7 +179,7 @@ static void keep_bound(qb_bounding *b, double bound) {
 static void raise_bound(qb_bounding *b) {
   qb_dual_assemble(&b->dual, 1);
   qb_dual_try(&b->dual, b->relaxation.diagonal);
-  if (MIX > 0 && b->dual.best.estimate < qb_tree_cutoff(b->tree) && !must_stop(b)) {
+  if (b->tuning.mixing && b->dual.best.estimate < qb_tree_cutoff(b->tree) && !must_stop(b)) {
     const double *mixed = qb_mix(&b->mixing, &b->dual);
     if (mixed && !must_stop(b))
       qb_dual_try(&b->dual, mixed);
@@ -207,8 +213,7 @@ static bool is_closed(const qb_bounding *b) {
 
 static bool fixes_much(qb_bounding *b) {
   b->fixing_cutoff = qb_tree_cutoff(b->tree);
-  if (FIX == 0)
-    return false;
+
   qb_fixing_find(&b->fixing, &b->dual, b->fixing_cutoff);
   return b->fixing.empty || b->fixing.gain >= RELIFT_GAIN;
 }
@@ -239,10 +244,12 @@ static qb_verdict run(qb_bounding *b) {
     if (must_stop(b) || (estimate <= highest && fixes_much(b)))
       return QB_DEFER;
     qb_pace_note(&b->pace, estimate, b->relaxation.value);
-    if (qb_pace_is_too_slow(&b->pace, qb_tree_cutoff(b->tree), b->tuning.norm) && !sharpen(b))
+    if (qb_pace_is_too_slow(&b->pace, &b->tuning, qb_tree_cutoff(b->tree)) && !sharpen(b))
       return QB_BRANCH;
     b->fixing.moved = 0;
-    adapt(b, estimate);
+    if (must_stop(b))
+      break;
+    balance_sigma(b);
     separate(b);
   }
   return must_stop(b) ? QB_DEFER : QB_BRANCH;
@@ -254,8 +261,7 @@ static void hand_on_warm_start(qb_bounding *b) {
   if (b->relaxation.rank == 0 || must_stop(b))
     return;
   // Without the memory for it, the children start from the parent's.
-  qb_warm *warm =
-      qb_warm_save(&b->relaxation, b->first_sigma * pow(b->sigma / b->first_sigma, KEEP));
+  qb_warm *warm = qb_warm_save(&b->relaxation, b->sigma);
   if (!warm)
     return;
   qb_warm_release(b->node->warm);

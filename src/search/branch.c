@@ -18,7 +18,6 @@ static const double SETTLED = 1e-6;
 // What a variable's own variance counts, in mean entries of the objective. It decides for
 // variables that are in no product.
 static const double VARIANCE_SHARE = 1;
-static const double RULE = 0;
 
 void qb_blame_covariance(const qb_relaxation *relaxation, const qb_spread *spread,
                          float *covariance, double *blame) {
@@ -33,13 +32,13 @@ void qb_blame_covariance(const qb_relaxation *relaxation, const qb_spread *sprea
       double entry = covariance[qb_at(i, j, stride)],
              cost = lifting->objective[qb_at(i, j, stride)];
       // In a cut all entries matter alike, as the fixed vertex is one like any other.
-      double error = lifting->structure->mirrored || RULE == 1 ? entry * entry : fabs(entry * cost);
+      double error = lifting->structure->mirrored ? entry * entry : fabs(entry * cost);
       total += fabs(cost);
       blame[lifting->quantity[i]] += error;
       blame[lifting->quantity[j]] += i == j ? 0 : error;
     }
   }
-  for (int i = 1; i < size && !lifting->structure->mirrored && RULE != 1; i++) {
+  for (int i = 1; i < size && !lifting->structure->mirrored; i++) {
     int j = lifting->quantity[i];
     if (lifting->two_valued[i] || lifting->problem->integer[j] || lifting->problem->paired[j])
       blame[j] += VARIANCE_SHARE * total / size / size * covariance[qb_at(i, i, stride)];

@@ -6,7 +6,7 @@
 // arrive.
 static const double LOOK_BACK = 3;
 // A node goes on while this many such gains would reach the cutoff.
-static const double LOOK_AHEAD = 10;
+static const double LOOK_AHEAD = 6;
 // No node gets more checks than this, however it promises.
 static const double MOST_CHECKS = 100;
 // With no cutoff, the aim is to gain this share of the objective's norm.
@@ -20,16 +20,16 @@ void qb_pace_note(qb_pace *pace, double bound, double value) {
   pace->checks++;
 }
 
-// The iterate's value counts beside the bound. Where it is past the cutoff the relaxation will
-// close the node, and branching on its nearly integral solution would blow the tree up.
-bool qb_pace_is_too_slow(const qb_pace *pace, double cutoff, double norm) {
+// The gain of the iterate's value counts too, as it shows a rising relaxation while new cuts hold
+// the bound back. A patient node also trusts the value itself.
+bool qb_pace_is_too_slow(const qb_pace *pace, const qb_tuning *tuning, double cutoff) {
   if (pace->checks <= LOOK_BACK)
     return false;
   int now = (pace->checks - 1) % QB_PACE_MEMORY;
   int then = (pace->checks - 1 - (int)LOOK_BACK) % QB_PACE_MEMORY;
   double gain =
       qb_max(pace->bounds[now] - pace->bounds[then], pace->values[now] - pace->values[then]);
-  double level = qb_max(pace->bounds[now], pace->values[now]);
-  double missing = isinf(cutoff) ? BLIND_AIM * norm : cutoff - level;
+  double level = tuning->patient ? qb_max(pace->bounds[now], pace->values[now]) : pace->bounds[now];
+  double missing = isinf(cutoff) ? BLIND_AIM * tuning->norm : cutoff - level;
   return pace->checks >= MOST_CHECKS || !(LOOK_AHEAD * gain / LOOK_BACK >= missing);
 }

@@ -2,7 +2,7 @@
 #ifndef QB_SEARCH_PACE_H
 #define QB_SEARCH_PACE_H
 
-#include <stdbool.h>
+#include "bound/tuning.h"
 
 enum { QB_PACE_MEMORY = 16 };
 
@@ -14,7 +14,6 @@ typedef struct qb_pace {
 
 // Notes a check's bound, and the objective at the relaxation's iterate.
 void qb_pace_note(qb_pace *pace, double bound, double value);
-// `norm` is the scale of the node's objective, which sets the aim while there is no cutoff.
-bool qb_pace_is_too_slow(const qb_pace *pace, double cutoff, double norm);
+bool qb_pace_is_too_slow(const qb_pace *pace, const qb_tuning *tuning, double cutoff);
 
 #endif

@@ -6,7 +6,10 @@
 #include "search/branch.h"
 
 // A node whose bound is within this many rounding errors of the cutoff cannot be closed.
-static const double STALL_NOISE = 32;
+static const double CERTAIN_NOISE = 4;
+// Within this many it is in doubt, and a search splits only so many such nodes.
+static const double POSSIBLE_NOISE = 256;
+enum { MOST_NOISY_SPLITS = 300 };
 // Propagation and monotonicity feed each other, but seldom for longer than this.
 enum { NARROWING_ROUNDS = 3 };
 
@@ -64,8 +67,12 @@ static bool has_stalled(qb_worker *worker, const qb_node *node) {
   for (int j = 0; j < problem->variables; j++)
     continuous |= !problem->integer[j] && !problem->at_ends[j] &&
                   node->domain.lower[j] < node->domain.upper[j];
-  return continuous && qb_tree_cutoff(worker->tree) - node->bound <=
-                           STALL_NOISE * qb_objective_noise(problem, &node->domain, worker->work);
+  if (!continuous)
+    return false;
+  qb_noise noise = qb_objective_noise(problem, &node->domain, worker->work);
+  double missing = qb_tree_cutoff(worker->tree) - node->bound;
+  return missing <= CERTAIN_NOISE * noise.certain || (missing <= POSSIBLE_NOISE * noise.possible &&
+                                                      worker->noisy_splits++ >= MOST_NOISY_SPLITS);
 }
 
 static bool make_bounding(qb_worker *worker) {
@@ -109,9 +116,10 @@ static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
   const qb_problem *problem = tree->request.problem;
   if (!narrow(worker, &node->domain))
     return close_as_empty(node);
-  if (qb_domain_is_bounded(problem, &node->domain))
+  bool point = is_point(problem, &node->domain);
+  if (point || (isinf(node->bound) && qb_domain_is_bounded(problem, &node->domain)))
     bound_by_intervals(worker, node);
-  if (is_point(problem, &node->domain)) {
+  if (point) {
     qb_incumbent_offer(&tree->incumbent, problem, node->domain.lower);
     return QB_CLOSE;
   }

@@ -15,6 +15,7 @@ typedef struct qb_worker {
   float *covariance;     // likewise
   double *blame;
   double *work; // two for each variable
+  int64_t noisy_splits;
   qb_arena arena;
 } qb_worker;
 
