@@ -89,8 +89,8 @@ static void move_inside(qb_minimizer *minimizer, const qb_domain *domain, const 
   double share = guess ? share_inside(minimizer->problem, domain, vertex, guess) : 0;
   for (int j = 0; j < minimizer->problem->variables; j++)
     minimizer->point[j] = !guess ? vertex[j]
-                                     : qb_clamp(vertex[j] + share * (guess[j] - vertex[j]),
-                                                domain->lower[j], domain->upper[j]);
+                                 : qb_clamp(vertex[j] + share * (guess[j] - vertex[j]),
+                                            domain->lower[j], domain->upper[j]);
 }
 
 qb_lp_status qb_minimize(qb_minimizer *minimizer, const qb_shape *shape, const qb_domain *domain,
