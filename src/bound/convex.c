@@ -41,6 +41,7 @@ struct qb_convex {
   unsigned enclosures;
   int runaway, runaway_count; // such a variable in the last node, or -1; and how many nodes had one
   double tolerance;           // what the last lemma may lose to rounding
+  bool has_point; // the minimizer has one to start from
   bool is_checked;            // the call under way has a trail
   qb_arena arena;
 };
@@ -254,15 +255,25 @@ static int find_runaway(const qb_convex *convex, const double *ray) {
 qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, const double *guess,
                                  double known, const qb_trail *trail, qb_watch *watch) {
   // The guess may be the last result's point, which is about to be overwritten.
+  if (!guess && convex->has_point)
+    guess = convex->minimizer.point;
   for (int j = 0; guess && j < convex->problem->variables; j++)
     convex->guess[j] = guess[j];
   convex->is_checked = trail != NULL;
   qb_convex_result result = prove(convex, domain, guess ? convex->guess : NULL, known, watch);
   if (result.bound > known)
     record(convex, result.bound, trail);
+  convex->has_point = result.point != NULL;
   convex->runaway = find_runaway(convex, result.ray);
   convex->runaway_count += convex->runaway >= 0 && convex->runaway_count < MAX_RUNAWAYS;
   return result;
+}
+
+bool qb_convex_settles(qb_convex *convex, const qb_domain *domain, qb_watch *watch) {
+  bool is_plain = convex->shape.is_convex && convex->problem->pair_count == 0;
+  for (int j = 0; j < convex->problem->variables; j++)
+    is_plain &= !convex->problem->integer[j];
+  return is_plain && qb_convex_bound(convex, domain, NULL, -INFINITY, NULL, watch).bound > -INFINITY;
 }
 
 // One attempt to cut off the tails of a domain.

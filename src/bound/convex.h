@@ -27,7 +27,11 @@ void qb_convex_free(qb_convex *convex);
 // Whether f is convex, to rounding, where the model's equalities hold.
 bool qb_convex_is_exact(const qb_convex *convex);
 
-// `guess` may be NULL. Records a lemma and BOUND if the bound is above `known`.
+// Whether one bound settles the domain as it is: the model is convex and continuous, and that bound
+// is not -INFINITY. Finding out is far quicker than giving all variables finite ranges.
+bool qb_convex_settles(qb_convex *convex, const qb_domain *domain, qb_watch *watch);
+
+// If `guess` is NULL, the last result's point is taken. Records a lemma and BOUND if the bound is above `known`.
 qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, const double *guess,
                                  double known, const qb_trail *trail, qb_watch *watch);
 

@@ -315,6 +315,18 @@ static void enclose_together(qb_tightener *tightener) {
       *qb_domain_end(tightener->domain, side) = -qb_side_sign(side) * radius;
 }
 
+// Whether moving the variable toward the side moves some row toward a finite side.
+static bool meets_a_row(const qb_tightener *tightener, int side) {
+  const qb_sparse *columns = &tightener->problem->by_column;
+  int j = qb_quantity_of(side);
+  for (size_t k = columns->start[j]; k < columns->start[j + 1]; k++) {
+    bool falls = qb_side_sign(side) * columns->value[k] > 0;
+    if (isfinite(*qb_domain_end(tightener->domain, qb_row_side(tightener->problem, columns->index[k], falls))))
+      return true;
+  }
+  return false;
+}
+
 bool qb_tighten_enclose(qb_tightener *tightener, qb_domain *domain, const qb_trail *trail,
                         qb_watch *watch) {
   const qb_problem *problem = tightener->problem;
@@ -322,10 +334,9 @@ bool qb_tighten_enclose(qb_tightener *tightener, qb_domain *domain, const qb_tra
   begin(tightener, domain, trail, watch);
   for (int j = 0; j < problem->variables; j++) {
     has_free |= isinf(domain->lower[j]) && isinf(domain->upper[j]);
-    if (problem->by_column.start[j] == problem->by_column.start[j + 1]) {
-      tightener->seen.lower[j] = domain->lower[j];
-      tightener->seen.upper[j] = domain->upper[j];
-    }
+    for (int side = qb_lower_side(j); side <= qb_upper_side(j); side++)
+      if (!meets_a_row(tightener, side))
+        *qb_domain_end(&tightener->seen, side) = *qb_domain_end(domain, side);
   }
   if (has_free)
     enclose_together(tightener);

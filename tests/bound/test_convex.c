@@ -35,6 +35,9 @@ static bool bounds_the_root(const qb_trial *trial, qb_stage *stage, qb_convex *c
   bool must_be_exact = strcmp(trial->kind->name, "convex") == 0;
   if (must_be_exact && !qb_convex_is_exact(convex))
     return qb_complain(trial, "a sum of squares is not recognised");
+  if (must_be_exact && qb_convex_settles(convex, &stage->domain, &stage->watch) ==
+                           (truth->status == QB_STATUS_UNBOUNDED))
+    return qb_complain(trial, "one bound settles a convex model unless it is unbounded");
   if (qb_domain_is_bounded(&stage->problem, &stage->domain) && bound == -INFINITY)
     return qb_complain(trial, "a bounded domain has no bound");
   if (qb_convex_is_exact(convex) && is_continuous(&trial->sample) &&
