@@ -41,7 +41,7 @@ struct qb_convex {
   unsigned enclosures;
   int runaway, runaway_count; // such a variable in the last node, or -1; and how many nodes had one
   double tolerance;           // what the last lemma may lose to rounding
-  bool has_point; // the minimizer has one to start from
+  bool has_point;             // the minimizer has one to start from
   bool is_checked;            // the call under way has a trail
   qb_arena arena;
 };
@@ -273,7 +273,8 @@ bool qb_convex_settles(qb_convex *convex, const qb_domain *domain, qb_watch *wat
   bool is_plain = convex->shape.is_convex && convex->problem->pair_count == 0;
   for (int j = 0; j < convex->problem->variables; j++)
     is_plain &= !convex->problem->integer[j];
-  return is_plain && qb_convex_bound(convex, domain, NULL, -INFINITY, NULL, watch).bound > -INFINITY;
+  return is_plain &&
+         qb_convex_bound(convex, domain, NULL, -INFINITY, NULL, watch).bound > -INFINITY;
 }
 
 // One attempt to cut off the tails of a domain.

@@ -31,7 +31,8 @@ bool qb_convex_is_exact(const qb_convex *convex);
 // is not -INFINITY. Finding out is far quicker than giving all variables finite ranges.
 bool qb_convex_settles(qb_convex *convex, const qb_domain *domain, qb_watch *watch);
 
-// If `guess` is NULL, the last result's point is taken. Records a lemma and BOUND if the bound is above `known`.
+// If `guess` is NULL, the last result's point is taken. Records a lemma and BOUND if the bound is
+// above `known`.
 qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, const double *guess,
                                  double known, const qb_trail *trail, qb_watch *watch);
 

@@ -321,7 +321,8 @@ static bool meets_a_row(const qb_tightener *tightener, int side) {
   int j = qb_quantity_of(side);
   for (size_t k = columns->start[j]; k < columns->start[j + 1]; k++) {
     bool falls = qb_side_sign(side) * columns->value[k] > 0;
-    if (isfinite(*qb_domain_end(tightener->domain, qb_row_side(tightener->problem, columns->index[k], falls))))
+    if (isfinite(*qb_domain_end(tightener->domain,
+                                qb_row_side(tightener->problem, columns->index[k], falls))))
       return true;
   }
   return false;
