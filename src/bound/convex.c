@@ -43,6 +43,9 @@ struct qb_convex {
   double tolerance;           // what the last lemma may lose to rounding
   bool has_point;             // the minimizer has one to start from
   bool is_checked;            // the call under way has a trail
+  // The root is asked about several times, and an exact lemma is dear to find again.
+  qb_domain last;
+  bool is_current; // the lemma is a tight one for that domain
   qb_arena arena;
 };
 
@@ -56,6 +59,7 @@ qb_code qb_convex_new(const qb_problem *problem, qb_convex **convex, qb_error *e
   made->error = QB_TAKE(&made->arena, double, problem->variables);
   made->probe = QB_TAKE(&made->arena, double, problem->variables);
   made->guess = QB_TAKE(&made->arena, double, problem->variables);
+  made->last = qb_domain_of_model(problem, &made->arena);
   made->failures = QB_TAKE(&made->arena, int, 2 * problem->variables);
   if (made->arena.failed || !qb_shape_init(&made->shape, problem) ||
       !qb_minimizer_init(&made->minimizer, problem) || !qb_expansion_init(&made->lemma, problem)) {
@@ -212,6 +216,7 @@ static bool falls_short(const qb_convex *convex, qb_convex_result result, double
 static qb_convex_result prove(qb_convex *convex, const qb_domain *domain, const double *guess,
                               double needed, qb_watch *watch) {
   qb_minimizer *minimizer = &convex->minimizer;
+  convex->is_current = false;
   if (qb_crossing(domain) >= 0 || !qb_shape_fit(&convex->shape, domain, watch)) {
     qb_lp_set_domain(minimizer->lp, domain);
     bool is_empty = qb_lp_minimize(minimizer->lp, NULL, watch) == QB_LP_INFEASIBLE;
@@ -252,6 +257,21 @@ static int find_runaway(const qb_convex *convex, const double *ray) {
   return -1;
 }
 
+static bool is_repeated(const qb_convex *convex, const qb_domain *domain) {
+  for (int q = 0; q < domain->count && convex->is_current; q++)
+    if (domain->lower[q] != convex->last.lower[q] || domain->upper[q] != convex->last.upper[q])
+      return false;
+  return convex->is_current;
+}
+
+static qb_convex_result repeat(qb_convex *convex, const qb_domain *domain) {
+  convex->lemma.domain = domain;
+  double bound = qb_expansion_least(&convex->lemma);
+  return (qb_convex_result){.bound = bound - room_for_checker(convex, domain, bound),
+                            .point = convex->minimizer.point,
+                            .error = convex->error};
+}
+
 qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, const double *guess,
                                  double known, const qb_trail *trail, qb_watch *watch) {
   // The guess may be the last result's point, which is about to be overwritten.
@@ -260,7 +280,10 @@ qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, con
   for (int j = 0; guess && j < convex->problem->variables; j++)
     convex->guess[j] = guess[j];
   convex->is_checked = trail != NULL;
-  qb_convex_result result = prove(convex, domain, guess ? convex->guess : NULL, known, watch);
+  qb_convex_result result = is_repeated(convex, domain) ? repeat(convex, domain) : prove(convex, domain, guess ? convex->guess : NULL, known, watch);
+  convex->is_current = isfinite(result.bound) && convex->lemma.value > known &&
+                       convex->lemma.value - result.bound <= convex->tolerance;
+  qb_domain_copy(&convex->last, domain);
   if (result.bound > known)
     record(convex, result.bound, trail);
   convex->has_point = result.point != NULL;
@@ -349,5 +372,6 @@ int qb_convex_obstacle(qb_convex *convex, const qb_domain *domain) {
   int runaway = convex->runaway_count == MAX_RUNAWAYS ? convex->runaway : -1;
   if (runaway >= 0 && isinf(domain->upper[runaway] - domain->lower[runaway]))
     return runaway;
+  convex->is_current = false;
   return qb_shape_fit(&convex->shape, domain, &watch) ? -1 : convex->shape.obstacle;
 }

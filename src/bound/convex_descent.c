@@ -104,7 +104,8 @@ qb_lp_status qb_minimize(qb_minimizer *minimizer, const qb_shape *shape, const q
   if (shape->is_linear || share_inside(problem, domain, NULL, minimizer->point) < 1) {
     form_gradient(minimizer, &shape->under, quadratic);
     qb_lp_set_domain(minimizer->lp, domain);
-    qb_lp_status status = qb_lp_minimize(minimizer->lp, minimizer->cost, watch);
+    const double *cost = shape->is_linear || guess ? minimizer->cost : NULL;
+    qb_lp_status status = qb_lp_minimize(minimizer->lp, cost, watch);
     if (status == QB_LP_INFEASIBLE || status == QB_LP_UNKNOWN)
       return status;
     move_inside(minimizer, domain, shape->is_linear ? NULL : guess);
