@@ -280,7 +280,9 @@ qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, con
   for (int j = 0; guess && j < convex->problem->variables; j++)
     convex->guess[j] = guess[j];
   convex->is_checked = trail != NULL;
-  qb_convex_result result = is_repeated(convex, domain) ? repeat(convex, domain) : prove(convex, domain, guess ? convex->guess : NULL, known, watch);
+  qb_convex_result result = is_repeated(convex, domain)
+                                ? repeat(convex, domain)
+                                : prove(convex, domain, guess ? convex->guess : NULL, known, watch);
   convex->is_current = isfinite(result.bound) && convex->lemma.value > known &&
                        convex->lemma.value - result.bound <= convex->tolerance;
   qb_domain_copy(&convex->last, domain);
