@@ -62,3 +62,24 @@ void qb_eliminate(const qb_lemma *lemma, qb_span from, int kept, qb_polynomial *
   for (size_t k = 0; k < size; k++)
     multiply(&reduced->square[k], &divisor);
 }
+
+void qb_recentre(const qb_lemma *lemma, const double *point, qb_polynomial *moved,
+                 qb_coordinate *coordinates) {
+  for (int i = 0; i < lemma->order; i++)
+    for (int j = 0; j <= i; j++)
+      qb_set(qb_coefficient(moved, i, j), qb_coefficient(&lemma->polynomial, i, j));
+  moved->curved = true;
+  for (int i = 1; i < lemma->order; i++) {
+    const qb_coordinate *old = &lemma->coordinates[i];
+    const qb_exact *step = QB_EXACTLY(old->span < QB_NONNEGATIVE ? 0 : point[i]);
+    coordinates[i].span = qb_sign(step) == 0 ? old->span : QB_FREE;
+    qb_set(&coordinates[i].scale, &old->scale);
+    qb_set(&coordinates[i].origin, &old->origin);
+    qb_add_product(&coordinates[i].origin, 1, step, &old->scale);
+    // a z^2 + b z gains (b + a step) step + 2 a step z, so the slope takes a step on each side.
+    qb_add_product(&moved->linear[i], 1, step, qb_coefficient(moved, i, i));
+    qb_add_product(&moved->linear[0], 1, step, &moved->linear[i]);
+    for (int j = 1; j < lemma->order; j++)
+      qb_add_product(&moved->linear[j], 1, step, qb_coefficient(moved, i, j));
+  }
+}

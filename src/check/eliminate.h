@@ -1,4 +1,4 @@
-// Minimises a polynomial exactly over some coordinates, for squares that floating point misses.
+// Exact changes to a lemma's polynomial, for squares that floating point misses.
 #ifndef QB_CHECK_ELIMINATE_H
 #define QB_CHECK_ELIMINATE_H
 
@@ -9,5 +9,9 @@
 // convex.
 void qb_eliminate(const qb_lemma *lemma, qb_span from, int kept, qb_polynomial *reduced,
                   qb_exact *multiple);
+
+// Writes L in new coordinates, whose unbounded ones are free and start at the finite `point`.
+void qb_recentre(const qb_lemma *lemma, const double *point, qb_polynomial *moved,
+                 qb_coordinate *coordinates);
 
 #endif

@@ -16,7 +16,7 @@ void qb_hint_init(qb_hint *hint, int variables, qb_arena *arena) {
   hint->coordinate = qb_must_have(QB_TAKE(arena, int, variables + 2));
   hint->matrix = qb_must_have(QB_TAKE(arena, double, size));
   hint->factor = qb_must_have(QB_TAKE(arena, double, size));
-  hint->solution = qb_must_have(QB_TAKE(arena, double, variables));
+  hint->solution = qb_must_have(QB_TAKE(arena, double, variables + 1));
   hint->integers = qb_must_have(QB_TAKE(arena, int64_t, size));
 }
 
@@ -45,7 +45,8 @@ static bool is_bounded(const qb_lemma *lemma, int i) {
 }
 
 // Gives a position to each coordinate that squares can help with, and finds the matrix's scale.
-static void choose_rows(qb_hint *hint, const qb_lemma *lemma, const qb_polynomial *polynomial) {
+static void choose_rows(qb_hint *hint, const qb_lemma *lemma) {
+  const qb_polynomial *polynomial = &lemma->polynomial;
   int64_t largest = INT64_MIN;
   memset(hint->position, 0, (size_t)lemma->order * sizeof(int));
   for (int i = 1; i < lemma->order; i++)
@@ -69,8 +70,8 @@ static void choose_rows(qb_hint *hint, const qb_lemma *lemma, const qb_polynomia
 }
 
 // The last entry is how much the squares' constant may take before the level is missed.
-static void fill_matrix(qb_hint *hint, const qb_lemma *lemma, const qb_polynomial *polynomial,
-                        const qb_exact *level) {
+static void fill_matrix(qb_hint *hint, const qb_lemma *lemma, const qb_exact *level) {
+  const qb_polynomial *polynomial = &lemma->polynomial;
   int last = hint->count + 1;
   for (int p = 1; p <= last; p++)
     for (int q = 1; q <= p; q++)
@@ -125,12 +126,11 @@ static bool factor_best(qb_hint *hint, const qb_lemma *lemma) {
   return isfinite(cost);
 }
 
-bool qb_hint_squares(qb_hint *hint, const qb_lemma *lemma, const qb_polynomial *polynomial,
-                     const qb_exact *level) {
-  choose_rows(hint, lemma, polynomial);
+bool qb_hint_squares(qb_hint *hint, const qb_lemma *lemma, const qb_exact *level) {
+  choose_rows(hint, lemma);
   if (hint->count == 0)
     return false;
-  fill_matrix(hint, lemma, polynomial, level);
+  fill_matrix(hint, lemma, level);
   if (!factor_best(hint, lemma))
     return false;
   for (int i = 0; i < lemma->order; i++) {
@@ -140,6 +140,18 @@ bool qb_hint_squares(qb_hint *hint, const qb_lemma *lemma, const qb_polynomial *
     round_to_integers(&hint->rows[i], hint->factor + start, i > 0 ? p : hint->count, hint->power);
   }
   return true;
+}
+
+const double *qb_hint_centre(qb_hint *hint, int order) {
+  double *z = hint->solution;
+  memset(z, 0, (size_t)order * sizeof *z);
+  for (int p = hint->count; p > 0; p--) {
+    double sum = hint->factor[qb_packed(hint->count + 1, p)];
+    for (int q = p + 1; q <= hint->count; q++)
+      sum += hint->factor[qb_packed(q, p)] * z[hint->coordinate[q]];
+    z[hint->coordinate[p]] = qb_clamp(-sum / hint->factor[qb_packed(p, p)], -DBL_MAX, DBL_MAX);
+  }
+  return z;
 }
 
 // With u = factor^-1 e, u' (the sum of z[i] rows[i]) is z[coordinate] less its best value.

@@ -31,8 +31,9 @@ typedef struct qb_hint {
 
 void qb_hint_init(qb_hint *hint, int variables, qb_arena *arena);
 // Seeks squares that leave of the polynomial little but a constant, of at least `level` if it can.
-bool qb_hint_squares(qb_hint *hint, const qb_lemma *lemma, const qb_polynomial *polynomial,
-                     const qb_exact *level);
+bool qb_hint_squares(qb_hint *hint, const qb_lemma *lemma, const qb_exact *level);
+// Where the squares vanish, by coordinate; 0 for one without a row. It lasts until the next call.
+const double *qb_hint_centre(qb_hint *hint, int order);
 // Sets `tangent` to the shortest sum of z[i] rows[i] with z[0] = 1 and z[coordinate] in the range.
 bool qb_hint_tangent(qb_hint *hint, int coordinate, double lower, double upper);
 

@@ -33,6 +33,13 @@ void qb_polynomial_free(qb_polynomial *polynomial, int order) {
   qb_exact_free_all(polynomial->square, qb_packed_size(order));
 }
 
+void qb_coordinates_free(qb_coordinate *coordinates, int order) {
+  for (int i = 0; i < order; i++) {
+    qb_exact_free(&coordinates[i].origin);
+    qb_exact_free(&coordinates[i].scale);
+  }
+}
+
 void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts, qb_arena *arena) {
   int n = facts->variables;
   *lemma = (qb_lemma){.polynomial = qb_polynomial_new(n, arena), .order = 1, .highest_order = 1};
@@ -46,10 +53,7 @@ void qb_lemma_free(qb_lemma *lemma) {
   qb_exact_free(&lemma->weight);
   qb_polynomial_free(&lemma->polynomial, lemma->highest_order);
   qb_exact_free_all(lemma->partner, (size_t)lemma->highest_order);
-  for (int i = 0; i < lemma->highest_order; i++) {
-    qb_exact_free(&lemma->coordinates[i].origin);
-    qb_exact_free(&lemma->coordinates[i].scale);
-  }
+  qb_coordinates_free(lemma->coordinates, lemma->highest_order);
   for (size_t k = 0; k < lemma->entry_capacity; k++)
     qb_exact_free(&lemma->entries[k].value);
   for (size_t k = 0; k < lemma->waiting_capacity; k++)

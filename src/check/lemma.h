@@ -83,6 +83,7 @@ static inline int qb_factor_of_side(int side) {
 
 qb_polynomial qb_polynomial_new(int variables, qb_arena *arena);
 void qb_polynomial_free(qb_polynomial *polynomial, int order);
+void qb_coordinates_free(qb_coordinate *coordinates, int order);
 void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts, qb_arena *arena);
 void qb_lemma_free(qb_lemma *lemma);
 

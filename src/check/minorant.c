@@ -4,7 +4,7 @@
 #include "check/eliminate.h"
 
 // Up to this order, exact elimination takes about a millisecond.
-enum { SMALL_ORDER = 32, NO_SPAN = QB_FREE + 1 };
+enum { SMALL_ORDER = 32 };
 
 static void minorant_init(qb_minorant *minorant, int variables, qb_arena *arena) {
   minorant->linear = qb_must_have(QB_TAKE(arena, qb_exact, variables + 1));
@@ -19,7 +19,8 @@ static void minorant_free(qb_minorant *minorant, int order) {
 }
 
 void qb_bounder_init(qb_bounder *bounder, const qb_lemma *lemma, int variables, qb_arena *arena) {
-  *bounder = (qb_bounder){.lemma = lemma, .reduced = qb_polynomial_new(variables, arena)};
+  *bounder = (qb_bounder){.lemma = lemma, .changed = qb_polynomial_new(variables, arena)};
+  bounder->moved = qb_must_have(QB_TAKE(arena, qb_coordinate, variables + 1));
   minorant_init(&bounder->plain, variables, arena);
   minorant_init(&bounder->squared, variables, arena);
   minorant_init(&bounder->tangent, variables, arena);
@@ -33,7 +34,8 @@ void qb_bounder_free(qb_bounder *bounder) {
   minorant_free(&bounder->plain, order);
   minorant_free(&bounder->squared, order);
   minorant_free(&bounder->tangent, order);
-  qb_polynomial_free(&bounder->reduced, order);
+  qb_polynomial_free(&bounder->changed, order);
+  qb_coordinates_free(bounder->moved, order);
 }
 
 // ---- The least value of a minorant ----
@@ -136,8 +138,8 @@ static void separate(qb_minorant *minorant, const qb_lemma *lemma, int i, int j,
 }
 
 // Finds a minorant of the polynomial less the squares of `rows`, which may be NULL.
-static void find_minorant(qb_minorant *minorant, const qb_lemma *lemma,
-                          const qb_polynomial *polynomial, const qb_vector *rows) {
+static void find_minorant(qb_minorant *minorant, const qb_lemma *lemma, const qb_vector *rows) {
+  const qb_polynomial *polynomial = &lemma->polynomial;
   QB_LOCAL entry = {0};
   for (int i = 0; i < lemma->order; i++) {
     qb_set(&minorant->linear[i], &polynomial->linear[i]);
@@ -157,57 +159,69 @@ static void find_minorant(qb_minorant *minorant, const qb_lemma *lemma,
   find_least(minorant, lemma);
 }
 
-// Works on a polynomial that is at most `multiple` times the lemma's.
-static void take_squares(qb_bounder *bounder, const qb_polynomial *polynomial,
-                         const qb_exact *multiple) {
+// The prepared polynomial is at most `multiple` times the lemma's.
+static void take_squares(qb_bounder *bounder, const qb_exact *multiple) {
   qb_set_product(&bounder->goal, &bounder->level, multiple);
   qb_set_product(&bounder->squared.weight, &bounder->lemma->weight, multiple);
-  bounder->has_squares =
-      qb_hint_squares(&bounder->hint, bounder->lemma, polynomial, &bounder->goal);
-  find_minorant(&bounder->squared, bounder->lemma, polynomial,
+  bounder->has_squares = qb_hint_squares(&bounder->hint, &bounder->prepared, &bounder->goal);
+  find_minorant(&bounder->squared, &bounder->prepared,
                 bounder->has_squares ? bounder->hint.rows : NULL);
 }
 
-// Takes squares out of L: exactly for the eliminated coordinates but `kept`, then by a hint.
-static void decompose(qb_bounder *bounder, int eliminated, int kept) {
-  QB_LOCAL multiple = {.small = 1};
-  bounder->eliminated = eliminated;
-  if (eliminated != NO_SPAN)
-    qb_eliminate(bounder->lemma, (qb_span)eliminated, kept, &bounder->reduced, &multiple);
-  take_squares(bounder, eliminated != NO_SPAN ? &bounder->reduced : &bounder->lemma->polynomial,
-               &multiple);
+static qb_span first_eliminated(qb_preparation preparation) {
+  return preparation == QB_ALL_ELIMINATED ? QB_BOXED : QB_NONNEGATIVE;
 }
 
-// Tries ever more exact elimination until the level is reached, and else keeps the best attempt.
+// Prepares the polynomial, without eliminating the coordinate `kept`, and takes squares out of it.
+static void decompose(qb_bounder *bounder, qb_preparation preparation, int kept) {
+  const qb_lemma *lemma = bounder->lemma;
+  QB_LOCAL multiple = {.small = 1};
+  bounder->preparation = preparation;
+  bounder->prepared = *lemma;
+  if (preparation >= QB_UNBOUNDED_ELIMINATED) {
+    qb_eliminate(lemma, first_eliminated(preparation), kept, &bounder->changed, &multiple);
+    bounder->prepared.polynomial = bounder->changed;
+  }
+  take_squares(bounder, &multiple);
+  if (preparation == QB_RECENTRED && bounder->has_squares) {
+    qb_recentre(lemma, qb_hint_centre(&bounder->hint, lemma->order), &bounder->changed,
+                bounder->moved);
+    bounder->prepared.polynomial = bounder->changed;
+    bounder->prepared.coordinates = bounder->moved;
+    take_squares(bounder, &multiple);
+  }
+}
+
+// Tries each preparation until the level is reached, and else keeps the best.
 static void find_squares(qb_bounder *bounder) {
   const qb_lemma *lemma = bounder->lemma;
   bool boxed = true;
   for (int i = 1; i < lemma->order; i++)
     boxed &= lemma->coordinates[i].span < QB_NONNEGATIVE;
-  const int attempts[] = {NO_SPAN, QB_NONNEGATIVE, QB_BOXED};
-  const bool useful[] = {true, !boxed, lemma->order <= SMALL_ORDER};
-  int best = NO_SPAN;
+  const bool useful[QB_PREPARATIONS] = {true, !boxed, !boxed, lemma->order <= SMALL_ORDER};
+  qb_preparation best = QB_AS_IT_IS;
   double highest = -INFINITY;
-  for (int k = 0; k < 3; k++) {
-    if (!useful[k])
+  for (qb_preparation tried = QB_AS_IT_IS; tried < QB_PREPARATIONS; tried++) {
+    if (!useful[tried])
       continue;
-    decompose(bounder, attempts[k], 0);
-    if ((bounder->has_squares || k > 0) && bounder->squared.unbounded == 0 &&
-        qb_compare(&bounder->squared.least, &bounder->goal) >= 0)
+    decompose(bounder, tried, 0);
+    // Without squares, the level may be reached and yet no part be bounded any better.
+    if ((bounder->has_squares || tried >= QB_UNBOUNDED_ELIMINATED) &&
+        bounder->squared.unbounded == 0 && qb_compare(&bounder->squared.least, &bounder->goal) >= 0)
       return;
     if (bound_whole(&bounder->squared) > highest) {
       highest = bound_whole(&bounder->squared);
-      best = attempts[k];
+      best = tried;
     }
   }
-  if (best != bounder->eliminated)
+  if (best != bounder->preparation)
     decompose(bounder, best, 0);
 }
 
 void qb_bounder_start(qb_bounder *bounder, double level) {
   const qb_lemma *lemma = bounder->lemma;
   qb_set(&bounder->plain.weight, &lemma->weight);
-  find_minorant(&bounder->plain, lemma, &lemma->polynomial, NULL);
+  find_minorant(&bounder->plain, lemma, NULL);
   qb_set_product(&bounder->level, QB_EXACTLY(qb_clamp(level, -DBL_MAX, DBL_MAX)),
                  qb_sign(&lemma->weight) > 0 ? &lemma->weight : QB_DYADIC(1, 0));
   if (lemma->polynomial.curved)
@@ -221,7 +235,7 @@ double qb_bound_whole(const qb_bounder *bounder) {
 
 // The squares |v|^2 are at least 2 w'v - w'w for any w, which is affine in z.
 static bool find_tangent(qb_bounder *bounder, int i, const double range[2]) {
-  const qb_lemma *lemma = bounder->lemma;
+  const qb_lemma *lemma = &bounder->prepared;
   const qb_vector *w = &bounder->hint.tangent;
   qb_minorant *tangent = &bounder->tangent;
   double origin = qb_approximate(&lemma->coordinates[i].origin, 0);
@@ -249,10 +263,11 @@ double qb_bound_part(qb_bounder *bounder, int variable, const double range[2], d
   double bound = bound_part(&bounder->plain, lemma, i, range, value);
   if (!lemma->polynomial.curved)
     return bound;
-  if ((int)lemma->coordinates[i].span >= bounder->eliminated)
-    decompose(bounder, bounder->eliminated, i);
-  bound = qb_max(bound, bound_part(&bounder->squared, lemma, i, range, value));
+  if (bounder->preparation >= QB_UNBOUNDED_ELIMINATED &&
+      lemma->coordinates[i].span >= first_eliminated(bounder->preparation))
+    decompose(bounder, bounder->preparation, i);
+  bound = qb_max(bound, bound_part(&bounder->squared, &bounder->prepared, i, range, value));
   if (find_tangent(bounder, i, range))
-    bound = qb_max(bound, bound_part(&bounder->tangent, lemma, i, range, value));
+    bound = qb_max(bound, bound_part(&bounder->tangent, &bounder->prepared, i, range, value));
   return bound;
 }

@@ -14,16 +14,27 @@ typedef struct qb_minorant {
   int unbounded;  // the number of those that have none
 } qb_minorant;
 
+// What is done to the polynomial before squares are sought in it, by rising cost.
+typedef enum qb_preparation {
+  QB_AS_IT_IS,
+  QB_RECENTRED,
+  QB_UNBOUNDED_ELIMINATED,
+  QB_ALL_ELIMINATED,
+  QB_PREPARATIONS
+} qb_preparation;
+
 typedef struct qb_bounder {
   const qb_lemma *lemma;
-  qb_exact level, goal; // the hint in the scale of L, and in that of `squared`
-  qb_minorant plain;    // of the polynomial itself
-  qb_minorant squared;  // of what is left without the hint's squares, if it has any
+  qb_exact level, goal; // the hint in the scale of the lemma, and in that of `prepared`
+  qb_minorant plain;    // of the lemma
+  qb_minorant squared;  // of what is left of `prepared` without the hint's squares, if it has any
   qb_minorant tangent;  // the same, plus a tangent to the squares
-  bool has_squares;
-  int eliminated;        // coordinates of this span or a later one are minimised over exactly
-  qb_polynomial reduced; // after elimination
+  qb_preparation preparation;
+  qb_lemma prepared; // borrows its memory from the lemma and from the next two
+  qb_polynomial changed;
+  qb_coordinate *moved;
   qb_hint hint;
+  bool has_squares;
 } qb_bounder;
 
 void qb_bounder_init(qb_bounder *bounder, const qb_lemma *lemma, int variables, qb_arena *arena);
