@@ -63,7 +63,7 @@ void qb_eliminate(const qb_lemma *lemma, qb_span from, int kept, qb_polynomial *
     multiply(&reduced->square[k], &divisor);
 }
 
-void qb_recentre(const qb_lemma *lemma, const double *point, qb_polynomial *moved,
+void qb_recentre(const qb_lemma *lemma, qb_span from, const double *point, qb_polynomial *moved,
                  qb_coordinate *coordinates) {
   for (int i = 0; i < lemma->order; i++)
     for (int j = 0; j <= i; j++)
@@ -71,8 +71,9 @@ void qb_recentre(const qb_lemma *lemma, const double *point, qb_polynomial *move
   moved->curved = true;
   for (int i = 1; i < lemma->order; i++) {
     const qb_coordinate *old = &lemma->coordinates[i];
-    const qb_exact *step = QB_EXACTLY(old->span < QB_NONNEGATIVE ? 0 : point[i]);
-    coordinates[i].span = qb_sign(step) == 0 ? old->span : QB_FREE;
+    bool freed = old->span >= from && qb_sign(qb_coefficient(moved, i, i)) > 0;
+    const qb_exact *step = QB_EXACTLY(freed ? point[i] : 0);
+    coordinates[i].span = freed ? QB_FREE : old->span;
     qb_set(&coordinates[i].scale, &old->scale);
     qb_set(&coordinates[i].origin, &old->origin);
     qb_add_product(&coordinates[i].origin, 1, step, &old->scale);

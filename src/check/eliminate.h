@@ -10,8 +10,9 @@
 void qb_eliminate(const qb_lemma *lemma, qb_span from, int kept, qb_polynomial *reduced,
                   qb_exact *multiple);
 
-// Writes L in new coordinates, whose unbounded ones are free and start at the finite `point`.
-void qb_recentre(const qb_lemma *lemma, const double *point, qb_polynomial *moved,
+// Writes L in new coordinates. Those of span `from` or a later one, along which L is strictly
+// convex, become free and start at the finite `point`.
+void qb_recentre(const qb_lemma *lemma, qb_span from, const double *point, qb_polynomial *moved,
                  qb_coordinate *coordinates);
 
 #endif

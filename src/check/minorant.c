@@ -168,8 +168,9 @@ static void take_squares(qb_bounder *bounder, const qb_exact *multiple) {
                 bounder->has_squares ? bounder->hint.rows : NULL);
 }
 
-static qb_span first_eliminated(qb_preparation preparation) {
-  return preparation == QB_ALL_ELIMINATED ? QB_BOXED : QB_NONNEGATIVE;
+static qb_span first_span(qb_preparation preparation) {
+  return preparation == QB_ALL_RECENTRED || preparation == QB_ALL_ELIMINATED ? QB_BOXED
+                                                                             : QB_NONNEGATIVE;
 }
 
 // Prepares the polynomial, without eliminating the coordinate `kept`, and takes squares out of it.
@@ -179,17 +180,21 @@ static void decompose(qb_bounder *bounder, qb_preparation preparation, int kept)
   bounder->preparation = preparation;
   bounder->prepared = *lemma;
   if (preparation >= QB_UNBOUNDED_ELIMINATED) {
-    qb_eliminate(lemma, first_eliminated(preparation), kept, &bounder->changed, &multiple);
+    qb_eliminate(lemma, first_span(preparation), kept, &bounder->changed, &multiple);
     bounder->prepared.polynomial = bounder->changed;
   }
   take_squares(bounder, &multiple);
-  if (preparation == QB_RECENTRED && bounder->has_squares) {
-    qb_recentre(lemma, qb_hint_centre(&bounder->hint, lemma->order), &bounder->changed,
-                bounder->moved);
+  if (preparation > QB_AS_IT_IS && preparation < QB_UNBOUNDED_ELIMINATED && bounder->has_squares) {
+    qb_recentre(lemma, first_span(preparation), qb_hint_centre(&bounder->hint, lemma->order),
+                &bounder->changed, bounder->moved);
     bounder->prepared.polynomial = bounder->changed;
     bounder->prepared.coordinates = bounder->moved;
     take_squares(bounder, &multiple);
   }
+}
+
+static bool reaches(const qb_minorant *minorant, const qb_exact *level) {
+  return minorant->unbounded == 0 && qb_compare(&minorant->least, level) >= 0;
 }
 
 // Tries each preparation until the level is reached, and else keeps the best.
@@ -198,7 +203,7 @@ static void find_squares(qb_bounder *bounder) {
   bool boxed = true;
   for (int i = 1; i < lemma->order; i++)
     boxed &= lemma->coordinates[i].span < QB_NONNEGATIVE;
-  const bool useful[QB_PREPARATIONS] = {true, !boxed, !boxed, lemma->order <= SMALL_ORDER};
+  const bool useful[QB_PREPARATIONS] = {true, !boxed, true, !boxed, lemma->order <= SMALL_ORDER};
   qb_preparation best = QB_AS_IT_IS;
   double highest = -INFINITY;
   for (qb_preparation tried = QB_AS_IT_IS; tried < QB_PREPARATIONS; tried++) {
@@ -207,7 +212,8 @@ static void find_squares(qb_bounder *bounder) {
     decompose(bounder, tried, 0);
     // Without squares, the level may be reached and yet no part be bounded any better.
     if ((bounder->has_squares || tried >= QB_UNBOUNDED_ELIMINATED) &&
-        bounder->squared.unbounded == 0 && qb_compare(&bounder->squared.least, &bounder->goal) >= 0)
+        (reaches(&bounder->squared, &bounder->goal) ||
+         (boxed && reaches(&bounder->plain, &bounder->level))))
       return;
     if (bound_whole(&bounder->squared) > highest) {
       highest = bound_whole(&bounder->squared);
@@ -264,7 +270,7 @@ double qb_bound_part(qb_bounder *bounder, int variable, const double range[2], d
   if (!lemma->polynomial.curved)
     return bound;
   if (bounder->preparation >= QB_UNBOUNDED_ELIMINATED &&
-      lemma->coordinates[i].span >= first_eliminated(bounder->preparation))
+      lemma->coordinates[i].span >= first_span(bounder->preparation))
     decompose(bounder, bounder->preparation, i);
   bound = qb_max(bound, bound_part(&bounder->squared, &bounder->prepared, i, range, value));
   if (find_tangent(bounder, i, range))

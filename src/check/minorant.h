@@ -17,23 +17,24 @@ typedef struct qb_minorant {
 // What is done to the polynomial before squares are sought in it, by rising cost.
 typedef enum qb_preparation {
   QB_AS_IT_IS,
-  QB_RECENTRED,
+  QB_UNBOUNDED_RECENTRED,
+  QB_ALL_RECENTRED,
   QB_UNBOUNDED_ELIMINATED,
   QB_ALL_ELIMINATED,
   QB_PREPARATIONS
 } qb_preparation;
 
 typedef struct qb_bounder {
-  const qb_lemma *lemma;
   qb_exact level, goal; // the hint in the scale of the lemma, and in that of `prepared`
   qb_minorant plain;    // of the lemma
   qb_minorant squared;  // of what is left of `prepared` without the hint's squares, if it has any
   qb_minorant tangent;  // the same, plus a tangent to the squares
-  qb_preparation preparation;
-  qb_lemma prepared; // borrows its memory from the lemma and from the next two
+  qb_lemma prepared;    // borrows its memory from the next three
+  const qb_lemma *lemma;
   qb_polynomial changed;
   qb_coordinate *moved;
   qb_hint hint;
+  qb_preparation preparation;
   bool has_squares;
 } qb_bounder;
 

@@ -73,6 +73,20 @@ class CheckerTest(FolderTest):
                     self.assertEqual(code, 1, verdict)
                     self.assertIn(reason, verdict["reason"])
 
+    def test_a_wide_box_costs_a_definite_objective_nothing(self):
+        # 3 (x0 - 1)^2 + the sum of 3 (x[i] - x[i - 1])^2, too long to be eliminated exactly
+        count = 40
+        squares = " ".join(f"+ 12 x{i} ^ 2 - 12 x{i} * x{i + 1}" for i in range(count - 1))
+        bounds = "".join(f"x{i} <= 1e7\n" for i in range(count))
+        model = (
+            f"Minimize\n3 - 6 x0 + [ {squares} + 6 x{count - 1} ^ 2 ] / 2\nBounds\n{bounds}End\n"
+        )
+        proof = (
+            f"model {count} 0 min; node 0; lemma 1; level -1p-30; bound; leaf; claim stalled -1;"
+        )
+        _, verdict = self.check(model, HEADER + lines(proof))
+        self.assertTrue(-(2**-30) <= verdict["bound"] <= 0, verdict)
+
     def test_the_verdict_holds_the_proved_figures(self):
         model, certificate, _ = CASES["gaps"]
         _, verdict = self.check(model, certificate.replace("optimal 100", "time_limit 200"))
