@@ -13,7 +13,7 @@ static const double SLIGHT_TILT = 1e-13, STRONG_TILT = 1e-8;
 static const double TOLERATED_LOSS = 5e-8, TOLERATED_SHARE_OF_ERROR = 0.1;
 // A checker that factors a lemma in floating point loses this many roundings for each variable.
 enum { CHECKER_ROUNDINGS = 4 };
-// It turns to exact elimination on unbounded variables, and on all if there are at most so many.
+// It does better on unbounded variables, on a definite lemma, and on up to so many variables.
 // Then the bound leaves it no more room than this share of max(1, |bound|).
 enum { CHECKER_EXACT_ORDER = 31 };
 static const double CHECKER_ROOM = 1e-9;
@@ -168,11 +168,13 @@ static double certify(qb_convex *convex, const qb_domain *domain, double needed,
 static double room_for_checker(const qb_convex *convex, const qb_domain *domain, double bound) {
   int order = 0;
   double boxed = 0, open = 0;
+  bool is_definite = true;
   for (int j = 0; j < convex->problem->variables; j++) {
     double lower = domain->lower[j], upper = domain->upper[j], size = convex->shape.sizes[j];
     double origin = isfinite(lower) ? lower : isfinite(upper) ? upper : 0;
     double excursion = convex->lemma.center[j] - origin;
     order += lower < upper;
+    is_definite &= size == 0 || convex->shape.under.curvature[j] > 0;
     if (isfinite(upper - lower))
       boxed += size * (upper - lower) * (upper - lower) / 2;
     else
@@ -181,7 +183,7 @@ static double room_for_checker(const qb_convex *convex, const qb_domain *domain,
   double most = CHECKER_ROOM * qb_max(1, fabs(bound));
   boxed = qb_rounding_error(boxed, CHECKER_ROUNDINGS * (order + 1));
   open = qb_rounding_error(open, CHECKER_ROUNDINGS * (order + 1));
-  bool is_beyond_exact = convex->is_checked && order > CHECKER_EXACT_ORDER;
+  bool is_beyond_exact = convex->is_checked && !is_definite && order > CHECKER_EXACT_ORDER;
   double room = qb_min(open, most) + (is_beyond_exact ? boxed : qb_min(boxed, most));
   return room == 0 ? 0 : room + qb_rounding_error(fabs(bound), 1);
 }

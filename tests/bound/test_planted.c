@@ -133,6 +133,7 @@ int main(void) {
       {"singular with large data", 8, 3, 3, 2, INFINITY, 1e4, false},
       {"singular in a wide box", 8, 3, 3, 2, 1e6, 1, false},
       {"definite in a wide box", 8, 3, 12, 1, 1e6, 1e4, false},
+      {"large and definite in a wide box", 60, 20, 90, 1, 1e6, 1, false},
       {"sparse linear", 300, 200, 0, 60, INFINITY, 1, false},
       {"dense linear", 80, 60, 0, 1, INFINITY, 1, false},
       {"sparse singular", 200, 60, 80, 70, INFINITY, 1, false},
