@@ -11,6 +11,9 @@
 // A third sweep saves fewer iterations than it costs.
 static const double SWEEPS = 2;
 
+// About as many cuts as a processor can have under way.
+static const double STRETCHES = 12;
+
 enum { SHORT_CUT = 3 };
 
 // A cut with up to three entries, none on the diagonal: nearly all are. Its multiplier is halved,
@@ -18,7 +21,9 @@ enum { SHORT_CUT = 3 };
 typedef struct short_cut {
   int at[SHORT_CUT];
   real value[SHORT_CUT];
-  real constant, inverse_norm, multiplier, floor;
+  real constant, inverse_norm, multiplier;
+ real freedom; // 1 if the multiplier may be negative, else 0
+ int index; // in the pool
 } short_cut;
 
 typedef struct long_entry {
@@ -29,6 +34,8 @@ typedef struct long_entry {
 typedef struct long_cut {
   size_t first, end;
   real constant, inverse_norm, multiplier, floor;
+ int index;
+ bool on_diagonal; // some entry is
 } long_cut;
 
 typedef struct polyhedron {
@@ -39,7 +46,8 @@ typedef struct polyhedron {
   long_cut *longs;
   long_entry *entries;
   size_t short_count, long_count, entry_count, short_capacity, long_capacity, entry_capacity;
-  bool overlaps; // some cut has an entry that is also clipped
+  bool folds; // some cut has an entry that is constant
+ bool overlaps; // some cut has an entry that is also clipped
 } polyhedron;
 
 static void polyhedron_allocate(polyhedron *p, const qb_lifting *lifting, qb_arena *arena) {
@@ -64,48 +72,41 @@ static bool is_constant_entry(const qb_lifting *lifting, const qb_cut_entry *ent
          lifting->two_valued[entry->line];
 }
 
-static bool is_short(const qb_lifting *lifting, const qb_cuts *pool, const qb_cut *cut) {
-  int count = 0;
-  for (const qb_cut_entry *e = pool->entries + cut->first;
-       e < pool->entries + cut->first + cut->count; e++)
-    if (!is_constant_entry(lifting, e))
-      count += e->line == e->column ? SHORT_CUT + 1 : 1;
-  return count <= SHORT_CUT;
-}
-
 // Appends the cut's entries, and describes it as a long cut.
-static long_cut pack_entries(polyhedron *p, const qb_cuts *pool, const qb_cut *cut, double sigma) {
+static long_cut pack_entries(polyhedron *p, const qb_cuts *pool, size_t index, double inverse_sigma) {
   const qb_lifting *lifting = p->lifting;
-  double constant = cut->constant, norm = 0;
-  size_t first = p->entry_count;
-  for (int k = 0; k < cut->count; k++) {
-    const qb_cut_entry *entry = &pool->entries[cut->first + (size_t)k];
+  const qb_cut *cut = &pool->cuts[index];
+  real unweigh = (real)(1 / lifting->weight), norm = 0;
+  long_cut packed = {.first = p->entry_count,
+                     .constant = (real)cut->constant,
+                     .multiplier = (real)(cut->multiplier * inverse_sigma),
+                     .floor = cut->equation ? -INFINITY : 0,
+                     .index = (int)index};
+  for (size_t e = cut->first; e < cut->first + (size_t)cut->count; e++) {
+    const qb_cut_entry *entry = &pool->entries[e];
     if (is_constant_entry(lifting, entry)) {
-      constant += entry->value;
+      packed.constant += (real)entry->value;
+      p->folds = true;
       continue;
     }
     bool on_diagonal = entry->line == entry->column;
-    double value = entry->line == 0 ? entry->value / lifting->weight : entry->value;
-    double share = on_diagonal ? value : value / 2;
+    real value = (real)entry->value * (entry->line == 0 ? unweigh : 1);
+    real share = on_diagonal ? value : value / 2;
     norm += value * share;
+    packed.on_diagonal |= on_diagonal;
     p->overlaps |= on_diagonal != (entry->line >= lifting->clipped);
-    p->entries[p->entry_count++] = (long_entry){
-        (int)qb_at(entry->line, entry->column, lifting->stride), (real)value, (real)share};
+    p->entries[p->entry_count++] = (long_entry){(int)qb_at(entry->line, entry->column, lifting->stride), value, share};
   }
-  bool usable = norm > FLT_EPSILON * FLT_EPSILON;
-  return (long_cut){first,
-                    p->entry_count,
-                    (real)constant,
-                    usable ? (real)(1 / norm) : 0,
-                    (real)(cut->multiplier / sigma),
-                    cut->equation ? -INFINITY : 0};
+  packed.end = p->entry_count;
+  packed.inverse_norm = norm > FLT_EPSILON * FLT_EPSILON ? 1 / norm : 0;
+  return packed;
 }
 
 static short_cut shorten(const polyhedron *p, const long_cut *cut) {
   short_cut packed = {.constant = cut->constant,
                       .inverse_norm = cut->inverse_norm / 2,
                       .multiplier = cut->multiplier / 2,
-                      .floor = cut->floor};
+                      .freedom = cut->floor < 0 ? 1 : 0, .index = cut->index};
   // Unused entries point at a spare line, at varying places so that they do not wait for each
   // other.
   int spare = (int)qb_at(p->lifting->order, (int)(p->short_count % 7) * 2, p->lifting->stride);
@@ -117,23 +118,29 @@ static short_cut shorten(const polyhedron *p, const long_cut *cut) {
   return packed;
 }
 
+static void load_cut(polyhedron *p, long_cut cut) {
+  if (cut.on_diagonal || cut.end - cut.first > SHORT_CUT) {
+    p->longs[p->long_count++] = cut;
+    return;
+  }
+  p->shorts[p->short_count] = shorten(p, &cut);
+  p->short_count++;
+  p->entry_count = cut.first;
+}
+
 static bool polyhedron_load_cuts(polyhedron *p, const qb_cuts *pool, double sigma) {
   p->short_count = p->long_count = p->entry_count = 0;
-  p->overlaps = false;
+  p->overlaps = p->folds = false;
   if (!QB_RESERVE(p->shorts, p->short_capacity, pool->count) ||
       !QB_RESERVE(p->longs, p->long_capacity, pool->count) ||
       !QB_RESERVE(p->entries, p->entry_capacity, pool->entry_count))
     return false;
-  for (size_t k = 0; k < pool->count; k++) {
-    long_cut cut = pack_entries(p, pool, &pool->cuts[k], sigma);
-    if (is_short(p->lifting, pool, &pool->cuts[k])) {
-      p->shorts[p->short_count] = shorten(p, &cut);
-      p->short_count++;
-      p->entry_count = cut.first;
-    } else {
-      p->longs[p->long_count++] = cut;
-    }
-  }
+  // Neighbours in the pool tend to share an entry, and each would wait for the one before it. So
+  // the sweep takes them in turn from several stretches of the pool.
+  size_t stretch = pool->count / (size_t)STRETCHES + 1;
+  for (size_t first = 0; first < stretch; first++)
+    for (size_t k = first; k < pool->count; k += stretch)
+      load_cut(p, pack_entries(p, pool, k, 1 / sigma));
   return true;
 }
 
@@ -150,13 +157,13 @@ static void move_constant_entries(qb_relaxation *relaxation, double sign) {
   }
 }
 
+// The cuts must have been loaded.
 static void polyhedron_start(polyhedron *p, qb_relaxation *relaxation, double sigma) {
   const qb_lifting *lifting = p->lifting;
-  move_constant_entries(relaxation, -1);
+  if (p->folds) move_constant_entries(relaxation, -1);
   for (int i = 1; i < lifting->clipped; i++)
     p->diagonal[i] = (real)(relaxation->diagonal[i] / sigma);
-  p->diagonal[0] = 0;
-  move_constant_entries(relaxation, 1);
+  p->diagonal[0] = 0; if (p->folds) move_constant_entries(relaxation, 1);
   for (size_t at = 0; at < qb_clipped_at(lifting, lifting->order, 0); at++) {
     p->clipping[at] = (real)(relaxation->clipping[at] / (2 * sigma));
     p->floors[at] = relaxation->zero[at] == QB_NOT_ZERO ? 0 : -INFINITY;
@@ -174,15 +181,13 @@ static void polyhedron_store(const polyhedron *p, qb_relaxation *relaxation, dou
   relaxation->diagonal[0] *= lifting->weight * lifting->weight;
   for (size_t at = 0; at < qb_clipped_at(lifting, lifting->order, 0); at++)
     relaxation->clipping[at] = 2 * power * (real)(mantissa * p->clipping[at]);
-  const short_cut *next_short = p->shorts;
-  const long_cut *next_long = p->longs;
-  for (size_t k = 0; k < relaxation->pool.count; k++) {
-    qb_cut *cut = &relaxation->pool.cuts[k];
-    real multiplier = is_short(lifting, &relaxation->pool, cut) ? 2 * next_short++->multiplier
-                                                                : next_long++->multiplier;
-    cut->multiplier = power * (real)(mantissa * multiplier);
-  }
-  move_constant_entries(relaxation, 1);
+  qb_cut *cuts = relaxation->pool.cuts;
+  for (size_t k = 0; k < p->short_count; k++)
+    cuts[p->shorts[k].index].multiplier = 2 * power * (real)(mantissa * p->shorts[k].multiplier);
+  for (size_t k = 0; k < p->long_count; k++)
+    cuts[p->longs[k].index].multiplier = power * (real)(mantissa * p->longs[k].multiplier);
+  if (p->folds)
+    move_constant_entries(relaxation, 1);
 }
 
 // ---- The projection ----
@@ -236,8 +241,7 @@ QB_VECTORISED static void sweep_short_cuts(short_cut *restrict cuts, size_t coun
     real slack =
         (cut->constant + cut->value[0] * first) + (cut->value[1] * second + cut->value[2] * third);
     real wanted = cut->multiplier - slack * cut->inverse_norm;
-    real multiplier = wanted > cut->floor ? wanted : cut->floor;
-    real change = multiplier - cut->multiplier;
+    real least = cut->freedom * wanted, multiplier = wanted > least ? wanted : least; real change = multiplier - cut->multiplier;
     cut->multiplier = multiplier;
     matrix[cut->at[0]] = first + change * cut->value[0];
     matrix[cut->at[1]] = second + change * cut->value[1];

@@ -19,6 +19,7 @@ typedef struct shape {
 
 static const shape BOX = {0.7, 4, 20, 0, true, true, false};
 static const shape KNAPSACK = {0.5, 7, 10, 0, false, false, false};
+static const shape KNAPSACKS = {0.5, 2.5, 10, 0, false, false, false};
 static const shape CONTINUOUS_ROWS = {2, 1.5, 20, 4, true, false, true};
 static const shape CLIPPED = {5, 3, 20, 3, true, false, false};
 
@@ -30,9 +31,12 @@ static const double HEAVY = 4;
 static shape shape_of(const qb_lifting *lifting) {
   if (lifting->clipped < lifting->size)
     return CLIPPED;
+  int slacks = lifting->order - lifting->size;
+  if (qb_lifting_is_discrete(lifting) && slacks > 0 && lifting->weight >= HEAVY)
+    return lifting->structure->slack_count == 1 ? KNAPSACK : KNAPSACKS;
   if (qb_lifting_is_discrete(lifting))
-    return lifting->order > lifting->size && lifting->weight >= HEAVY ? KNAPSACK : BOX;
-  return lifting->order > lifting->size || lifting->equality_count > 0 ? CONTINUOUS_ROWS : BOX;
+    return BOX;
+  return slacks > 0 || lifting->equality_count > 0 ? CONTINUOUS_ROWS : BOX;
 }
 
 static double objective_norm(const qb_lifting *lifting) {

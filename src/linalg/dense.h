@@ -40,7 +40,8 @@ void qb_gram_double(int lines, int order, const double *a, double *s, int stride
 // How many reals and how many ints of work memory an eigendecomposition takes.
 size_t qb_eigen_work(int order);
 size_t qb_eigen_integer_work(int order);
-// Replaces s with its eigenvectors, one on each line, by increasing eigenvalue.
+// Replaces s with its eigenvectors, one on each line, by increasing eigenvalue. The padding of
+// the lines may be overwritten.
 bool qb_eigen_float(int order, float *s, int stride, float *values, float *work, int *integers);
 bool qb_eigen_double(int order, double *s, int stride, double *values, double *work, int *integers);
 

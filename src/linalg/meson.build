@@ -1,5 +1,6 @@
 solving_sources += files(
   'dense.c',
+  'small_eigen.c',
   'tiles.c',
   'vector.c',
 )

@@ -1,0 +1,17 @@
+// The eigendecomposition of a small float matrix: Householder reflections, then implicit QL steps.
+//
+// LAPACK's divide and conquer spends most of its time at these orders in scalar code. Here every
+// update runs over whole vectors of a line, so the stride must be a multiple of 16.
+#ifndef QB_LINALG_SMALL_EIGEN_H
+#define QB_LINALG_SMALL_EIGEN_H
+
+#include <stdbool.h>
+
+// The order up to which this measured faster than LAPACK.
+enum { QB_SMALL_EIGEN_ORDER = 192 };
+
+// As qb_eigen_float, but it overwrites the other triangle and the padding too. `work` holds
+// order + 4 lines of the order rounded up to a multiple of 16.
+bool qb_small_eigen(int order, float *s, int stride, float *values, float *work);
+
+#endif
