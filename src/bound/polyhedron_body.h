@@ -22,8 +22,8 @@ typedef struct short_cut {
   int at[SHORT_CUT];
   real value[SHORT_CUT];
   real constant, inverse_norm, multiplier;
- real freedom; // 1 if the multiplier may be negative, else 0
- int index; // in the pool
+  real freedom; // 1 if the multiplier may be negative, else 0
+  int index;    // in the pool
 } short_cut;
 
 typedef struct long_entry {
@@ -34,8 +34,8 @@ typedef struct long_entry {
 typedef struct long_cut {
   size_t first, end;
   real constant, inverse_norm, multiplier, floor;
- int index;
- bool on_diagonal; // some entry is
+  int index;
+  bool on_diagonal; // some entry is
 } long_cut;
 
 typedef struct polyhedron {
@@ -46,8 +46,8 @@ typedef struct polyhedron {
   long_cut *longs;
   long_entry *entries;
   size_t short_count, long_count, entry_count, short_capacity, long_capacity, entry_capacity;
-  bool folds; // some cut has an entry that is constant
- bool overlaps; // some cut has an entry that is also clipped
+  bool folds;    // some cut has an entry that is constant
+  bool overlaps; // some cut has an entry that is also clipped
 } polyhedron;
 
 static void polyhedron_allocate(polyhedron *p, const qb_lifting *lifting, qb_arena *arena) {
@@ -73,7 +73,8 @@ static bool is_constant_entry(const qb_lifting *lifting, const qb_cut_entry *ent
 }
 
 // Appends the cut's entries, and describes it as a long cut.
-static long_cut pack_entries(polyhedron *p, const qb_cuts *pool, size_t index, double inverse_sigma) {
+static long_cut pack_entries(polyhedron *p, const qb_cuts *pool, size_t index,
+                             double inverse_sigma) {
   const qb_lifting *lifting = p->lifting;
   const qb_cut *cut = &pool->cuts[index];
   real unweigh = (real)(1 / lifting->weight), norm = 0;
@@ -95,7 +96,8 @@ static long_cut pack_entries(polyhedron *p, const qb_cuts *pool, size_t index, d
     norm += value * share;
     packed.on_diagonal |= on_diagonal;
     p->overlaps |= on_diagonal != (entry->line >= lifting->clipped);
-    p->entries[p->entry_count++] = (long_entry){(int)qb_at(entry->line, entry->column, lifting->stride), value, share};
+    p->entries[p->entry_count++] =
+        (long_entry){(int)qb_at(entry->line, entry->column, lifting->stride), value, share};
   }
   packed.end = p->entry_count;
   packed.inverse_norm = norm > FLT_EPSILON * FLT_EPSILON ? 1 / norm : 0;
@@ -106,7 +108,8 @@ static short_cut shorten(const polyhedron *p, const long_cut *cut) {
   short_cut packed = {.constant = cut->constant,
                       .inverse_norm = cut->inverse_norm / 2,
                       .multiplier = cut->multiplier / 2,
-                      .freedom = cut->floor < 0 ? 1 : 0, .index = cut->index};
+                      .freedom = cut->floor < 0 ? 1 : 0,
+                      .index = cut->index};
   // Unused entries point at a spare line, at varying places so that they do not wait for each
   // other.
   int spare = (int)qb_at(p->lifting->order, (int)(p->short_count % 7) * 2, p->lifting->stride);
@@ -160,10 +163,13 @@ static void move_constant_entries(qb_relaxation *relaxation, double sign) {
 // The cuts must have been loaded.
 static void polyhedron_start(polyhedron *p, qb_relaxation *relaxation, double sigma) {
   const qb_lifting *lifting = p->lifting;
-  if (p->folds) move_constant_entries(relaxation, -1);
+  if (p->folds)
+    move_constant_entries(relaxation, -1);
   for (int i = 1; i < lifting->clipped; i++)
     p->diagonal[i] = (real)(relaxation->diagonal[i] / sigma);
-  p->diagonal[0] = 0; if (p->folds) move_constant_entries(relaxation, 1);
+  p->diagonal[0] = 0;
+  if (p->folds)
+    move_constant_entries(relaxation, 1);
   for (size_t at = 0; at < qb_clipped_at(lifting, lifting->order, 0); at++) {
     p->clipping[at] = (real)(relaxation->clipping[at] / (2 * sigma));
     p->floors[at] = relaxation->zero[at] == QB_NOT_ZERO ? 0 : -INFINITY;
@@ -241,7 +247,8 @@ QB_VECTORISED static void sweep_short_cuts(short_cut *restrict cuts, size_t coun
     real slack =
         (cut->constant + cut->value[0] * first) + (cut->value[1] * second + cut->value[2] * third);
     real wanted = cut->multiplier - slack * cut->inverse_norm;
-    real least = cut->freedom * wanted, multiplier = wanted > least ? wanted : least; real change = multiplier - cut->multiplier;
+    real least = cut->freedom * wanted, multiplier = wanted > least ? wanted : least;
+    real change = multiplier - cut->multiplier;
     cut->multiplier = multiplier;
     matrix[cut->at[0]] = first + change * cut->value[0];
     matrix[cut->at[1]] = second + change * cut->value[1];

@@ -138,8 +138,10 @@ static bool start(void *object, double sigma) {
 
   load_cost(s);
   cone_start(&s->cone, s->relaxation);
-  s->anderson.length = 0; if (!load_cuts(s)) return false;
- polyhedron_start(&s->polyhedron, s->relaxation, sigma);
+  s->anderson.length = 0;
+  if (!load_cuts(s))
+    return false;
+  polyhedron_start(&s->polyhedron, s->relaxation, sigma);
   if (s->relaxation->rank > 0)
     start_warm(s, entries);
   else

@@ -77,8 +77,8 @@ size_t qb_eigen_integer_work(int order) {
 
 bool qb_eigen_float(int order, float *s, int stride, float *values, float *work, int *integers) {
   if (order <= QB_SMALL_EIGEN_ORDER && stride % 16 == 0)
- return qb_small_eigen(order, s, stride, values, work);
- return LAPACKE_ssyevd_work(LAPACK_COL_MAJOR, 'V', 'L', order, s, stride, values, work,
+    return qb_small_eigen(order, s, stride, values, work);
+  return LAPACKE_ssyevd_work(LAPACK_COL_MAJOR, 'V', 'L', order, s, stride, values, work,
                              (int)qb_eigen_work(order), integers,
                              (int)qb_eigen_integer_work(order)) == 0;
 }

@@ -122,7 +122,8 @@ QB_VECTORISED static void chase(const reduction *r, int first, int last) {
   float *diagonal = r->diagonal, *beside = r->beside, *basis = r->basis;
   int length = r->length;
   float ratio = (diagonal[first + 1] - diagonal[first]) / (2 * beside[first]);
-  float shift = diagonal[first] - beside[first] / (ratio + copysignf(sqrtf(ratio * ratio + 1), ratio));
+  float shift =
+      diagonal[first] - beside[first] / (ratio + copysignf(sqrtf(ratio * ratio + 1), ratio));
   float kept = diagonal[last] - shift, sine = 1, cosine = 1, moved = 0;
   for (int i = last - 1; i >= first; i--) {
     float bulge = sine * beside[i], link = cosine * beside[i];
@@ -131,7 +132,8 @@ QB_VECTORISED static void chase(const reduction *r, int first, int last) {
     beside[i + 1] = norm;
     sine = vanished ? 0 : bulge / norm;
     cosine = vanished ? 1 : kept / norm;
-    float below = diagonal[i + 1] - moved, turned = (diagonal[i] - below) * sine + cosine * (2 * link);
+    float below = diagonal[i + 1] - moved,
+          turned = (diagonal[i] - below) * sine + cosine * (2 * link);
     moved = sine * turned;
     diagonal[i + 1] = below + moved;
     kept = cosine * turned - link;

@@ -11,7 +11,7 @@ static const double EQUALITY_WIDTH = 1e-9;
 static const double NOISE = 1e4;
 // The weight of coordinate 0 for a box, or this many times the objective's tilt if that is more.
 static const double BOX_WEIGHT = 2.5;
-static const double TILT_WEIGHT = 1.3;
+static const double TILT_WEIGHT = 1;
 
 enum {
   VECTOR = 16,    // floats in the widest vector

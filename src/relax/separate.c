@@ -4,8 +4,8 @@
 
 // Products of two bounds and triangles come in millions, so only clear violations are taken, and
 // only so many for each coordinate at one check.
-static const double BOX_VIOLATION = 1e-3;
-static const double BOX_CUTS_PER_COORDINATE = 15;
+static const double BOX_VIOLATION = 3e-3;
+static const double BOX_CUTS_PER_COORDINATE = 10;
 // Products with a row are few and decide the bound.
 static const double ROW_VIOLATION = 1e-5;
 

@@ -15,9 +15,9 @@
 static const double EXACT_AT_START = 20;
 // A node is lifted again once fixing has taken this share of its box.
 static const double RELIFT_GAIN = 0.15;
-// Heuristics get this many multiply-adds for each entry of Y and iteration: about a tenth of the
+// Heuristics get this many multiply-adds for each entry of Y and iteration: about a fifth of the
 // time at the root, where the optimum should be found, and less below it.
-static const double ROOT_HEURISTIC_WORK = 7;
+static const double ROOT_HEURISTIC_WORK = 15;
 static const double HEURISTIC_WORK = 2;
 // Float iterations leave a bound uncertain by about this share of the objective's norm.
 static const double FLOAT_NOISE = 1e-4;

@@ -2,6 +2,8 @@
 
 #include "base/numeric.h"
 
+#include "search/ray.h"
+
 #include <string.h>
 
 // Tightening takes two linear programs for each quantity, which is too many beyond this.
@@ -180,6 +182,22 @@ static qb_convex_result underestimate(qb_polyhedral *polyhedral, qb_node *node) 
   return result;
 }
 
+// Pairs and integers can hide a ray until a node has settled them.
+static void try_ray(qb_polyhedral *polyhedral, qb_convex_result result) {
+  qb_tree *tree = polyhedral->tree;
+  const qb_request *request = &tree->request;
+  const qb_problem *problem = request->problem;
+  if (isfinite(tree->incumbent.value) &&
+      qb_ray_prove(problem, tree->incumbent.x, result.ray, request->trail, request->watch)) {
+    tree->unbounded = true;
+  } else if (result.point && qb_problem_feasible(problem, result.point) &&
+             qb_ray_prove(problem, result.point, result.ray, request->trail, request->watch)) {
+    // The ray starts at the incumbent, so this point replaces it even if it is worse.
+    tree->incumbent.value = INFINITY;
+    tree->unbounded = qb_incumbent_offer(&tree->incumbent, problem, result.point);
+  }
+}
+
 // Returns whether the domain is now bounded.
 static bool enclose(qb_polyhedral *polyhedral, qb_node *node) {
   qb_tree *tree = polyhedral->tree;
@@ -210,7 +228,9 @@ bool qb_polyhedral_bound(qb_polyhedral *polyhedral, qb_node *node, qb_advice *ad
   bool closed = node->bound >= qb_tree_cutoff(polyhedral->tree);
   note_outcome(&polyhedral->underestimating, closed);
   *advice = (qb_advice){result.point, result.error};
-  if (closed)
+  if (result.ray)
+    try_ray(polyhedral, result);
+  if (closed || polyhedral->tree->unbounded)
     return false;
   if (!bounded) {
     bounded = enclose(polyhedral, node);

@@ -54,7 +54,8 @@ static qb_code presolve(qb_worker *worker, qb_node *root, qb_error *error) {
   bool feasible = qb_propagate(problem, domain, request->trail);
   if (feasible)
     QB_TRY(qb_structure_find(problem, domain, repeated, &tree->structure, error));
-  if (feasible && !qb_domain_is_bounded(problem, domain))
+  if (feasible && !qb_domain_is_bounded(problem, domain) &&
+      !qb_convex_settles(worker->polyhedral.convex, domain, request->watch))
     feasible =
         qb_tighten_enclose(worker->polyhedral.tightener, domain, request->trail, request->watch);
   if (!feasible)

@@ -59,7 +59,8 @@ static qb_status obstacle(const qb_tree *tree) {
 // Returns the status for the case that the gap is still open.
 static qb_status visit_queue(qb_worker *worker) {
   qb_tree *tree = worker->tree;
-  while (tree->endless < 0 && qb_queue_bound(&tree->queue) < qb_tree_cutoff(tree)) {
+  while (tree->endless < 0 && !tree->unbounded &&
+         qb_queue_bound(&tree->queue) < qb_tree_cutoff(tree)) {
     qb_status status = obstacle(tree);
     if (status != QB_STATUS_STALLED)
       return status;
@@ -110,6 +111,9 @@ qb_code qb_search_run(const qb_request *request, double *x, qb_outcome *outcome,
   if (code == QB_OK) {
     *outcome = conclude(&tree, visit_queue(&worker));
     record_open_nodes(&tree);
+    if (outcome->status == QB_STATUS_STALLED && outcome->bound == -INFINITY)
+      qb_log_line(&request->options->log, QB_LOG_WARNING,
+                  "no bound could be proved; finite bounds on all variables would give one");
   }
   if (code == QB_OK && tree.endless >= 0)
     code = qb_fail(error, QB_ERROR_UNSUPPORTED,

@@ -126,7 +126,7 @@ static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
   if (is_closed(worker, node))
     return QB_CLOSE;
   bool relax = qb_polyhedral_bound(&worker->polyhedral, node, advice);
-  if (is_closed(worker, node))
+  if (is_closed(worker, node) || tree->unbounded)
     return QB_CLOSE;
   if (!relax)
     return qb_watch_stopped(tree->request.watch) ? QB_DEFER : QB_BRANCH;
