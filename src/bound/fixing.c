@@ -15,6 +15,7 @@ static const double RADIUS_MARGIN = 1 + 1e-6;
 
 qb_fixing qb_fixing_make(const qb_lifting *lifting, qb_arena *arena) {
   qb_fixing fixing = {.lower = QB_TAKE(arena, double, lifting->capacity)};
+  fixing.variance = QB_TAKE(arena, double, lifting->capacity);
   fixing.upper = QB_TAKE(arena, double, lifting->capacity);
   return fixing;
 }
@@ -78,17 +79,20 @@ QB_VECTORISED static void measure_extents(qb_fixing *fixing, const qb_dual *dual
       centre -= line[j] * offset[j];
       square += line[j] * line[j];
     }
+    fixing->variance[i + 1] = square;
     narrow(fixing, lifting, i + 1, centre, reach * sqrt(square));
   }
 }
 
 void qb_fixing_find(qb_fixing *fixing, qb_dual *dual, double cutoff) {
-  *fixing = (qb_fixing){.lower = fixing->lower, .upper = fixing->upper};
+  *fixing =
+      (qb_fixing){.lower = fixing->lower, .upper = fixing->upper, .variance = fixing->variance};
   double gap = cutoff - dual->best.estimate;
   if (!(gap > 0) || isinf(gap))
     return;
   double room = cutoff - qb_dual_prove(dual, GAP_SPENT * gap / (1 + dual->trace.bound));
-  if (room > 0 && isfinite(room))
+  fixing->measured = room > 0 && isfinite(room);
+  if (fixing->measured)
     measure_extents(fixing, dual, room);
 }
 

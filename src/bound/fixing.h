@@ -10,6 +10,8 @@
 
 typedef struct qb_fixing {
   double *lower, *upper; // the narrowed range of each coordinate's variable; they may cross
+  double *variance;      // for each coordinate, the square of the ellipsoid's extent at unit room
+  bool measured;         // whether there was an ellipsoid
   int moved;             // how many sides
   double gain;           // the share of the box that goes, as a mean over the variables
   bool empty;

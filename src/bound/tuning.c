@@ -9,26 +9,30 @@ static const double LARGEST_CHANGE = 1.5;
 // It stays within this factor of a cold start's, where float still resolves both parts of W.
 static const double SIGMA_RANGE = 1e3;
 
-// What measured fastest on the public sets, for each shape of relaxation. A cold start takes
-// sigma = beta |C| / order, less by the square of the weight of coordinate 0 where that is heavy.
-typedef struct shape {
-  double beta, balance;
-  int interval, acceleration;
-  bool triangles, mixing, patient;
-} shape;
-
-static const shape BOX = {0.7, 4, 20, 0, true, true, false};
-static const shape KNAPSACK = {0.5, 7, 10, 0, false, false, false};
-static const shape KNAPSACKS = {0.5, 2.5, 10, 0, false, false, false};
-static const shape CONTINUOUS_ROWS = {2, 1.5, 20, 4, true, false, true};
-static const shape CLIPPED = {5, 3, 20, 3, true, false, false};
+// What measured fastest on the public sets, for each shape of relaxation. Here `sigma` is in units
+// of |C| / order, and a heavy coordinate 0 lowers it by the square of its weight.
+static const qb_tuning BOX = {
+    .sigma = 0.7, .balance = 4, .interval = 20, .look_back = 3, .triangles = true, .mixing = true};
+static const qb_tuning KNAPSACK = {
+    .sigma = 0.5, .balance = 7, .interval = 10, .look_back = 2, .by_stiffness = true};
+static const qb_tuning KNAPSACKS = {
+    .sigma = 0.5, .balance = 2.5, .interval = 10, .look_back = 2, .by_stiffness = true};
+static const qb_tuning CONTINUOUS_ROWS = {.sigma = 2,
+                                          .balance = 1.5,
+                                          .interval = 20,
+                                          .look_back = 3,
+                                          .acceleration = 4,
+                                          .triangles = true,
+                                          .patient = true};
+static const qb_tuning CLIPPED = {
+    .sigma = 5, .balance = 3, .interval = 20, .look_back = 3, .acceleration = 3, .triangles = true};
 
 // The weight of coordinate 0 up to which beta holds as it stands.
 static const double LIGHT = 2.5;
 // From this weight on, the linear part decides and triangles gain less than they cost.
 static const double HEAVY = 4;
 
-static shape shape_of(const qb_lifting *lifting) {
+static qb_tuning shape_of(const qb_lifting *lifting) {
   if (lifting->clipped < lifting->size)
     return CLIPPED;
   int slacks = lifting->order - lifting->size;
@@ -50,16 +54,11 @@ static double objective_norm(const qb_lifting *lifting) {
 }
 
 qb_tuning qb_tune(const qb_lifting *lifting) {
-  shape chosen = shape_of(lifting);
-  double norm = objective_norm(lifting), excess = qb_max(1, lifting->weight / LIGHT);
-  return (qb_tuning){.norm = norm,
-                     .sigma = chosen.beta * norm / (lifting->order * excess * excess),
-                     .balance = chosen.balance,
-                     .interval = chosen.interval,
-                     .acceleration = chosen.acceleration,
-                     .triangles = chosen.triangles,
-                     .mixing = chosen.mixing,
-                     .patient = chosen.patient};
+  qb_tuning tuning = shape_of(lifting);
+  double excess = qb_max(1, lifting->weight / LIGHT);
+  tuning.norm = objective_norm(lifting);
+  tuning.sigma *= tuning.norm / (lifting->order * excess * excess);
+  return tuning;
 }
 
 // The dual iterate's steps grow with sigma and the primal one's shrink. The one that keeps moving

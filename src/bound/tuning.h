@@ -9,10 +9,12 @@ typedef struct qb_tuning {
   double sigma;     // for a cold start
   double balance;   // how many times as far as the primal iterate the dual one should move
   int interval;     // iterations from one check to the next
+  int look_back;    // checks over which the gain is judged, as the bound is not monotone
   int acceleration; // iterations from one Anderson step to the next; 0 for none
   bool triangles;
   bool mixing;  // try the diagonal's multipliers of mixing.h too
-  bool patient; // branching gains little, so wait for a relaxation that promises to close the node
+  bool patient; // branching gains little, so wait for an iterate that promises to close the node
+  bool by_stiffness; // branch by the dual matrix, not by the covariance
 } qb_tuning;
 
 qb_tuning qb_tune(const qb_lifting *lifting);

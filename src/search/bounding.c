@@ -6,6 +6,7 @@
 #include "bound/splitting.h"
 #include "bound/tuning.h"
 #include "relax/separate.h"
+#include "search/blame.h"
 #include "search/memo.h"
 #include "search/pace.h"
 
@@ -40,6 +41,8 @@ struct qb_bounding {
   qb_dual dual;
   qb_mixing mixing;
   qb_fixing fixing;
+  float *covariance;
+  double *blame;
   qb_memo lemma; // the proof of the node's bound
   void *splitting[PRECISIONS];
   qb_arena arena;
@@ -66,6 +69,8 @@ qb_bounding *qb_bounding_new(qb_tree *tree, qb_primal *primal) {
   b->dual = qb_dual_make(&b->relaxation, &b->arena);
   b->mixing = qb_mixing_make(lifting, &b->arena);
   b->fixing = qb_fixing_make(lifting, &b->arena);
+  b->covariance = QB_TAKE(&b->arena, float, qb_padded_entries(lifting));
+  b->blame = QB_TAKE(&b->arena, double, tree->request.problem->variables);
   if (b->arena.failed) {
     qb_bounding_free(b);
     return NULL;
@@ -82,14 +87,6 @@ void qb_bounding_free(qb_bounding *bounding) {
   qb_memo_free(&bounding->lemma);
   qb_arena_free(&bounding->arena);
   free(bounding);
-}
-
-const qb_relaxation *qb_bounding_relaxation(const qb_bounding *bounding) {
-  return &bounding->relaxation;
-}
-
-const qb_spread *qb_bounding_spread(const qb_bounding *bounding) {
-  return &bounding->spread;
 }
 
 // ---- Iterating ----
@@ -109,7 +106,8 @@ static void start_splitting(qb_bounding *b, int precision) {
 
 static void begin(qb_bounding *b, qb_node *node) {
   b->node = node;
-  b->drifts = false;
+  b->drifts = b->fixing.measured = false;
+  b->spread.rank = 0;
   b->iterations = b->fixing.moved = 0;
   qb_memo_begin(&b->lemma);
   qb_relax(&b->relaxation, &node->domain);
@@ -285,4 +283,15 @@ qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node) {
   }
   hand_on_warm_start(bounding);
   return verdict;
+}
+
+qb_advice qb_bounding_advice(qb_bounding *bounding) {
+  if (bounding->spread.rank == 0)
+    return (qb_advice){0};
+  if (bounding->tuning.by_stiffness && bounding->fixing.measured)
+    qb_blame_stiffness(&bounding->relaxation.lifting, &bounding->fixing, bounding->blame);
+  else
+    qb_blame_covariance(&bounding->relaxation, &bounding->spread, bounding->covariance,
+                        bounding->blame);
+  return (qb_advice){bounding->spread.mean, bounding->blame};
 }

@@ -3,8 +3,7 @@
 #define QB_SEARCH_BOUNDING_H
 
 #include "primal/primal.h"
-#include "relax/spread.h"
-#include "search/tree.h"
+#include "search/branch.h"
 
 typedef struct qb_bounding qb_bounding;
 
@@ -22,8 +21,7 @@ void qb_bounding_free(qb_bounding *bounding);
 // domain must be bounded, with some variable free.
 qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node);
 
-// The last node's relaxation and its solution, for branching.
-const qb_relaxation *qb_bounding_relaxation(const qb_bounding *bounding);
-const qb_spread *qb_bounding_spread(const qb_bounding *bounding);
+// After QB_BRANCH: where to split. It holds until the next node is bounded.
+qb_advice qb_bounding_advice(qb_bounding *bounding);
 
 #endif

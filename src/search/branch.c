@@ -1,9 +1,6 @@
 #include "search/branch.h"
 
 #include "base/numeric.h"
-#include "linalg/dense.h"
-
-#include <string.h>
 
 // Splitting a range gains far less than fixing a variable, so beside integers it counts this much.
 static const double CONTINUOUS_SHARE = 0.1;
@@ -15,35 +12,6 @@ static const double NARROWEST = 1e-13;
 static const double SMALLEST_WIDTH = 1e-60;
 // A value this near to a whole number, or a product this near to 0, is taken to be there.
 static const double SETTLED = 1e-6;
-// What a variable's own variance counts, in mean entries of the objective. It decides for
-// variables that are in no product.
-static const double VARIANCE_SHARE = 1;
-
-void qb_blame_covariance(const qb_relaxation *relaxation, const qb_spread *spread,
-                         float *covariance, double *blame) {
-  const qb_lifting *lifting = &relaxation->lifting;
-  int size = lifting->size, stride = lifting->stride;
-  memset(blame, 0, (size_t)lifting->problem->variables * sizeof *blame);
-  qb_gram_float(spread->rank, size, spread->centred, covariance, stride);
-  double total = DBL_MIN;
-  for (int i = 1; i < size; i++) {
-    total += fabs(lifting->objective[i]);
-    for (int j = i; j < size; j++) {
-      double entry = covariance[qb_at(i, j, stride)],
-             cost = lifting->objective[qb_at(i, j, stride)];
-      // In a cut all entries matter alike, as the fixed vertex is one like any other.
-      double error = lifting->structure->mirrored ? entry * entry : fabs(entry * cost);
-      total += fabs(cost);
-      blame[lifting->quantity[i]] += error;
-      blame[lifting->quantity[j]] += i == j ? 0 : error;
-    }
-  }
-  for (int i = 1; i < size && !lifting->structure->mirrored; i++) {
-    int j = lifting->quantity[i];
-    if (lifting->two_valued[i] || lifting->problem->integer[j] || lifting->problem->paired[j])
-      blame[j] += VARIANCE_SHARE * total / size / size * covariance[qb_at(i, i, stride)];
-  }
-}
 
 static bool is_discrete(const qb_problem *problem, int j) {
   return problem->integer[j] || problem->at_ends[j];

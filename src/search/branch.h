@@ -2,7 +2,6 @@
 #ifndef QB_SEARCH_BRANCH_H
 #define QB_SEARCH_BRANCH_H
 
-#include "relax/spread.h"
 #include "search/tree.h"
 
 // What a relaxation advises: a point near its solution, and how much of its error each variable
@@ -11,11 +10,6 @@ typedef struct qb_advice {
   const double *point; // NULL if there is no advice
   const double *blame;
 } qb_advice;
-
-// Blames each variable for its line of the covariance Y - y y'. `covariance` is work memory for a
-// matrix over the coordinates.
-void qb_blame_covariance(const qb_relaxation *relaxation, const qb_spread *spread,
-                         float *covariance, double *blame);
 
 // Returns false if no range is wide enough to split.
 bool qb_choose_branch(const qb_problem *problem, const qb_domain *domain, qb_advice advice,

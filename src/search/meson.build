@@ -1,4 +1,5 @@
 solving_sources += files(
+  'blame.c',
   'bounding.c',
   'branch.c',
   'memo.c',

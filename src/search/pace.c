@@ -2,9 +2,6 @@
 
 #include "base/numeric.h"
 
-// The gain per check is taken over this many checks, as the bound is not monotone while cuts
-// arrive.
-static const double LOOK_BACK = 3;
 // A node goes on while this many such gains would reach the cutoff.
 static const double LOOK_AHEAD = 6;
 // No node gets more checks than this, however it promises.
@@ -23,13 +20,13 @@ void qb_pace_note(qb_pace *pace, double bound, double value) {
 // The gain of the iterate's value counts too, as it shows a rising relaxation while new cuts hold
 // the bound back. A patient node also trusts the value itself.
 bool qb_pace_is_too_slow(const qb_pace *pace, const qb_tuning *tuning, double cutoff) {
-  if (pace->checks <= LOOK_BACK)
+  if (pace->checks <= tuning->look_back)
     return false;
   int now = (pace->checks - 1) % QB_PACE_MEMORY;
-  int then = (pace->checks - 1 - (int)LOOK_BACK) % QB_PACE_MEMORY;
+  int then = (pace->checks - 1 - tuning->look_back) % QB_PACE_MEMORY;
   double gain =
       qb_max(pace->bounds[now] - pace->bounds[then], pace->values[now] - pace->values[then]);
   double level = tuning->patient ? qb_max(pace->bounds[now], pace->values[now]) : pace->bounds[now];
   double missing = isinf(cutoff) ? BLIND_AIM * tuning->norm : cutoff - level;
-  return pace->checks >= MOST_CHECKS || !(LOOK_AHEAD * gain / LOOK_BACK >= missing);
+  return pace->checks >= MOST_CHECKS || !(LOOK_AHEAD * gain / tuning->look_back >= missing);
 }

@@ -17,7 +17,7 @@ qb_code qb_worker_start(qb_worker *worker, qb_tree *tree, qb_error *error) {
   const qb_request *request = &tree->request;
   *worker = (qb_worker){.tree = tree};
   worker->dominance = qb_dominance_make(request->problem, &worker->arena);
-  worker->blame = QB_TAKE(&worker->arena, double, request->problem->variables);
+
   worker->work = QB_TAKE(&worker->arena, double, 2 * request->problem->variables);
   if (worker->arena.failed)
     return qb_out_of_memory(error, "the search");
@@ -75,29 +75,18 @@ static bool has_stalled(qb_worker *worker, const qb_node *node) {
                                                       worker->noisy_splits++ >= MOST_NOISY_SPLITS);
 }
 
-static bool make_bounding(qb_worker *worker) {
-  if (worker->bounding)
-    return true;
-  worker->bounding = qb_bounding_new(worker->tree, worker->primal);
-  if (worker->bounding) {
-    int capacity = qb_bounding_relaxation(worker->bounding)->lifting.capacity;
-    worker->covariance =
-        QB_TAKE(&worker->arena, float, qb_at(capacity, 0, qb_stride_for(capacity)));
-  }
-  worker->tree->out_of_memory |= !worker->covariance;
-  return worker->covariance != NULL;
-}
-
 static qb_verdict bound_by_relaxation(qb_worker *worker, qb_node *node, qb_advice *advice) {
-  if (qb_watch_stopped(worker->tree->request.watch) || !make_bounding(worker))
+  if (qb_watch_stopped(worker->tree->request.watch))
     return QB_DEFER;
-  qb_verdict verdict = qb_bound_node(worker->bounding, node);
-  const qb_spread *spread = qb_bounding_spread(worker->bounding);
-  if (verdict == QB_BRANCH && spread->rank > 0) {
-    qb_blame_covariance(qb_bounding_relaxation(worker->bounding), spread, worker->covariance,
-                        worker->blame);
-    *advice = (qb_advice){spread->mean, worker->blame};
+  if (!worker->bounding)
+    worker->bounding = qb_bounding_new(worker->tree, worker->primal);
+  if (!worker->bounding) {
+    worker->tree->out_of_memory = true;
+    return QB_DEFER;
   }
+  qb_verdict verdict = qb_bound_node(worker->bounding, node);
+  if (verdict == QB_BRANCH)
+    *advice = qb_bounding_advice(worker->bounding);
   return verdict;
 }
 

@@ -12,8 +12,7 @@ typedef struct qb_worker {
   qb_dominance dominance;
   qb_polyhedral polyhedral;
   qb_bounding *bounding; // made when a node first needs it
-  float *covariance;     // likewise
-  double *blame;
+
   double *work; // two for each variable
   int64_t noisy_splits;
   qb_arena arena;
