@@ -92,6 +92,21 @@ QB_API qb_sense qb_model_sense(const qb_model *model);
 // NULL if there is no such variable.
 QB_API const char *qb_model_variable_name(const qb_model *model, int variable);
 
+// The problem that a model was read as. It serves to present a point, and the solver ignores it.
+typedef enum qb_kind {
+  QB_KIND_GENERAL = 0,    // there are no items
+  QB_KIND_ASSIGNMENT = 1, // an item's label is its place, from 0
+  QB_KIND_CLIQUE = 2,     // a vertex's label is 1 in the set, and 0 outside
+  QB_KIND_STABLE_SET = 3, // likewise
+  QB_KIND_CUT = 4,        // a vertex's label is its side, 0 or 1
+  QB_KIND_PARTITION = 5   // a vertex's label is its part, from 0 in the order of the sizes
+} qb_kind;
+
+QB_API qb_kind qb_model_kind(const qb_model *model);
+// Returns the number of items or vertices, which is at most that of the variables. Unless `x` or
+// `labels` is NULL, it stores the label of each at the feasible point `x`.
+QB_API int qb_model_labels(const qb_model *model, const double *x, int *labels);
+
 // ---- Options ----
 
 // One object serves reading and solving. Wherever options are taken, NULL means the defaults.
@@ -102,7 +117,7 @@ QB_API void qb_options_free(qb_options *options);
 
 // Sets an option by the name of its command-line flag, without the dashes in front.
 //   Numbers: time-limit, gap, abs-gap.   Integers: node-limit, threads, seed, instance.
-//   Text: format, method, certificate.
+//   Text: format, problem, sizes, method, certificate.
 // qb_options_set_text also parses a number or an integer, in any locale as in "C".
 QB_API qb_code qb_options_set_number(qb_options *options, const char *name, double value,
                                      qb_error *error);
@@ -133,8 +148,8 @@ QB_API void qb_options_set_progress(qb_options *options, qb_progress_callback ca
 
 // ---- Files ----
 
-// Reads a model, gzipped or not; "-" is standard input. Uses the options format and instance, and
-// the log. Without a format, the name and the content decide.
+// Reads a model, gzipped or not; "-" is standard input. Uses the options format, instance, problem
+// and sizes, and the log. Without a format, the name and the content decide.
 QB_API qb_code qb_model_read(const char *path, const qb_options *options, qb_model **model,
                              qb_error *error);
 // Writes a model as "lp", "mps" or "qplib"; with a NULL format the name decides. Like every
@@ -142,11 +157,15 @@ QB_API qb_code qb_model_read(const char *path, const qb_options *options, qb_mod
 // "-" is standard output.
 QB_API qb_code qb_model_write(const qb_model *model, const char *path, const char *format,
                               qb_error *error);
-// Read and write a solution file. `x` holds one value for each variable.
+// Read and write a solution file. `x` holds one value for each variable. For an assignment, a file
+// named .sln is in QAPLIB's format.
 QB_API qb_code qb_solution_read(const qb_model *model, const char *path, double *x,
                                 qb_error *error);
 QB_API qb_code qb_solution_write(const qb_model *model, const char *path, const double *x,
                                  qb_error *error);
+// Makes a solution file's point the start. Unlike qb_solution_read, it can warn through the log.
+QB_API qb_code qb_options_read_start(qb_options *options, const qb_model *model, const char *path,
+                                     qb_error *error);
 // Tells ahead of a long search whether a file could be written at `path`. Changes nothing there.
 QB_API qb_code qb_output_check(const char *path, qb_error *error);
 

@@ -1,7 +1,8 @@
 """Reads a folder's optima.tsv, and tells whether a result contradicts it.
 
 The table has a heading and the columns file, sense, value and status. The status is optimal,
-best-known, infeasible, unbounded, unknown, or error for a file that must be refused.
+best-known, infeasible, unbounded, unknown, or error for a file that must be refused. A column
+problem, if there is one, names the problem on a graph.
 """
 
 from __future__ import annotations
@@ -27,6 +28,7 @@ class Known:
     status: str
     value: float | None
     tolerance: float  # absolute
+    reading_flags: tuple[str, ...] = ()
 
 
 def relative_tolerance(path: Path) -> float:
@@ -42,7 +44,8 @@ def read_optima(folder: Path) -> list[Known]:
             path = folder / row["file"]
             value = float(row["value"]) if row["value"] else None
             tolerance = relative_tolerance(path) * max(1, abs(value or 0))
-            table.append(Known(path, row["sense"], row["status"], value, tolerance))
+            flags = (f"--problem={row['problem']}",) if row.get("problem") else ()
+            table.append(Known(path, row["sense"], row["status"], value, tolerance, flags))
     return table
 
 

@@ -81,7 +81,7 @@ def printed_result(done: Run) -> Result:
 
 def solve(known: Known, settings: Settings, *flags: str) -> Run:
     command = [str(settings.program), "solve", str(known.path), "--json", "--quiet"]
-    return run([*command, "--threads=1", *settings.flags, *flags])
+    return run([*command, "--threads=1", *known.reading_flags, *settings.flags, *flags])
 
 
 def judge(known: Known, settings: Settings, result: Result) -> None:
@@ -110,7 +110,7 @@ def certify(known: Known, settings: Settings, figures: dict[str, float]) -> None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "certificate.gz"
         reported = printed_result(solve(known, settings, f"--certificate={path}"))
-        check = run([str(checker), str(known.path), str(path), "--json"])
+        check = run([str(checker), str(known.path), str(path), "--json", *known.reading_flags])
         size = path.stat().st_size / 1e6
     figures.update(certified=reported["seconds"], check=check.seconds, proof_MB=size)
     judge(known, settings, reported)

@@ -28,6 +28,8 @@ static const option OPTIONS[] = {
     {"seed", INTEGER, offsetof(qb_options, seed), 0},
     {"instance", INTEGER, offsetof(qb_options, instance), 1},
     {"format", TEXT, offsetof(qb_options, format), 0},
+    {"problem", TEXT, offsetof(qb_options, problem), 0},
+    {"sizes", TEXT, offsetof(qb_options, sizes), 0},
     {"certificate", TEXT, offsetof(qb_options, certificate), 0},
     {"method", METHOD, 0, 0}, // has one value, and so no field
 };
@@ -54,6 +56,8 @@ void qb_options_free(qb_options *options) {
   if (!options)
     return;
   free(options->format);
+  free(options->problem);
+  free(options->sizes);
   free(options->certificate);
   free(options->start);
   free(options);

@@ -19,13 +19,16 @@ static const char USAGE[] =
     "  --json          print the verdict as one JSON object\n"
     "  --format F      the model's format, if its name and content do not tell\n"
     "  --instance K    which model of a file that holds several\n"
+    "  --problem P     on a graph: clique, stable, maxcut or partition\n"
+    "  --sizes A,B,... the sizes of a partition's parts\n"
     "  --help, --version\n"
     "\n"
     "Exits with 0 if the certificate is valid, 1 if it is rejected, 2 if a file is unreadable.\n";
 
 static const struct option FLAGS[] = {
     {"json", no_argument, NULL, 'j'},           {"format", required_argument, NULL, 'o'},
-    {"instance", required_argument, NULL, 'o'}, {"help", no_argument, NULL, 'h'},
+    {"instance", required_argument, NULL, 'o'}, {"problem", required_argument, NULL, 'o'},
+    {"sizes", required_argument, NULL, 'o'},    {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, 'v'},        {0}};
 
 static void print_warning(qb_log_level level, const char *line, void *user) {

@@ -41,7 +41,8 @@ bool qb_is_flag(const qb_arguments *arguments, const char *name) {
 }
 
 bool qb_is_reading_flag(const qb_arguments *arguments) {
-  return qb_is_flag(arguments, "format") || qb_is_flag(arguments, "instance");
+  return qb_is_flag(arguments, "format") || qb_is_flag(arguments, "instance") ||
+         qb_is_flag(arguments, "problem") || qb_is_flag(arguments, "sizes");
 }
 
 qb_code qb_take_value(qb_arguments *arguments, const char **value, qb_error *error) {

@@ -16,8 +16,10 @@ extern const qb_command qb_solve_command, qb_generate_command, qb_convert_comman
 
 // The help on the flags that qb_is_reading_flag accepts.
 #define QB_READING_HELP                                                                            \
-  "  --format FORMAT       boxqp, qkp, qubo, maxcut, lp, mps or qplib; by default the\n"           \
-  "                        file's name and content decide\n"                                       \
-  "  --instance K          the model to take from a file of several, counted from 1\n"
+  "  --format FORMAT       boxqp, qkp, qubo, maxcut, qaplib, dimacs, lp, mps or qplib;\n"          \
+  "                        by default the file's name and content decide\n"                        \
+  "  --instance K          the model to take from a file of several, counted from 1\n"             \
+  "  --problem PROBLEM     on a graph: clique, stable, maxcut or partition\n"                      \
+  "  --sizes A,B,...       the sizes of a partition's parts\n"
 
 #endif

@@ -9,7 +9,7 @@
 #include <string.h>
 
 // More values than this would push the status off a small terminal.
-enum { MAX_VALUES_SHOWN = 12 };
+enum { MAX_VALUES_SHOWN = 12, MAX_VERTICES_SHOWN = 250 };
 
 static const char *sense_name(const qb_model *model) {
   return qb_model_sense(model) == QB_MAXIMIZE ? "max" : "min";
@@ -36,6 +36,49 @@ static void print_point(const qb_model *model, const double *x) {
       print_value("  ", qb_model_variable_name(model, j), x[j]);
 }
 
+// Prints the vertices that have the label, counted from 1.
+static void print_set(const char *title, const int *labels, int count, int label, int most) {
+  int members = 0;
+  for (int vertex = 0; vertex < count; vertex++)
+    members += labels[vertex] == label;
+  (void)printf("%-11s", title);
+  if (members > most)
+    (void)printf(" %d vertices; --solution FILE or --json gives them", members);
+  for (int vertex = 0; vertex < count && members <= most; vertex++)
+    if (labels[vertex] == label)
+      (void)printf(" %d", vertex + 1);
+  (void)puts(members > 0 ? "" : " none");
+}
+
+static void print_parts(const char *word, const int *labels, int count) {
+  int parts = 2;
+  for (int vertex = 0; vertex < count; vertex++)
+    parts = labels[vertex] < parts ? parts : labels[vertex] + 1;
+  for (int part = 0; part < parts; part++) {
+    char title[32];
+    (void)snprintf(title, sizeof title, "%s %d", word, part);
+    print_set(title, labels, count, part, MAX_VERTICES_SHOWN);
+  }
+}
+
+// Prints the point in the terms of the problem that the model was read as.
+static void print_answer(const qb_model *model, const double *x) {
+  int labels[QB_MAX_VARIABLES] = {0}, count = qb_model_labels(model, x, labels);
+  qb_kind kind = qb_model_kind(model);
+  if (kind == QB_KIND_ASSIGNMENT) {
+    (void)printf("permutation");
+    for (int item = 0; item < count; item++)
+      (void)printf(" %d", labels[item] + 1);
+    (void)printf("\n");
+  } else if (kind == QB_KIND_CLIQUE || kind == QB_KIND_STABLE_SET) {
+    print_set(kind == QB_KIND_CLIQUE ? "clique" : "stable set", labels, count, 1, count);
+  } else if (kind == QB_KIND_CUT || kind == QB_KIND_PARTITION) {
+    print_parts(kind == QB_KIND_CUT ? "side" : "part", labels, count);
+  } else {
+    print_point(model, x);
+  }
+}
+
 void qb_print_result(const qb_model *model, const qb_result *result) {
   (void)printf("status      %s\n", qb_status_name(qb_result_status(result)));
   (void)printf("sense       %s\n", sense_name(model));
@@ -49,7 +92,7 @@ void qb_print_result(const qb_model *model, const qb_result *result) {
   (void)printf("iterations  %" PRId64 "\n", qb_result_iterations(result));
   (void)printf("seconds     %.3f\n", qb_result_seconds(result));
   if (qb_result_x(result))
-    print_point(model, qb_result_x(result));
+    print_answer(model, qb_result_x(result));
 }
 
 static json_t *number_or_null(double value) {
@@ -81,16 +124,31 @@ static json_t *name_string(const char *name) {
   return string;
 }
 
-// The values of `x`, or the names if it is NULL.
-static json_t *variable_array(const qb_model *model, const double *x) {
+// Returns the array, or frees it and returns NULL.
+static json_t *append(json_t *array, json_t *item) {
+  if (json_array_append_new(array, item) == 0)
+    return array;
+  json_decref(array);
+  return NULL;
+}
+
+// The items' labels counted from `first`, or their names if `x` is NULL.
+static json_t *item_array(const qb_model *model, const double *x, int first) {
+  int labels[QB_MAX_VARIABLES] = {0}, count = qb_model_labels(model, x, labels);
   json_t *array = json_array();
-  for (int j = 0; j < qb_model_variable_count(model); j++) {
-    json_t *item = x ? coordinate(x[j]) : name_string(qb_model_variable_name(model, j));
-    if (json_array_append_new(array, item) != 0) {
-      json_decref(array);
-      return NULL;
-    }
-  }
+  for (int k = 0; k < count; k++)
+    array = append(array, x ? json_integer(first + labels[k]) : json_sprintf("x%d", k + 1));
+  return array;
+}
+
+// The values of `x`, or the names if it is NULL. A partition goes by vertex, however many variables
+// one has.
+static json_t *variable_array(const qb_model *model, const double *x) {
+  if (qb_model_kind(model) == QB_KIND_PARTITION)
+    return item_array(model, x, 0);
+  json_t *array = json_array();
+  for (int j = 0; j < qb_model_variable_count(model); j++)
+    array = append(array, x ? coordinate(x[j]) : name_string(qb_model_variable_name(model, j)));
   return array;
 }
 
@@ -115,6 +173,9 @@ bool qb_print_json(const qb_model *model, const qb_result *result) {
   bool whole = true;
   for (size_t k = 0; k < sizeof fields / sizeof *fields; k++)
     whole &= json_object_set_new(object, fields[k].key, fields[k].value) == 0;
+  if (qb_model_kind(model) == QB_KIND_ASSIGNMENT)
+    whole &=
+        json_object_set_new(object, "permutation", x ? item_array(model, x, 1) : json_null()) == 0;
   char *text = whole ? json_dumps(object, JSON_REAL_PRECISION(DBL_DECIMAL_DIG)) : NULL;
   json_decref(object);
   if (!text)

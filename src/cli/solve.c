@@ -23,7 +23,7 @@ static const char HELP[] =
     "\n"
     "Input:\n" QB_READING_HELP "\n"
     "Output:\n"
-    "  --solution FILE       write the best point\n"
+    "  --solution FILE       write the best point; for a QAP, a name in .sln gives QAPLIB's form\n"
     "  --certificate FILE    write a proof of the result, for quadbound-check\n"
     "  --json                print the result as one JSON object\n"
     "  --quiet               print only warnings and errors on standard error\n";
@@ -100,15 +100,6 @@ static qb_code parse(qb_arguments *arguments, request *asked, qb_options *option
   return code;
 }
 
-static qb_code read_start(const qb_model *model, const char *path, qb_options *options,
-                          qb_error *error) {
-  double x[QB_MAX_VARIABLES] = {0};
-  qb_code code = qb_solution_read(model, path, x, error);
-  if (code != QB_OK)
-    return code;
-  return qb_options_set_start(options, x, qb_model_variable_count(model), error);
-}
-
 static qb_code read_inputs(const request *asked, qb_options *options, qb_model **model,
                            qb_error *error) {
   // A file comes to an end, so a signal can wait for the search and get a result. A pipe may never
@@ -117,7 +108,7 @@ static qb_code read_inputs(const request *asked, qb_options *options, qb_model *
     qb_catch_stop_signals();
   qb_code code = qb_model_read(asked->model, options, model, error);
   if (code == QB_OK && asked->start)
-    code = read_start(*model, asked->start, options, error);
+    code = qb_options_read_start(options, *model, asked->start, error);
   qb_catch_stop_signals();
   return code;
 }

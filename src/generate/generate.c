@@ -5,12 +5,14 @@
 #include "generate/settings.h"
 #include "io/detect.h"
 #include "io/output.h"
+#include "model/builders.h"
 
 #include <string.h>
 
 enum {
   BOX_ENTRY = 50,   // Vandenbussche and Nemhauser draw from -50..50
   QUBO_ENTRY = 100, // Beasley draws from -100..100
+  QAP_ENTRY = 99,   // Taillard draws flows and distances below 100
   MAX_PROFIT = 100, // Gallo, Hammer and Simeone, and Burer after them, draw profits from 1..100,
   MAX_WEIGHT = 50,  // weights from 1..50,
   MIN_CAPACITY = 50 // and capacities from 50 up to the sum of the weights
@@ -107,6 +109,19 @@ static void write_maxcut(instance *made, qb_output *output) {
   write_entries(made, output);
 }
 
+// The density is that of the flows. No distance is 0.
+static void write_qap(instance *made, qb_output *output) {
+  int n = made->settings.n;
+  qb_output_print(output, "%d\n", n);
+  for (int matrix = 0; matrix < 2; matrix++) {
+    draw_matrix(made, 1, QAP_ENTRY, false);
+    qb_output_print(output, "\n");
+    for (int i = 0; i < n; i++)
+      write_numbers(output, &made->matrix[qb_at(i, 0, n)], n);
+    made->settings.density = 1;
+  }
+}
+
 // Lists the triangle in `terms`, with the diagonal as linear terms if the variables are binary.
 static qb_code state_objective(const instance *made, qb_model *model, qb_term *terms,
                                qb_variable_type type) {
@@ -148,22 +163,23 @@ static qb_code build_stqp(instance *made, qb_model *model, qb_term *terms) {
 // A kind either writes its own format or builds a model.
 typedef struct instance_kind {
   const char *name, *settings;
-  double density; // the default
+  int n;          // the default
+  double density; // likewise
   void (*write)(instance *made, qb_output *output);
   qb_code (*build)(instance *made, qb_model *model, qb_term *terms);
 } instance_kind;
 
 static const instance_kind KINDS[] = {
-    {"boxqp", "n, density, seed", 0.5, write_boxqp, NULL},
-    {"qkp", "n, density, seed, share", 0.5, write_qkp, NULL},
-    {"qubo", "n, density, seed", 0.1, write_qubo, NULL},
-    {"maxcut", "n, density, seed, min-weight, max-weight", 0.5, write_maxcut, NULL},
-    {"qmkp", "n, density, seed, rows, share", 0.5, NULL, build_qmkp},
-    {"stqp", "n, density, seed", 1, NULL, build_stqp},
+    {"boxqp", "n, density, seed", 50, 0.5, write_boxqp, NULL},
+    {"qkp", "n, density, seed, share", 50, 0.5, write_qkp, NULL},
+    {"qubo", "n, density, seed", 50, 0.1, write_qubo, NULL},
+    {"maxcut", "n, density, seed, min-weight, max-weight", 50, 0.5, write_maxcut, NULL},
+    {"qap", "n, density, seed", 12, 1, write_qap, NULL},
+    {"qmkp", "n, density, seed, rows, share", 50, 0.5, NULL, build_qmkp},
+    {"stqp", "n, density, seed", 50, 1, NULL, build_stqp},
 };
 
-static const qb_settings DEFAULTS = {
-    .n = 50, .rows = 5, .min_weight = 1, .max_weight = 1, .seed = 1};
+static const qb_settings DEFAULTS = {.rows = 5, .min_weight = 1, .max_weight = 1, .seed = 1};
 
 static qb_code write_own_format(const instance_kind *kind, instance *made, const char *path) {
   // A QUBO is known by its content; the others could be misread under another format's name.
@@ -195,6 +211,9 @@ static qb_code write_model(const instance_kind *kind, instance *made, const char
 
 static qb_code write_instance(const instance_kind *kind, instance *made, const char *path) {
   int n = made->settings.n;
+  if (kind->write == write_qap && n > QB_MAX_ASSIGNMENT)
+    return qb_fail(made->error, QB_ERROR_ARGUMENT, "n must be at most %d for qap, but is %d",
+                   QB_MAX_ASSIGNMENT, n);
   made->random.state = made->settings.seed;
   made->matrix = QB_TAKE(&made->arena, int, qb_at(n, 0, n));
   made->weights = QB_TAKE(&made->arena, int, n);
@@ -211,6 +230,7 @@ qb_code qb_generate(const char *kind, const char *const *settings, size_t count,
     if (strcmp(kind, KINDS[k].name) != 0)
       continue;
     instance made = {.settings = DEFAULTS, .error = error};
+    made.settings.n = KINDS[k].n;
     made.settings.density = KINDS[k].density;
     QB_TRY(qb_settings_read(kind, KINDS[k].settings, settings, count, &made.settings, error));
     qb_code code = write_instance(&KINDS[k], &made, path);
@@ -218,6 +238,6 @@ qb_code qb_generate(const char *kind, const char *const *settings, size_t count,
     return code;
   }
   return qb_fail(error, QB_ERROR_ARGUMENT,
-                 "cannot generate '%s'; the kinds are boxqp, qkp, qubo, maxcut, qmkp and stqp",
+                 "cannot generate '%s'; the kinds are boxqp, qkp, qubo, maxcut, qap, qmkp and stqp",
                  kind);
 }

@@ -50,7 +50,7 @@ static const char *format_of_program_line(qb_scanner scanner) {
   qb_word kind = qb_scan_field(&scanner);
   if (qb_word_is(kind, "qubo"))
     return "qubo";
-  return qb_word_is(kind, "edge|col") ? "dimacs" : NULL;
+  return qb_word_is(kind, QB_DIMACS_GRAPHS) ? "dimacs" : NULL;
 }
 
 static bool has_diagonal_entry(qb_scanner scanner) {
@@ -70,27 +70,51 @@ static bool starts_list(qb_scanner scanner) {
   return qb_word_is(fields[1], "0") || qb_scan_line(&scanner, fields, 3) == 3;
 }
 
+// Whether `words` numbers are two or three matrices of order n.
+static bool fills_qap(double words, double n) {
+  return n >= 1 && (words == 2 * n * n || words == 3 * n * n);
+}
+
+// For a file whose first line is two numbers: a list's "n m", or a QAP's size and optimum.
+static bool is_qap_with_value(qb_scanner scanner, double words) {
+  qb_word fields[3];
+  double n = 0, m = 0;
+  qb_scan_line(&scanner, fields, 2);
+  bool whole_list =
+      qb_word_number(fields[0], &n) && qb_word_number(fields[1], &m) && words == 2 + 3 * m;
+  int next = qb_scan_line(&scanner, fields, 3);
+  bool fits = fills_qap(words - 2, n) || fills_qap(words - 1, n);
+  if (qb_path_has_extension(scanner.name, ".dat"))
+    return next == 3 ? fits && !whole_list : fits || next > 3;
+  return fits && next != 3;
+}
+
 // For a file that starts with a number.
 static const char *format_of_numbers(qb_scanner scanner, const char *named) {
+  const qb_scanner start = scanner;
   double words = (double)qb_scan_count_words(scanner), n = 0;
   qb_word fields[2];
   int count = qb_scan_line(&scanner, fields, 2);
   qb_word_number(fields[0], &n);
   if (count == 2) {
+    if (!named && is_qap_with_value(start, words))
+      return "qaplib";
     bool qubo = (named && strcmp(named, "qubo") == 0) || has_diagonal_entry(scanner);
     return qubo ? "qubo" : "maxcut";
   }
   bool fits_boxqp = words == 1 + n + n * n;
-  if (count > 2)
-    return fits_boxqp ? "boxqp" : named;
+  bool dat = qb_path_has_extension(scanner.name, ".dat"), list = count == 1 && starts_list(scanner);
+  // With n = 1 a BoxQP is as long as a QAP; then only the name tells.
+  if (fills_qap(words - 1, n) && (dat || (!fits_boxqp && (!list || n == 2))))
+    return "qaplib";
   // With n = 1 or 2 the first lines of a BoxQP can look like a list; then only its length tells.
-  if (starts_list(scanner) && !(fits_boxqp && n <= 2))
+  if (list && !(fits_boxqp && n <= 2))
     return "qubo";
   if (fits_boxqp)
     return "boxqp";
-  if (words == 1 + 2 * n * n && n > 2)
+  if (dat)
     return "qaplib";
-  return named ? named : "boxqp";
+  return named || count > 2 ? named : "boxqp";
 }
 
 const char *qb_detect_format(const qb_scanner *scanner) {

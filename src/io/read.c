@@ -1,13 +1,13 @@
 // Reads a model: loads the text, picks the reader, and says what was read.
 #include "base/options.h"
 #include "io/detect.h"
-#include "io/reader.h"
+#include "io/graph.h"
 #include "io/text.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-#define READABLE_FORMATS "boxqp, qkp, qubo, maxcut, lp, mps or qplib"
+#define READABLE_FORMATS "boxqp, qkp, qubo, maxcut, qaplib, dimacs, lp, mps or qplib"
 
 typedef struct file_format {
   const char *name, *title;
@@ -15,11 +15,16 @@ typedef struct file_format {
 } file_format;
 
 static const file_format FORMATS[] = {
-    {"boxqp", "BoxQP", qb_read_boxqp}, {"qkp", "quadratic knapsack", qb_read_qkp},
-    {"qubo", "QUBO", qb_read_qubo},    {"maxcut", "max-cut", qb_read_maxcut},
-    {"lp", "LP", qb_read_lp},          {"mps", "MPS", qb_read_mps},
-    {"qplib", "QPLIB", qb_read_qplib}, {"qaplib", "QAPLIB", NULL},
-    {"dimacs", "DIMACS", NULL},        {"csv", "CSV", NULL},
+    {"boxqp", "BoxQP", qb_read_boxqp},
+    {"qkp", "quadratic knapsack", qb_read_qkp},
+    {"qubo", "QUBO", qb_read_qubo},
+    {"maxcut", "max-cut", qb_read_maxcut},
+    {"lp", "LP", qb_read_lp},
+    {"mps", "MPS", qb_read_mps},
+    {"qplib", "QPLIB", qb_read_qplib},
+    {"qaplib", "QAPLIB", qb_read_qaplib},
+    {"dimacs", "DIMACS", qb_read_dimacs},
+    {"csv", "CSV", NULL},
     {"nl", "AMPL .nl", NULL},
 };
 
@@ -69,6 +74,11 @@ static qb_code read_model(qb_reader *reader, const char *format_name) {
   qb_error *error = reader->scanner.error;
   const file_format *format = NULL;
   QB_TRY(choose_format(&reader->scanner, format_name, &format));
+  if (reader->problem != QB_KIND_GENERAL && format->read != qb_read_maxcut &&
+      format->read != qb_read_dimacs)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "%s: --problem is for graphs, but this is a %s file%s",
+                   reader->scanner.name, format->title,
+                   format->read == qb_read_qubo ? "; --format maxcut reads an edge list" : "");
   QB_TRY(qb_model_new(&reader->model, error));
   reader->title = format->title;
   qb_code code = format->read(reader);
@@ -95,7 +105,9 @@ qb_code qb_model_read(const char *path, const qb_options *options, qb_model **mo
   qb_reader reader = {.scanner = qb_scan_start(text, qb_text_name(path), error),
                       .instance = options->instance,
                       .log = &options->log};
-  qb_code code = read_model(&reader, options->format);
+  qb_code code = qb_graph_options(&reader, options->problem, options->sizes, error);
+  if (code == QB_OK)
+    code = read_model(&reader, options->format);
   if (code == QB_OK)
     *model = reader.model;
   else

@@ -12,6 +12,9 @@
 #define QB_MAX_TERMS (2 * QB_MAX_VARIABLES * QB_MAX_VARIABLES)
 // What starts a comment line in the formats that are lists of numbers.
 #define QB_NUMERIC_COMMENTS "#%"
+// What may follow the "p" of a DIMACS graph, and the problems on a graph.
+#define QB_DIMACS_GRAPHS "edge|edges|col|clq"
+#define QB_GRAPH_PROBLEMS "clique, stable, maxcut or partition"
 // A row with two sides that a format cannot state in one is written as two rows, the second with
 // this after its name. Reading joins them again.
 #define QB_UPPER_SIDE_SUFFIX "_upper_side"
@@ -29,6 +32,8 @@ typedef struct qb_reader {
   const char *title; // what the log calls the file; a reader may name a dialect
   int64_t instance;  // the one asked for, or 0
   bool instance_used;
+  qb_kind problem;   // the one asked for on a graph, or QB_KIND_GENERAL
+  int *sizes, parts; // of a partition
   int listed_terms, warnings;
   const qb_log *log;
 } qb_reader;
@@ -37,6 +42,8 @@ qb_code qb_read_boxqp(qb_reader *reader);
 qb_code qb_read_qkp(qb_reader *reader);
 qb_code qb_read_qubo(qb_reader *reader);
 qb_code qb_read_maxcut(qb_reader *reader);
+qb_code qb_read_qaplib(qb_reader *reader);
+qb_code qb_read_dimacs(qb_reader *reader);
 qb_code qb_read_lp(qb_reader *reader);
 qb_code qb_read_mps(qb_reader *reader);
 qb_code qb_read_qplib(qb_reader *reader);

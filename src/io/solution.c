@@ -1,9 +1,10 @@
 // Solution files: ours, the like ones of Gurobi, SCIP and MIPLIB, and plain lists of numbers.
+#include "base/options.h"
 #include "io/decimal.h"
 #include "io/output.h"
-#include "io/scanner.h"
+#include "io/permutation.h"
 #include "io/text.h"
-#include "model/model.h"
+#include "model/builders.h"
 #include "model/names.h"
 
 #include <limits.h>
@@ -29,6 +30,8 @@ qb_code qb_solution_write(const qb_model *model, const char *path, const double 
       return qb_fail(error, QB_ERROR_ARGUMENT,
                      "the value of '%s' is not a number of magnitude below 1e100",
                      model->variables[j].name);
+  if (qb_is_permutation_file(model, path))
+    return qb_permutation_write(model, path, x, error);
   qb_output *output = NULL;
   QB_TRY(qb_output_open(path, &output, error));
   qb_output_print(output, "%s %d\n", HEADING, VERSION);
@@ -107,8 +110,21 @@ static bool is_list(const qb_model *model, qb_scanner scanner) {
   return qb_decimal_read(first.text, &(double){0}) > 0;
 }
 
+// The part of each vertex, as a result's JSON lists it.
+static qb_code read_parts(const qb_model *model, qb_scanner *scanner, double *values) {
+  int parts[QB_MAX_VARIABLES] = {0};
+  for (int vertex = 0; vertex < model->origin.items; vertex++)
+    QB_TRY(qb_scan_integer(scanner, qb_scan_word(scanner), "a vertex's part", 0,
+                           model->origin.width - 1, &parts[vertex]));
+  qb_point_of_labels(model, parts, values);
+  return QB_OK;
+}
+
 static qb_code read_list(const qb_model *model, qb_scanner *scanner, double *values) {
   scanner->comments = "#";
+  if (model->origin.kind == QB_KIND_PARTITION && model->origin.width > 1 &&
+      qb_scan_count_words(*scanner) == (size_t)model->origin.items)
+    return read_parts(model, scanner, values);
   for (int j = 0; j < model->variable_count; j++) {
     if (!qb_scan_more(scanner))
       return qb_scan_fail(scanner, "the file ends after %d values, but the model has %d variables",
@@ -134,17 +150,40 @@ static qb_code read_values(const qb_model *model, qb_scanner *scanner, double *v
   return read_named(model, scanner, values);
 }
 
-qb_code qb_solution_read(const qb_model *model, const char *path, double *x, qb_error *error) {
+static qb_code read_text(const qb_model *model, const char *path, char *text, const qb_log *log,
+                         double *values, qb_error *error) {
+  qb_scanner scanner = qb_scan_start(text, qb_text_name(path), error);
+  if (!qb_is_permutation_file(model, path))
+    return read_values(model, &scanner, values);
+  for (char *comma = strchr(text, ','); comma; comma = strchr(comma, ','))
+    *comma = ' ';
+  return qb_permutation_read(model, &scanner, log, values);
+}
+
+static qb_code read_file(const qb_model *model, const char *path, const qb_log *log, double *x,
+                         qb_error *error) {
   QB_TRY(check_arguments(model, x, error));
   char *text = NULL;
   QB_TRY(qb_text_load(path, &text, error));
-  qb_scanner scanner = qb_scan_start(text, qb_text_name(path), error);
   double *values = calloc((size_t)model->variable_count + 1, sizeof *values);
-  qb_code code =
-      values ? read_values(model, &scanner, values) : qb_out_of_memory(error, "a solution");
+  qb_code code = values ? read_text(model, path, text, log, values, error)
+                        : qb_out_of_memory(error, "a solution");
   for (int j = 0; code == QB_OK && j < model->variable_count; j++)
     x[j] = values[j];
   free(values);
   free(text);
   return code;
+}
+
+qb_code qb_solution_read(const qb_model *model, const char *path, double *x, qb_error *error) {
+  return read_file(model, path, NULL, x, error);
+}
+
+qb_code qb_options_read_start(qb_options *options, const qb_model *model, const char *path,
+                              qb_error *error) {
+  if (!options)
+    return qb_fail(error, QB_ERROR_ARGUMENT, "the options are NULL");
+  double x[QB_MAX_VARIABLES] = {0};
+  QB_TRY(read_file(model, path, &options->log, x, error));
+  return qb_options_set_start(options, x, model->variable_count, error);
 }

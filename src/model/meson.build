@@ -1,4 +1,5 @@
 reading_sources += files(
+  'builders.c',
   'expression.c',
   'model.c',
   'names.c',

@@ -34,7 +34,15 @@ typedef struct qb_sos1 {
   int count;
 } qb_sos1;
 
+// What a builder made the model from. The first variables belong to the items, `width` to each:
+// one for every label, or a single one that is the label.
+typedef struct qb_origin {
+  qb_kind kind;
+  int items, width;
+} qb_origin;
+
 struct qb_model {
+  qb_origin origin;
   qb_sense sense;
   double constant;
   qb_expression objective;

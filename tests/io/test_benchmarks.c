@@ -95,8 +95,6 @@ static void max_cut(void **state) {
 static void other_formats_are_refused_by_name(void **state) {
   (void)state;
   static const qb_reading readings[] = {
-      REFUSES("c graph\np edge 2 1\ne 1 2\n", "DIMACS files are not supported"),
-      REFUSES("3\n0 1 2\n1 0 3\n2 3 0\n\n0 4 5\n4 0 6\n5 6 0\n", "QAPLIB files are not supported"),
       REFUSES("1,2\n2,1\n", "CSV files are not supported", .name = "f.csv"),
   };
   qb_check_readings(readings, QB_COUNT(readings));

@@ -128,7 +128,7 @@ static void a_name_cannot_change_the_meaning(void **state) {
 static void bad_settings_say_what_is_valid(void **state) {
   (void)state;
   static const char *const faults[][3] = {
-      {"tsp", "n=5", "the kinds are boxqp, qkp, qubo, maxcut, qmkp and stqp"},
+      {"tsp", "n=5", "the kinds are boxqp, qkp, qubo, maxcut, qap, qmkp and stqp"},
       {"boxqp", "rows=2", "boxqp has no setting 'rows'; it takes n, density, seed"},
       {"boxqp", "n", "name=value"},
       {"boxqp", "n=5001", "n must be a whole number from 1 to 5000"},

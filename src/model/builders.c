@@ -1,0 +1,202 @@
+#include "model/builders.h"
+
+#include "base/error.h"
+#include "base/memory.h"
+#include "base/numeric.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { NAME_SIZE = 32 }; // a word and two integers
+
+// An objective in the making. A failure to grow is sticky.
+typedef struct sum {
+  qb_term *terms;
+  size_t count, capacity;
+  bool failed;
+} sum;
+
+static void add_term(sum *total, int first, int second, double coefficient) {
+  if (coefficient == 0 || total->failed)
+    return;
+  total->failed = !QB_RESERVE(total->terms, total->capacity, total->count + 1);
+  if (!total->failed)
+    total->terms[total->count++] = (qb_term){first, second, coefficient};
+}
+
+// Frees the sum.
+static qb_code set_objective(qb_model *model, qb_sense sense, double constant, sum *total,
+                             qb_error *error) {
+  qb_code code = total->failed ? qb_out_of_memory(error, "the objective")
+                               : qb_model_set_objective(model, sense, constant, total->terms,
+                                                        total->count, error);
+  free(total->terms);
+  return code;
+}
+
+static qb_code add_variables(qb_model *model, qb_origin origin, qb_error *error) {
+  model->origin = origin;
+  for (int j = 0; j < origin.items * origin.width; j++) {
+    char name[NAME_SIZE];
+    (void)snprintf(name, sizeof name, "x%d_%d", j / origin.width + 1, j % origin.width + 1);
+    QB_TRY(qb_model_add_variable(model, origin.width > 1 ? name : NULL, QB_INTEGER, 0, 1, error));
+  }
+  return QB_OK;
+}
+
+// The row "WORD number" says that `count` evenly spaced variables add up to `total`.
+static qb_code add_count(qb_model *model, const char *word, int number, int first, int stride,
+                         int count, int total, qb_error *error) {
+  char name[NAME_SIZE];
+  (void)snprintf(name, sizeof name, "%s%d", word, number);
+  sum row = {0};
+  for (int k = 0; k < count; k++)
+    add_term(&row, first + k * stride, QB_LINEAR, 1);
+  qb_code code = row.failed
+                     ? qb_out_of_memory(error, "a row")
+                     : qb_model_add_row(model, name, total, total, row.terms, row.count, error);
+  free(row.terms);
+  return code;
+}
+
+// Products of two places for one item, or of two items in one place, vanish and are left out.
+static void add_placement(sum *total, const qb_qap *qap, int item, int place) {
+  int n = qap->size;
+  const double *flow = qap->flow, *distance = qap->distance;
+  add_term(total, item * n + place, QB_LINEAR,
+           flow[qb_at(item, item, n)] * distance[qb_at(place, place, n)] +
+               qap->cost[qb_at(item, place, n)]);
+  for (int other = item + 1; other < n; other++)
+    for (int there = 0; there < n; there++)
+      if (there != place)
+        add_term(total, item * n + place, other * n + there,
+                 flow[qb_at(item, other, n)] * distance[qb_at(place, there, n)] +
+                     flow[qb_at(other, item, n)] * distance[qb_at(there, place, n)]);
+}
+
+qb_code qb_build_qap(qb_model *model, const qb_qap *qap, qb_error *error) {
+  int n = qap->size;
+  QB_TRY(add_variables(model, (qb_origin){QB_KIND_ASSIGNMENT, n, n}, error));
+  for (int item = 0; item < n; item++)
+    QB_TRY(add_count(model, "item", item + 1, item * n, 1, n, 1, error));
+  for (int place = 0; place < n; place++)
+    QB_TRY(add_count(model, "place", place + 1, place, n, n, 1, error));
+  sum total = {0};
+  for (int j = 0; j < n * n; j++)
+    add_placement(&total, qap, j / n, j % n);
+  return set_objective(model, QB_MINIMIZE, 0, &total, error);
+}
+
+// The weight of the edges whose ends differ: the sum of w (x[i] + x[j] - 2 x[i] x[j]).
+static qb_code set_cut_objective(qb_model *model, const qb_graph *graph, qb_sense sense,
+                                 qb_error *error) {
+  double *degree = calloc((size_t)graph->vertices, sizeof *degree);
+  if (!degree)
+    return qb_out_of_memory(error, "the objective");
+  sum total = {0};
+  for (size_t k = 0; k < graph->edge_count; k++) {
+    qb_term edge = graph->edges[k];
+    double weight = edge.first == edge.second ? 0 : edge.coefficient;
+    degree[edge.first] += weight;
+    degree[edge.second] += weight;
+    add_term(&total, edge.first, edge.second, -2 * weight);
+  }
+  for (int j = 0; j < graph->vertices; j++)
+    add_term(&total, j, QB_LINEAR, degree[j]);
+  free(degree);
+  return set_objective(model, sense, 0, &total, error);
+}
+
+qb_code qb_build_cut(qb_model *model, const qb_graph *graph, qb_error *error) {
+  QB_TRY(add_variables(model, (qb_origin){QB_KIND_CUT, graph->vertices, 1}, error));
+  return set_cut_objective(model, graph, QB_MAXIMIZE, error);
+}
+
+// Adds x[i] + x[j] <= 1 for the pairs whose adjacency is `excluded`.
+static qb_code exclude_pairs(qb_model *model, const bool *adjacent, bool excluded,
+                             qb_error *error) {
+  int n = model->variable_count;
+  for (int i = 0; i < n; i++)
+    for (int j = i + 1; j < n; j++) {
+      const qb_term pair[] = {{i, QB_LINEAR, 1}, {j, QB_LINEAR, 1}};
+      if ((adjacent[qb_at(i, j, n)] || adjacent[qb_at(j, i, n)]) == excluded)
+        QB_TRY(qb_model_add_row(model, NULL, -INFINITY, 1, pair, 2, error));
+    }
+  return QB_OK;
+}
+
+qb_code qb_build_vertex_set(qb_model *model, const qb_graph *graph, qb_kind kind, qb_error *error) {
+  int n = graph->vertices;
+  QB_TRY(add_variables(model, (qb_origin){kind, n, 1}, error));
+  bool *adjacent = calloc(qb_at(n, 0, n), sizeof *adjacent);
+  if (!adjacent)
+    return qb_out_of_memory(error, "the graph");
+  for (size_t k = 0; k < graph->edge_count; k++)
+    adjacent[qb_at(graph->edges[k].first, graph->edges[k].second, n)] = true;
+  qb_code code = exclude_pairs(model, adjacent, kind == QB_KIND_STABLE_SET, error);
+  free(adjacent);
+  QB_TRY(code);
+  sum total = {0};
+  for (int j = 0; j < n; j++)
+    add_term(&total, j, QB_LINEAR, 1);
+  return set_objective(model, QB_MAXIMIZE, 0, &total, error);
+}
+
+// The weight of all edges, less that of the edges within a part.
+static qb_code set_parts_objective(qb_model *model, const qb_graph *graph, int parts,
+                                   qb_error *error) {
+  sum total = {0};
+  double weight = 0;
+  for (size_t k = 0; k < graph->edge_count; k++) {
+    qb_term edge = graph->edges[k];
+    if (edge.first == edge.second)
+      continue;
+    weight += edge.coefficient;
+    for (int part = 0; part < parts; part++)
+      add_term(&total, edge.first * parts + part, edge.second * parts + part, -edge.coefficient);
+  }
+  return set_objective(model, QB_MINIMIZE, weight, &total, error);
+}
+
+qb_code qb_build_partition(qb_model *model, const qb_graph *graph, const int *sizes, int parts,
+                           qb_error *error) {
+  int n = graph->vertices;
+  QB_TRY(add_variables(model, (qb_origin){QB_KIND_PARTITION, n, parts > 2 ? parts : 1}, error));
+  if (parts == 2) {
+    QB_TRY(add_count(model, "part", 2, 0, 1, n, sizes[1], error));
+    return set_cut_objective(model, graph, QB_MINIMIZE, error);
+  }
+  for (int vertex = 0; vertex < n; vertex++)
+    QB_TRY(add_count(model, "vertex", vertex + 1, vertex * parts, 1, parts, 1, error));
+  for (int part = 0; part < parts; part++)
+    QB_TRY(add_count(model, "part", part + 1, part, parts, n, sizes[part], error));
+  return set_parts_objective(model, graph, parts, error);
+}
+
+qb_kind qb_model_kind(const qb_model *model) {
+  return model ? model->origin.kind : QB_KIND_GENERAL;
+}
+
+// An assignment of one item has one variable too, but that stands for the label 0.
+static bool is_own_label(qb_origin origin) {
+  return origin.width == 1 && origin.kind != QB_KIND_ASSIGNMENT;
+}
+
+int qb_model_labels(const qb_model *model, const double *x, int *labels) {
+  qb_origin origin = model ? model->origin : (qb_origin){0};
+  for (int item = 0; x && labels && item < origin.items; item++) {
+    const double *choices = x + qb_at(item, 0, origin.width);
+    labels[item] = is_own_label(origin) && *choices > 0.5;
+    for (int k = 1; k < origin.width; k++)
+      if (choices[k] > choices[labels[item]])
+        labels[item] = k;
+  }
+  return origin.items;
+}
+
+void qb_point_of_labels(const qb_model *model, const int *labels, double *x) {
+  qb_origin origin = model->origin;
+  for (int j = 0; j < model->variable_count; j++)
+    x[j] = j < origin.items * origin.width &&
+           labels[j / origin.width] == (is_own_label(origin) ? 1 : j % origin.width);
+}

@@ -1,0 +1,38 @@
+// States quadratic assignment and graph problems as ordinary models over binary variables.
+//
+// Each builder fills an empty model, which is of no use after a failure. It also notes the model's
+// origin, by which a point is presented. The solver never looks at that.
+#ifndef QB_MODEL_BUILDERS_H
+#define QB_MODEL_BUILDERS_H
+
+#include "model/model.h"
+
+// The largest assignment whose variables a model can hold.
+enum { QB_MAX_ASSIGNMENT = 70 };
+_Static_assert(QB_MAX_VARIABLES / QB_MAX_ASSIGNMENT >= QB_MAX_ASSIGNMENT, "n^2 variables must fit");
+
+// Minimise the sum of flow[i][j] distance[p(i)][p(j)] and of cost[i][p(i)] over permutations p.
+typedef struct qb_qap {
+  int size;
+  const double *flow, *distance, *cost; // size x size, by rows
+} qb_qap;
+
+// An edge is a term: its two ends and its weight. Loops are left out, and repeated edges add up.
+typedef struct qb_graph {
+  int vertices;
+  const qb_term *edges;
+  size_t edge_count;
+} qb_graph;
+
+qb_code qb_build_qap(qb_model *model, const qb_qap *qap, qb_error *error);
+qb_code qb_build_cut(qb_model *model, const qb_graph *graph, qb_error *error);
+// `kind` is QB_KIND_CLIQUE or QB_KIND_STABLE_SET. Weights play no part.
+qb_code qb_build_vertex_set(qb_model *model, const qb_graph *graph, qb_kind kind, qb_error *error);
+// The sizes of the two or more parts add up to the number of vertices.
+qb_code qb_build_partition(qb_model *model, const qb_graph *graph, const int *sizes, int parts,
+                           qb_error *error);
+
+// The inverse of qb_model_labels: sets all of `x`.
+void qb_point_of_labels(const qb_model *model, const int *labels, double *x);
+
+#endif
