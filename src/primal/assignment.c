@@ -3,7 +3,13 @@
 #include "base/numeric.h"
 #include "primal/trade.h"
 
-enum { EXCHANGE_WORK = 24 }; // rating one exchange gathers a dozen numbers
+// The longest tenure of a run is the size times the first, and times up to the second. Uniform data
+// want short tenures; sparse flows have wide plateaus, and want long ones.
+static const double SHORT_TENURE = 1, TENURE_RANGE = 16;
+enum {
+  CURVATURE_WORK = 32, // that of one exchange gathers ten numbers from all over the matrix
+  SCAN_WORK = 6        // for each variable: one gather, and half of an exchange's sum
+};
 
 static bool has_assignment_shape(const qb_walk *walk, int size) {
   const qb_problem *problem = walk->problem;
@@ -57,7 +63,9 @@ qb_assignment qb_assignment_take(qb_walk *walk, qb_arena *arena) {
   if (!has_assignment_shape(walk, size))
     return assignment;
   assignment.cell = QB_TAKE(arena, int, n);
-  assignment.place = QB_TAKE(arena, int, size);
+  assignment.matching = qb_matching_take(size, arena);
+  assignment.curvature = QB_TAKE(arena, double, n);
+  assignment.shift = QB_TAKE(arena, double, n);
   assignment.free_at = QB_TAKE(arena, int64_t, n);
   int *number = QB_TAKE(arena, int, 2 * size);
   if (!arena->failed && find_cells(&assignment, size, number))
@@ -69,80 +77,103 @@ static int cell_of(const qb_assignment *assignment, int item, int place) {
   return assignment->cell[qb_at(item, place, assignment->size)];
 }
 
-// Takes the largest wanted entry that still fits, again and again. Meanwhile `free_at` marks the
-// variables that no longer do.
-static void round_greedily(qb_assignment *assignment, const double *wanted) {
+// Solves the linear program for the permutation matrix that is nearest to `wanted`.
+static void round_to_nearest(qb_assignment *assignment, const double *wanted) {
   qb_walk *walk = assignment->walk;
-  int size = assignment->size, n = size * size;
-  const int *cell = assignment->cell;
-  memset(walk->here.x, 0, (size_t)n * sizeof(double));
-  memset(assignment->free_at, 0, (size_t)n * sizeof(int64_t));
-  for (int placed = 0; placed < size; placed++) {
-    int best = -1;
-    for (int k = 0; k < n; k++)
-      if (!assignment->free_at[cell[k]] && (best < 0 || wanted[cell[k]] > wanted[cell[best]]))
-        best = k;
-    assignment->place[best / size] = best % size;
-    walk->here.x[cell[best]] = 1;
-    for (int k = 0; k < size; k++)
-      assignment->free_at[cell_of(assignment, best / size, k)] =
-          assignment->free_at[cell_of(assignment, k, best % size)] = -1;
+  int size = assignment->size;
+  for (int k = 0; k < size * size; k++) {
+    assignment->matching.cost[k] = -wanted[assignment->cell[k]];
+    assignment->free_at[k] = 0;
+    walk->here.x[k] = 0;
   }
-  walk->spent += (double)QB_SCALAR_WORK * n * size;
+  walk->spent += QB_SCALAR_WORK * qb_matching_solve(&assignment->matching);
+  for (int item = 0; item < size; item++)
+    walk->here.x[cell_of(assignment, item, assignment->matching.place[item])] = 1;
   qb_point_evaluate(walk, &walk->here);
 }
 
-typedef struct exchange {
-  int items[2];
-  qb_exchange cells;
-} exchange;
+static qb_exchange exchange_of(const qb_assignment *assignment, int a, int b) {
+  int first = assignment->matching.place[a], second = assignment->matching.place[b];
+  return (qb_exchange){{cell_of(assignment, a, first), cell_of(assignment, b, second)},
+                       {cell_of(assignment, a, second), cell_of(assignment, b, first)}};
+}
 
-static exchange exchange_of(const qb_assignment *assignment, int a, int b) {
-  int first = assignment->place[a], second = assignment->place[b];
-  return (exchange){{a, b},
-                    {{cell_of(assignment, a, first), cell_of(assignment, b, second)},
-                     {cell_of(assignment, a, second), cell_of(assignment, b, first)}}};
+// Renews the curvature of the item's exchanges with the first `others` items.
+static void renew_curvature(qb_assignment *assignment, int item, int others) {
+  for (int other = 0; other < others; other++) {
+    qb_exchange move = exchange_of(assignment, item, other);
+    size_t at =
+        item > other ? qb_at(item, other, assignment->size) : qb_at(other, item, assignment->size);
+    assignment->curvature[at] = qb_exchange_curvature(assignment->walk, &move);
+  }
+  assignment->walk->spent += CURVATURE_WORK * others;
+}
+
+static void gather_shifts(qb_assignment *assignment) {
+  const double *gradient = assignment->walk->here.gradient;
+  const int *place = assignment->matching.place, size = assignment->size;
+  for (int a = 0; a < size; a++) {
+    const int *cell = assignment->cell + qb_at(a, 0, size);
+    double *shift = assignment->shift + qb_at(a, 0, size), held = gradient[cell[place[a]]];
+    for (int b = 0; b < size; b++)
+      shift[b] = gradient[cell[place[b]]] - held;
+  }
 }
 
 // An exchange is tabu if it returns both items to recent places, unless it beats the best.
-static exchange best_exchange(const qb_assignment *assignment, int64_t now) {
+static qb_pair best_exchange(qb_assignment *assignment, int64_t now) {
   qb_walk *walk = assignment->walk;
-  exchange best = exchange_of(assignment, 0, 1);
+  const double *shift = assignment->shift;
+  int size = assignment->size;
+  qb_pair best = {0, 1};
   double least = INFINITY;
-  for (int a = 0; a < assignment->size; a++)
+  gather_shifts(assignment);
+  for (int a = 0; a < size; a++)
     for (int b = 0; b < a; b++) {
-      exchange move = exchange_of(assignment, a, b);
-      double change = qb_exchange_change(walk, &move.cells);
-      if (change < least && (assignment->free_at[move.cells.in[0]] <= now ||
-                             assignment->free_at[move.cells.in[1]] <= now ||
-                             qb_improves(walk->here.value + change, walk->best.value))) {
+      size_t at = qb_at(a, b, size);
+      double change = shift[at] + shift[qb_at(b, a, size)] + assignment->curvature[at];
+      if (change >= least)
+        continue;
+      qb_exchange move = exchange_of(assignment, a, b);
+      if (assignment->free_at[move.in[0]] <= now || assignment->free_at[move.in[1]] <= now ||
+          qb_improves(walk->here.value + change, walk->best.value)) {
         least = change;
-        best = move;
+        best = (qb_pair){a, b};
       }
     }
-  walk->spent += EXCHANGE_WORK / 2.0 * walk->problem->variables;
+  walk->spent += SCAN_WORK * walk->problem->variables;
   return best;
+}
+
+static void make_exchange(qb_assignment *assignment, qb_pair items, int64_t now) {
+  qb_walk *walk = assignment->walk;
+  qb_exchange move = exchange_of(assignment, items.first, items.second);
+  int *place = assignment->matching.place, first_place = place[items.first];
+  place[items.first] = place[items.second];
+  place[items.second] = first_place;
+  for (int k = 0; k < 2; k++) {
+    qb_point_move(walk, &walk->here, move.out[k], 0);
+    qb_point_move(walk, &walk->here, move.in[k], 1);
+    assignment->free_at[move.out[k]] =
+        now + qb_random_between(&walk->random, 2, assignment->tenure);
+  }
+  renew_curvature(assignment, items.first, assignment->size);
+  renew_curvature(assignment, items.second, assignment->size);
 }
 
 void qb_assignment_search(qb_assignment *assignment, const double *wanted, double effort) {
   qb_walk *walk = assignment->walk;
-  round_greedily(assignment, wanted);
+  round_to_nearest(assignment, wanted);
+  for (int item = 0; item < assignment->size; item++)
+    renew_curvature(assignment, item, item);
   qb_point_copy(walk, &walk->best, &walk->here);
+  assignment->tenure =
+      (int)(assignment->size * SHORT_TENURE * pow(TENURE_RANGE, qb_random_uniform(&walk->random)));
   double limit = walk->spent + effort;
   bool record = true;
   for (int64_t now = 0;
        qb_walk_within(walk, record && now < walk->problem->variables ? INFINITY : limit); now++) {
-    exchange move = best_exchange(assignment, now);
-    int first_place = assignment->place[move.items[0]];
-    assignment->place[move.items[0]] = assignment->place[move.items[1]];
-    assignment->place[move.items[1]] = first_place;
-    for (int k = 0; k < 2; k++) {
-      qb_point_move(walk, &walk->here, move.cells.out[k], 0);
-      qb_point_move(walk, &walk->here, move.cells.in[k], 1);
-      // Taillard found a tenure of about the size best.
-      assignment->free_at[move.cells.out[k]] =
-          now + qb_random_between(&walk->random, 2, 2 * assignment->size);
-    }
+    make_exchange(assignment, best_exchange(assignment, now), now);
     record = qb_improves(walk->here.value, walk->best.value);
     if (record)
       qb_point_copy(walk, &walk->best, &walk->here);

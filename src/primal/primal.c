@@ -6,6 +6,7 @@
 #include "primal/general.h"
 #include "primal/knapsack.h"
 #include "primal/sample.h"
+#include "primal/stable.h"
 
 #include <stdlib.h>
 
@@ -15,6 +16,10 @@ static const double FIRST_WORK = 400;
 static const double GENERAL_FACTOR = 4;
 // But no more than about a fifth of a second, after which the relaxation is the better guide.
 static const double MOST_FIRST_WORK = 5e8;
+// The relaxations of these two are dear, and their optima hard to hit. An assignment of n items
+// gets n times the first factor, up to a few seconds.
+static const double ASSIGNMENT_FACTOR = 0.5, MOST_ASSIGNMENT_WORK = 5e9;
+static const double STABLE_FACTOR = 25;
 // The shortest run, in the same measure: two or three moves for each variable.
 static const double RUN_WORK = 12;
 // No run takes more than this share of all the work allowed so far, which matters on large models.
@@ -30,7 +35,7 @@ enum {
   LARGEST_POLISHED_BOX = 600
 };
 
-typedef enum structure { BOX, KNAPSACK, ASSIGNMENT, GENERAL } structure;
+typedef enum structure { BOX, KNAPSACK, ASSIGNMENT, STABLE, GENERAL } structure;
 
 struct qb_primal {
   qb_walk walk;
@@ -38,9 +43,11 @@ struct qb_primal {
   qb_box box;
   qb_knapsack knapsack;
   qb_assignment assignment;
+  qb_stable stable;
   qb_general general;
   qb_polytope polytope;
   double *start;
+  qb_axis *axes;  // for an assignment
   double allowed; // the walk is in debt once it has spent this
   double mean_balance;
   double tabu_lead; // how much more work tabu runs have had than plain descents
@@ -60,8 +67,12 @@ static qb_code prepare_structure(qb_primal *primal, qb_error *error) {
   qb_walk *walk = &primal->walk;
   qb_arena *arena = &primal->arena;
   primal->assignment = qb_assignment_take(walk, arena);
+  primal->stable = qb_stable_take(walk, arena);
   if (primal->assignment.size > 0) {
     primal->structure = ASSIGNMENT;
+    primal->axes = QB_TAKE(arena, qb_axis, walk->problem->variables + 2);
+  } else if (primal->stable.adjacent) {
+    primal->structure = STABLE;
   } else if (is_unconstrained(walk->problem)) {
     primal->structure = BOX;
     primal->box = qb_box_take(walk, arena);
@@ -146,6 +157,9 @@ static void run(qb_primal *primal, double effort) {
   case ASSIGNMENT:
     qb_assignment_search(&primal->assignment, primal->start, effort);
     break;
+  case STABLE:
+    qb_stable_search(&primal->stable, primal->start, effort);
+    break;
   case GENERAL:
     qb_general_search(&primal->general, primal->start, effort);
     break;
@@ -197,7 +211,10 @@ static void run_many(qb_primal *primal, const qb_domain *domain, const qb_moment
   while (may_run(primal)) {
     double before = walk->spent;
     if (clusters && primal->tabu_lead >= 0) {
-      qb_sample_moments(walk, domain, moments, primal->start);
+      if (primal->axes && moments->rank <= walk->problem->variables + 1)
+        qb_sample_spectrum(walk, moments, primal->axes, primal->start);
+      else
+        qb_sample_moments(walk, domain, moments, primal->start);
       run(primal, 0);
       primal->tabu_lead -= walk->spent - before;
     } else {
@@ -209,6 +226,10 @@ static void run_many(qb_primal *primal, const qb_domain *domain, const qb_moment
 
 static double first_work(const qb_primal *primal) {
   double work = FIRST_WORK * squared_size(primal);
+  if (primal->structure == ASSIGNMENT)
+    return qb_min(ASSIGNMENT_FACTOR * primal->assignment.size * work, MOST_ASSIGNMENT_WORK);
+  if (primal->structure == STABLE)
+    work *= STABLE_FACTOR;
   return qb_min(primal->structure == GENERAL ? GENERAL_FACTOR * work : work, MOST_FIRST_WORK);
 }
 

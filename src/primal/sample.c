@@ -1,6 +1,9 @@
 #include "primal/sample.h"
 
 #include "base/numeric.h"
+#include "linalg/vector.h"
+
+#include <stdlib.h>
 
 // Deviations are multiplied by up to this. Rounding by a random hyperplane amounts to about 1.5.
 static const double WIDEST_SPREAD = 1.6;
@@ -56,4 +59,41 @@ void qb_sample_moments(qb_walk *walk, const qb_domain *domain, const qb_moments 
     x[j] =
         isfinite(x[j]) ? qb_clamp(x[j], domain->lower[j], domain->upper[j]) : draw(walk, domain, j);
   walk->spent += (double)moments->rank * (n + NORMAL_WORK) + QB_SCALAR_WORK * n;
+}
+
+static int by_falling_length(const void *first, const void *second) {
+  const qb_axis *a = first, *b = second;
+  if (a->length == b->length)
+    return a->deviation - b->deviation;
+  return a->length < b->length ? 1 : -1;
+}
+
+// The mean's axis also holds the constant 1.
+static double axis_length(const qb_moments *moments, int deviation, int n) {
+  double squares = deviation < 0;
+  for (int j = 0; j < n; j++) {
+    double entry = deviation < 0 ? moments->mean[j] : moments->deviations[qb_at(deviation, j, n)];
+    squares += entry * entry;
+  }
+  return isfinite(squares) ? sqrt(squares) : 0;
+}
+
+// An axis is sqrt(lambda) v, and the sign of v is anyone's choice.
+void qb_sample_spectrum(qb_walk *walk, const qb_moments *moments, qb_axis *axes, double *x) {
+  int n = walk->problem->variables, count = moments->rank + 1;
+  for (int k = 0; k < count; k++)
+    axes[k] = (qb_axis){axis_length(moments, k - 1, n), k - 1};
+  qsort(axes, (size_t)count, sizeof *axes, by_falling_length);
+  memset(x, 0, (size_t)n * sizeof(double));
+  double share = 1;
+  for (int k = 0; k < count && axes[k].length > 0; k++) {
+    share *= pow(qb_random_uniform(&walk->random), 1.0 / (count - k)); // the largest of the rest
+    double factor = share * axes[k].length;
+    if (axes[k].deviation < 0)
+      qb_vector_add(x, moments->mean, factor, n);
+    else
+      deviate(x, moments->deviations + qb_at(axes[k].deviation, 0, n),
+              qb_random_bits(&walk->random) & 1 ? factor : -factor, n);
+  }
+  walk->spent += (double)count * (QB_SCALAR_WORK * n + 2 * NORMAL_WORK);
 }

@@ -8,15 +8,21 @@ enum {
   EXCHANGE_WORK = 40
 };
 
-double qb_exchange_change(const qb_walk *walk, const qb_exchange *exchange) {
-  const double *quadratic = walk->problem->quadratic, *gradient = walk->here.gradient;
+double qb_exchange_curvature(const qb_walk *walk, const qb_exchange *exchange) {
+  const double *quadratic = walk->problem->quadratic;
   const int *out = exchange->out, *in = exchange->in, n = walk->problem->variables;
   double change = 2 * (quadratic[qb_at(out[0], out[1], n)] + quadratic[qb_at(in[0], in[1], n)]);
   for (int k = 0; k < 2; k++) {
     const double *line = quadratic + qb_at(out[k], 0, n);
-    change += gradient[in[k]] - gradient[out[k]] + walk->diagonal[in[k]] + walk->diagonal[out[k]] -
-              2 * (line[in[0]] + line[in[1]]);
+    change += walk->diagonal[in[k]] + walk->diagonal[out[k]] - 2 * (line[in[0]] + line[in[1]]);
   }
+  return change;
+}
+
+static double exchange_change(const qb_walk *walk, const qb_exchange *exchange) {
+  double change = qb_exchange_curvature(walk, exchange);
+  for (int k = 0; k < 2; k++)
+    change += walk->here.gradient[exchange->in[k]] - walk->here.gradient[exchange->out[k]];
   return change;
 }
 
@@ -117,7 +123,7 @@ bool qb_trades_find(qb_trades *trades, const qb_tally *tally, double price, cons
           isinf(barred_in[move.in[0]] + barred_in[move.in[1]]))
         continue;
       // Under capacities, the penalty falls by no more than the two departures take off it.
-      double total = qb_exchange_change(walk, &move);
+      double total = exchange_change(walk, &move);
       if (total + price * (qb_min(change[i], 0) + qb_min(change[k], 0)) >= *score)
         continue;
       total += price * penalty_change(trades, tally, &move);

@@ -1,0 +1,71 @@
+#include "primal/matching.h"
+
+#include "base/numeric.h"
+
+qb_matching qb_matching_take(int size, qb_arena *arena) {
+  qb_matching matching = {.size = size, .cost = QB_TAKE(arena, double, qb_at(size, 0, size))};
+  matching.place = QB_TAKE(arena, int, size);
+  matching.owner = QB_TAKE(arena, int, size);
+  matching.reached_from = QB_TAKE(arena, int, size);
+  matching.price = QB_TAKE(arena, double, size);
+  matching.distance = QB_TAKE(arena, double, size);
+  matching.settled = QB_TAKE(arena, bool, size);
+  return matching;
+}
+
+// Shortens the paths by way of the item, and returns the nearest place that is not yet settled.
+static int extend(qb_matching *matching, int item, double offset) {
+  const double *cost = matching->cost + qb_at(item, 0, matching->size);
+  int nearest = -1;
+  for (int place = 0; place < matching->size; place++) {
+    if (matching->settled[place])
+      continue;
+    double distance = offset + cost[place] - matching->price[place];
+    if (matching->reached_from[place] < 0 || distance < matching->distance[place]) {
+      matching->distance[place] = distance;
+      matching->reached_from[place] = item;
+    }
+    if (nearest < 0 || matching->distance[place] < matching->distance[nearest])
+      nearest = place;
+  }
+  return nearest;
+}
+
+// Dijkstra's search from a new item to an empty place, which it returns. Every placed item is in
+// the place of its least cost less price, and the new prices keep that so.
+static int find_path(qb_matching *matching, int item, double *looks) {
+  int size = matching->size;
+  for (int place = 0; place < size; place++) {
+    matching->settled[place] = false;
+    matching->reached_from[place] = -1;
+  }
+  int end = extend(matching, item, 0);
+  while (matching->owner[end] >= 0) {
+    int owner = matching->owner[end];
+    double held = matching->cost[qb_at(owner, end, size)] - matching->price[end];
+    matching->settled[end] = true;
+    end = extend(matching, owner, matching->distance[end] - held);
+    *looks += size;
+  }
+  for (int place = 0; place < size; place++)
+    if (matching->settled[place])
+      matching->price[place] += matching->distance[place] - matching->distance[end];
+  *looks += 2 * size;
+  return end;
+}
+
+double qb_matching_solve(qb_matching *matching) {
+  double looks = 0;
+  for (int k = 0; k < matching->size; k++) {
+    matching->place[k] = matching->owner[k] = -1;
+    matching->price[k] = 0;
+  }
+  for (int item = 0; item < matching->size; item++)
+    for (int place = find_path(matching, item, &looks); place >= 0;) {
+      int mover = matching->reached_from[place], left = matching->place[mover];
+      matching->owner[place] = mover;
+      matching->place[mover] = place;
+      place = left;
+    }
+  return looks;
+}
