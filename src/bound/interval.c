@@ -2,8 +2,8 @@
 
 #include "base/numeric.h"
 
-qb_interval qb_objective_interval(const qb_problem *problem, const qb_domain *domain,
-                                  double *work) {
+QB_VECTORISED qb_interval qb_objective_interval(const qb_problem *problem, const qb_domain *domain,
+                                                double *work) {
   int n = problem->variables;
   double *middle = work, *radius = work + n, spread = 0, magnitude = 0, error = 0;
   for (int j = 0; j < n; j++) {
@@ -15,6 +15,7 @@ qb_interval qb_objective_interval(const qb_problem *problem, const qb_domain *do
       continue;
     const double *line = problem->quadratic + qb_at(i, 0, n);
     double slope = problem->linear[i], bend = 0, size = fabs(slope);
+#pragma omp simd reduction(+ : slope, bend, size)
     for (int j = 0; j < n; j++) {
       slope += 2 * line[j] * middle[j];
       bend += fabs(line[j]) * radius[j];

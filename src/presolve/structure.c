@@ -118,13 +118,14 @@ static void limit_slacks(qb_structure *structure, const qb_problem *problem, int
       structure->use[r] = QB_ROW_PLAIN;
 }
 
-static double measure_tilt(const qb_problem *problem, const qb_domain *domain) {
+QB_VECTORISED static double measure_tilt(const qb_problem *problem, const qb_domain *domain) {
   int n = problem->variables;
   double linear = 0, quadratic = 0;
   for (int i = 0; i < n; i++) {
     const double *line = problem->quadratic + qb_at(i, 0, n);
     double slope = problem->linear[i], squares = 0,
            radius = (domain->upper[i] - domain->lower[i]) / 2;
+#pragma omp simd reduction(+ : slope, squares)
     for (int j = 0; j < n; j++) {
       double entry = line[j] * (domain->upper[j] - domain->lower[j]) / 2;
       slope += line[j] * (domain->lower[j] + domain->upper[j]);
