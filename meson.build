@@ -85,7 +85,7 @@ executable('quadbound-check', 'src/check/main.c', dependencies: [checking, janss
 # Each folder of tests adds entries `name: [files]`, one for each cmocka program.
 unit_tests = {}
 unit_link_args = {}
-foreach folder : ['support', 'io', 'presolve', 'bound', 'primal', 'api', 'proof']
+foreach folder : ['support', 'linalg', 'io', 'presolve', 'bound', 'primal', 'api', 'proof']
   subdir('tests' / folder)
 endforeach
 cmocka = dependency('cmocka', required: false)

@@ -5,3 +5,4 @@ unit_tests += {
   'awkward': files('test_awkward.c') + audit_sources,
   'planted': files('test_planted.c') + audit_sources,
 }
+unit_tests += {'relaxation': files('test_relaxation.c') + support_sources}

@@ -1,0 +1,1 @@
+unit_tests += {'kernels': files('test_kernels.c')}

@@ -1,0 +1,128 @@
+// Our own float kernels against plain sums in double, at orders around the vector's width.
+#include "base/memory.h"
+#include "base/numeric.h"
+#include "base/random.h"
+#include "linalg/dense.h"
+#include "linalg/tiles.h"
+#include "support/unit.h"
+
+#include <string.h>
+
+enum { STRIDE = 208, ENTRIES = (STRIDE + 16) * STRIDE };
+static const int ORDERS[] = {1, 2, 3, 15, 16, 17, 33, 64, 65, 81, 130, 200};
+enum { ORDER_COUNT = sizeof ORDERS / sizeof *ORDERS };
+
+// The padding is random too, as a kernel must not depend on it.
+static float *random_matrix(qb_arena *arena, qb_random *random) {
+  float *matrix = QB_TAKE(arena, float, ENTRIES);
+  assert_non_null(matrix);
+  for (int at = 0; at < ENTRIES; at++)
+    matrix[at] = (float)(qb_random_uniform(random) - 0.5);
+  return matrix;
+}
+
+static double entry(const float *matrix, int i, int j) {
+  return matrix[qb_at(i, j, STRIDE)];
+}
+
+typedef enum spectrum { RANDOM, ZERO, DIAGONAL, RANK_ONE, HUGE_ENTRIES, GRADED, SPECTRA } spectrum;
+
+static double shaped_entry(spectrum kind, double random, int i, int j) {
+  const double shapes[SPECTRA] = {
+      random, 0, i == j ? i % 3 - 1 : 0, 1, 1e30 * random, ldexp(random, -i - j)};
+  return shapes[kind];
+}
+
+static void check_decomposition(int order, const float *matrix, const float *vectors,
+                                const float *values) {
+  double norm = fmax(fabs((double)values[0]), fabs((double)values[order - 1]));
+  for (int i = 0; i < order; i++) {
+    assert_true(i == 0 || values[i - 1] <= values[i]);
+    for (int j = i; j < order; j++) {
+      double rebuilt = 0, inner = 0;
+      for (int k = 0; k < order; k++) {
+        rebuilt += values[k] * entry(vectors, k, i) * entry(vectors, k, j);
+        inner += entry(vectors, i, k) * entry(vectors, j, k);
+      }
+      assert_true(fabs(rebuilt - entry(matrix, i, j)) <= 2e-5 * norm + 1e-30);
+      assert_true(fabs(inner - (i == j)) <= 2e-5);
+    }
+  }
+}
+
+static void eigenvectors_rebuild_the_matrix(void **state) {
+  (void)state;
+  qb_random random = {1};
+  for (int trial = 0; trial < ORDER_COUNT * SPECTRA; trial++) {
+    qb_arena arena = {0};
+    int order = ORDERS[trial / SPECTRA];
+    float *matrix = random_matrix(&arena, &random), *vectors = random_matrix(&arena, &random);
+    float *values = QB_TAKE(&arena, float, order),
+          *work = QB_TAKE(&arena, float, qb_eigen_work(order));
+    int *integers = QB_TAKE(&arena, int, qb_eigen_integer_work(order));
+    assert_false(arena.failed);
+    for (int i = 0; i < order; i++)
+      for (int j = i; j < order; j++)
+        matrix[qb_at(i, j, STRIDE)] =
+            (float)shaped_entry((spectrum)(trial % SPECTRA), entry(matrix, i, j), i, j);
+    memcpy(vectors, matrix, ENTRIES * sizeof *matrix);
+    assert_true(qb_eigen_float(order, vectors, STRIDE, values, work, integers));
+    check_decomposition(order, matrix, vectors, values);
+    qb_arena_free(&arena);
+  }
+}
+
+#ifdef QB_HAS_TILES
+static void check_products(int lines, int order, const float *a, const float *b, float *result) {
+  qb_tiles_multiply(lines, order, order, a, b, result, STRIDE);
+  for (int at = 0; at < lines * order; at++) {
+    double sum = 0;
+    for (int k = 0; k < order; k++)
+      sum += entry(a, at / order, k) * entry(b, k, at % order);
+    assert_true(fabs(entry(result, at / order, at % order) - sum) <= 1e-5);
+  }
+  qb_tiles_symmetric_product(lines, order, a, b, result, STRIDE);
+  for (int i = 0; i < order; i++)
+    for (int j = i / QB_TILE_LENGTH * QB_TILE_LENGTH; j < order; j++) {
+      double sum = 0;
+      for (int k = 0; j >= i && k < lines; k++)
+        sum += entry(a, k, i) * entry(b, k, j) + entry(b, k, i) * entry(a, k, j);
+      assert_true(fabs(entry(result, i, j) - sum) <= 1e-5);
+    }
+}
+
+static void check_moves(int lines, int order, const float *a, float *result) {
+  qb_tiles_transpose(lines, order, a, result, STRIDE);
+  for (int at = 0; at < lines * order; at++)
+    assert_true(entry(result, at % order, at / order) == entry(a, at / order, at % order));
+  qb_tiles_mirror(order, a, result, STRIDE);
+  for (int i = 0; i < order; i++)
+    for (int j = i; j < order; j++)
+      assert_true(entry(result, i, j) == entry(a, i, j) && entry(result, j, i) == entry(a, i, j));
+}
+#endif
+
+static void tiles_agree_with_plain_sums(void **state) {
+  (void)state;
+#ifdef QB_HAS_TILES
+  qb_random random = {2};
+  for (int trial = 0; qb_tiles_pay(STRIDE) && trial < 3 * ORDER_COUNT; trial++) {
+    qb_arena arena = {0};
+    int order = ORDERS[trial / 3], lines = qb_random_between(&random, 1, order);
+    float *a = random_matrix(&arena, &random), *b = random_matrix(&arena, &random);
+    float *result = random_matrix(&arena, &random);
+    check_products(lines, order, a, b, result);
+    check_moves(lines, order, a, result);
+    qb_arena_free(&arena);
+  }
+  if (qb_tiles_pay(STRIDE))
+    return;
+#endif
+  skip();
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(eigenvectors_rebuild_the_matrix),
+                                     cmocka_unit_test(tiles_agree_with_plain_sums)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
