@@ -47,7 +47,7 @@ class Graph:
 
 
 SMALL = Graph(10)
-HARD = Graph(110)
+HARD = Graph(180)
 
 
 def parse_json(text):

@@ -129,9 +129,9 @@ class Stops(ProgramTest):
 
     def test_either_gap_ends_the_search(self):
         self.assertLessEqual(self.solve("hard.mc", "--gap", "0.5")["gap"], 0.5)
-        result = self.solve("hard.mc", "--abs-gap", "400")
+        result = self.solve("hard.mc", "--abs-gap", "900")
         self.assert_stopped(result, "optimal")
-        self.assertLessEqual(result["bound"] - result["objective"], 400)
+        self.assertLessEqual(result["bound"] - result["objective"], 900)
 
     def test_a_signal_ends_with_the_best_point_and_a_bound(self):
         for number in (signal.SIGINT, signal.SIGTERM):
