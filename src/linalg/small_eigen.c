@@ -148,11 +148,17 @@ QB_VECTORISED static void chase(const reduction *r, int first, int last) {
   beside[last] = 0;
 }
 
+// A step cannot shrink an entry that is lost beside its two diagonal neighbours.
+static bool splits_after(const reduction *r, int i) {
+  return fabsf(r->beside[i]) <=
+         NEGLIGIBLE + FLT_EPSILON * (fabsf(r->diagonal[i]) + fabsf(r->diagonal[i + 1]));
+}
+
 static bool diagonalize(const reduction *r) {
   for (int first = 0; first < r->order; first++)
     for (int steps = 0;; steps++) {
       int last = first;
-      while (last + 1 < r->order && !(fabsf(r->beside[last]) <= NEGLIGIBLE))
+      while (last + 1 < r->order && !splits_after(r, last))
         last++;
       if (last == first)
         break;

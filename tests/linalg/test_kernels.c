@@ -25,11 +25,25 @@ static double entry(const float *matrix, int i, int j) {
   return matrix[qb_at(i, j, STRIDE)];
 }
 
-typedef enum spectrum { RANDOM, ZERO, DIAGONAL, RANK_ONE, HUGE_ENTRIES, GRADED, SPECTRA } spectrum;
+typedef enum spectrum {
+  RANDOM,
+  ZERO,
+  DIAGONAL,
+  RANK_ONE,
+  HUGE_ENTRIES,
+  GRADED,
+  CLUSTERED,
+  SPECTRA
+} spectrum;
 
 static double shaped_entry(spectrum kind, double random, int i, int j) {
-  const double shapes[SPECTRA] = {
-      random, 0, i == j ? i % 3 - 1 : 0, 1, 1e30 * random, ldexp(random, -i - j)};
+  const double shapes[SPECTRA] = {random,
+                                  0,
+                                  i == j ? i % 3 - 1 : 0,
+                                  1,
+                                  1e30 * random,
+                                  ldexp(random, -i - j),
+                                  (i == j) + 2e-7 * random};
   return shapes[kind];
 }
 
