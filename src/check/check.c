@@ -116,18 +116,16 @@ static const char *check_lines(qb_checker *checker) {
     else if (reader->text[0] != '#')
       fault = check_line(checker, reader->text, &fields);
   }
-  qb_exact_free(&fields.exact);
   return fault || checker->verdict->status ? fault : "the file ends before its claim";
 }
 
 static qb_outcome check_body(qb_checker *checker, const char *path) {
   int n = checker->facts.variables;
-  qb_arena *arena = &checker->arena;
-  checker->notes = qb_must_have(QB_TAKE(arena, struct qb_note, 2 * n));
-  checker->x = qb_must_have(QB_TAKE(arena, double, n));
-  checker->ray = qb_must_have(QB_TAKE(arena, qb_exact, n));
-  qb_lemma_init(&checker->lemma, &checker->facts, arena);
-  qb_bounder_init(&checker->bounder, &checker->lemma, n, arena);
+  checker->notes = QB_NEW(struct qb_note, 2 * n);
+  checker->x = QB_NEW(double, n);
+  checker->ray = QB_NEW(qb_exact, n);
+  qb_lemma_init(&checker->lemma, &checker->facts);
+  qb_bounder_init(&checker->bounder, &checker->lemma, n);
   qb_tree_start(checker);
   const char *fault = check_lines(checker);
   char node[32] = "";
@@ -136,11 +134,6 @@ static qb_outcome check_body(qb_checker *checker, const char *path) {
   if (fault)
     (void)snprintf(checker->verdict->reason, sizeof checker->verdict->reason,
                    "%s:%" PRId64 ": %s%s", path, checker->reader.number, node, fault);
-  qb_tree_free(checker);
-  qb_bounder_free(&checker->bounder);
-  qb_lemma_free(&checker->lemma);
-  qb_exact_free_all(checker->ray, (size_t)n);
-  qb_exact_free(&checker->charge);
   return fault ? QB_REJECTED : QB_VALID;
 }
 
@@ -161,8 +154,9 @@ qb_outcome qb_check(const qb_model *model, const char *path, qb_verdict *verdict
   *verdict = (qb_verdict){.objective = NAN, .gap = NAN};
   qb_checker checker = {.verdict = verdict, .least = INFINITY, .objective = NAN};
   qb_outcome outcome = QB_UNREADABLE;
+  qb_heap_open();
   const char *fault = open_certificate(&checker.reader, path);
-  const qb_row *row = fault ? NULL : qb_facts_find(&checker.facts, model, &checker.arena);
+  const qb_row *row = fault ? NULL : qb_facts_find(&checker.facts, model);
   if (fault)
     (void)snprintf(verdict->reason, sizeof verdict->reason, "%s: %s", path, fault);
   else if (row)
@@ -171,7 +165,8 @@ qb_outcome qb_check(const qb_model *model, const char *path, qb_verdict *verdict
                    row->name);
   else
     outcome = check_body(&checker, path);
-  qb_reader_close(&checker.reader);
-  qb_arena_free(&checker.arena);
+  (void)gzclose(checker.reader.file);
+  qb_exact_finish();
+  qb_heap_close();
   return outcome;
 }

@@ -1,7 +1,7 @@
 // The checker: whether a certificate proves its claim about a model. See docs/certificates.md.
 //
 // It shares nothing with the solver but the reading of models. It is not part of the library: it
-// runs on one thread, and exits if memory runs out.
+// exits if memory runs out, and nothing else in the process may use GMP while it runs.
 #ifndef QB_CHECK_CHECK_H
 #define QB_CHECK_CHECK_H
 

@@ -6,9 +6,11 @@
 enum {
   ROW_TOLERANCE = 1000000, // a row may be missed by max(1, |side|) over this
   // A stated objective may be off by a few units of its last place, and where its terms cancel, by
-  // what summing them in twice the precision loses. These are powers of two.
+  // what summing them in twice the precision loses. The latter has a cap, since a point can make
+  // the terms as large as it likes. These are powers of two.
   VALUE_SLACK = -50,
-  TERM_SLACK = -70
+  TERM_SLACK = -70,
+  TERM_SLACK_CAP = -30
 };
 
 static const char *const STATUSES[] = {"optimal",    "infeasible",   "unbounded",   "time_limit",
@@ -145,6 +147,8 @@ static const char *check_point(qb_checker *checker, qb_exact *value, qb_exact *s
     qb_add(value, checker->facts.sign, &term);
     add_size(slack, &term, TERM_SLACK);
   }
+  if (qb_compare(slack, QB_DYADIC(1, TERM_SLACK_CAP)) > 0)
+    qb_set(slack, QB_DYADIC(1, TERM_SLACK_CAP));
   add_size(slack, value, VALUE_SLACK);
   qb_add(slack, 1, QB_EXACTLY(DBL_MIN));
   QB_LOCAL error = {0};

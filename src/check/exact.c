@@ -2,13 +2,13 @@
 
 #include "base/numeric.h"
 
-#include <stdio.h>
-#include <stdlib.h>
-
 _Static_assert(GMP_NUMB_BITS == 64, "a small integer must be two of GMP's limbs");
 
 // Past the exponents of all doubles, and well within an int.
 static const double LARGEST_POWER = 4096;
+
+// Two integers that are kept from call to call, which spares their allocation.
+static qb_exact kept[2];
 
 // Lets GMP read a small integer in place.
 typedef struct view {
@@ -16,24 +16,17 @@ typedef struct view {
   mpz_t integer;
 } view;
 
-void *qb_must_have(void *memory) {
-  if (memory)
-    return memory;
-  (void)fputs("quadbound-check: out of memory\n", stderr);
-  exit(2);
-}
-
 void qb_exact_free(qb_exact *x) {
   if (x->big) {
     mpz_clear(x->big);
-    free(x->big);
+    qb_heap_free(x->big);
     *x = (qb_exact){0};
   }
 }
 
-void qb_exact_free_all(qb_exact *array, size_t count) {
-  for (size_t k = 0; k < count; k++)
-    qb_exact_free(&array[k]);
+void qb_exact_finish(void) {
+  qb_exact_free(&kept[0]);
+  qb_exact_free(&kept[1]);
 }
 
 static mpz_srcptr integer_of(const qb_exact *x, view *room) {
@@ -49,7 +42,7 @@ static mpz_srcptr integer_of(const qb_exact *x, view *room) {
 static mpz_ptr make_big(qb_exact *x) {
   view room;
   if (!x->big) {
-    x->big = qb_must_have(malloc(sizeof *x->big));
+    x->big = qb_heap_resize(NULL, sizeof *x->big);
     mpz_init(x->big);
   }
   if (x->small != QB_IS_BIG)
@@ -58,9 +51,7 @@ static mpz_ptr make_big(qb_exact *x) {
   return x->big;
 }
 
-// Two integers that are kept from call to call, which spares their allocation.
 static mpz_ptr scratch(int which) {
-  static qb_exact kept[2];
   return make_big(&kept[which]);
 }
 

@@ -5,6 +5,8 @@
 #ifndef QB_CHECK_EXACT_H
 #define QB_CHECK_EXACT_H
 
+#include "check/heap.h"
+
 #include <gmp.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -26,10 +28,9 @@ typedef struct qb_exact {
 // Declares a zero that is freed at the end of its block.
 #define QB_LOCAL __attribute__((cleanup(qb_exact_free))) qb_exact
 
-// Returns its argument. If that is NULL, memory has run out, and the checker exits as GMP would.
-void *qb_must_have(void *memory);
 void qb_exact_free(qb_exact *x);
-void qb_exact_free_all(qb_exact *array, size_t count);
+// Frees the work memory of this module. It must be called before the heap is closed.
+void qb_exact_finish(void);
 
 static inline qb_exact qb_exact_of(double value) {
   uint64_t bits = 0;

@@ -1,7 +1,7 @@
 #include "check/facts.h"
 
 #include "base/numeric.h"
-#include "check/exact.h"
+#include "check/heap.h"
 
 bool qb_are_paired(const qb_facts *facts, int first, int second) {
   return facts->pairs[qb_at(first, second, facts->variables)];
@@ -41,14 +41,14 @@ static void prepend(const qb_occurrence **list, qb_occurrence *room, int index, 
   *list = room;
 }
 
-static bool take_row(qb_facts *facts, int r, qb_arena *arena) {
+static bool take_row(qb_facts *facts, int r) {
   const qb_row *row = &facts->model->rows[r];
   bool linear = row->sum.count == row->sum.linear_count;
   if (isinf(row->lower) && isinf(row->upper))
     return true;
   if (!linear && !forces_zeros(facts->model, row))
     return false;
-  qb_occurrence *room = qb_must_have(QB_TAKE(arena, qb_occurrence, row->sum.count));
+  qb_occurrence *room = QB_NEW(qb_occurrence, row->sum.count);
   for (size_t k = 0; k < row->sum.count; k++) {
     qb_term term = row->sum.terms[k];
     if (linear)
@@ -59,9 +59,9 @@ static bool take_row(qb_facts *facts, int r, qb_arena *arena) {
   return true;
 }
 
-static void take_objective(qb_facts *facts, qb_arena *arena) {
+static void take_objective(qb_facts *facts) {
   const qb_expression *sum = &facts->model->objective;
-  qb_occurrence *room = qb_must_have(QB_TAKE(arena, qb_occurrence, 2 * sum->count));
+  qb_occurrence *room = QB_NEW(qb_occurrence, 2 * sum->count);
   for (size_t k = 0; k < sum->count; k++) {
     int i = sum->terms[k].first, j = sum->terms[k].second;
     double value = facts->sign * sum->terms[k].coefficient;
@@ -76,15 +76,15 @@ static void take_objective(qb_facts *facts, qb_arena *arena) {
   }
 }
 
-const qb_row *qb_facts_find(qb_facts *facts, const qb_model *model, qb_arena *arena) {
+const qb_row *qb_facts_find(qb_facts *facts, const qb_model *model) {
   int n = model->variable_count;
   *facts = (qb_facts){.model = model, .variables = n, .rows = model->row_count};
   facts->sign = model->sense == QB_MAXIMIZE ? -1 : 1;
-  facts->columns = qb_must_have(QB_TAKE(arena, qb_column, n));
-  facts->pairs = qb_must_have(QB_TAKE(arena, bool, qb_at(n, 0, n)));
-  take_objective(facts, arena);
+  facts->columns = QB_NEW(qb_column, n);
+  facts->pairs = QB_NEW(bool, qb_at(n, 0, n));
+  take_objective(facts);
   for (int r = 0; r < model->row_count; r++)
-    if (!take_row(facts, r, arena))
+    if (!take_row(facts, r))
       return &model->rows[r];
   for (int s = 0; s < model->set_count; s++)
     for (int i = 0; i < model->sets[s].count; i++)

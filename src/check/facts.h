@@ -4,8 +4,9 @@
 #ifndef QB_CHECK_FACTS_H
 #define QB_CHECK_FACTS_H
 
-#include "base/memory.h"
 #include "model/model.h"
+
+#include <stdbool.h>
 
 // A coefficient of one variable: in the row `index`, or in f, times the variable `index`.
 typedef struct qb_occurrence {
@@ -31,7 +32,7 @@ typedef struct qb_facts {
 } qb_facts;
 
 // Returns a quadratic row that does not state pairs, which no certificate covers, or NULL.
-const qb_row *qb_facts_find(qb_facts *facts, const qb_model *model, qb_arena *arena);
+const qb_row *qb_facts_find(qb_facts *facts, const qb_model *model);
 bool qb_are_paired(const qb_facts *facts, int first, int second);
 // The terms of a linear row. A quadratic row has none.
 qb_expression qb_linear_row(const qb_facts *facts, int row);

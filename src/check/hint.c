@@ -8,16 +8,16 @@ static const double FIRST_SHIFT = 0x1p-58, SHIFT_GROWTH = 2, LAST_SHIFT = 0x1p13
 // outweigh that entry's rounding error.
 static const double MARGIN = 0x1p-51;
 
-void qb_hint_init(qb_hint *hint, int variables, qb_arena *arena) {
+void qb_hint_init(qb_hint *hint, int variables) {
   size_t size = qb_packed_size(variables + 2);
-  hint->rows = qb_must_have(QB_TAKE(arena, qb_vector, variables + 1));
-  hint->tangent.integers = qb_must_have(QB_TAKE(arena, int64_t, variables));
-  hint->position = qb_must_have(QB_TAKE(arena, int, variables + 1));
-  hint->coordinate = qb_must_have(QB_TAKE(arena, int, variables + 2));
-  hint->matrix = qb_must_have(QB_TAKE(arena, double, size));
-  hint->factor = qb_must_have(QB_TAKE(arena, double, size));
-  hint->solution = qb_must_have(QB_TAKE(arena, double, variables + 1));
-  hint->integers = qb_must_have(QB_TAKE(arena, int64_t, size));
+  hint->rows = QB_NEW(qb_vector, variables + 1);
+  hint->tangent.integers = QB_NEW(int64_t, variables);
+  hint->position = QB_NEW(int, variables + 1);
+  hint->coordinate = QB_NEW(int, variables + 2);
+  hint->matrix = QB_NEW(double, size);
+  hint->factor = QB_NEW(double, size);
+  hint->solution = QB_NEW(double, variables + 1);
+  hint->integers = QB_NEW(int64_t, size);
 }
 
 static double dot(const double *a, const double *b, int count) {

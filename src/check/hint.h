@@ -29,7 +29,7 @@ typedef struct qb_hint {
   int64_t *integers;
 } qb_hint;
 
-void qb_hint_init(qb_hint *hint, int variables, qb_arena *arena);
+void qb_hint_init(qb_hint *hint, int variables);
 // Seeks squares that leave of the polynomial little but a constant, of at least `level` if it can.
 bool qb_hint_squares(qb_hint *hint, const qb_lemma *lemma, const qb_exact *level);
 // Where the squares vanish, by coordinate; 0 for one without a row. It lasts until the next call.

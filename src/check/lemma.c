@@ -1,7 +1,6 @@
 #include "check/lemma.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 typedef struct qb_entry {
   qb_exact value;
@@ -22,44 +21,18 @@ typedef struct qb_waiting {
   size_t earlier; // as in qb_form
 } qb_waiting;
 
-qb_polynomial qb_polynomial_new(int variables, qb_arena *arena) {
-  return (qb_polynomial){.linear = qb_must_have(QB_TAKE(arena, qb_exact, variables + 1)),
-                         .square =
-                             qb_must_have(QB_TAKE(arena, qb_exact, qb_packed_size(variables + 1)))};
+qb_polynomial qb_polynomial_new(int variables) {
+  return (qb_polynomial){.linear = QB_NEW(qb_exact, variables + 1),
+                         .square = QB_NEW(qb_exact, qb_packed_size(variables + 1))};
 }
 
-void qb_polynomial_free(qb_polynomial *polynomial, int order) {
-  qb_exact_free_all(polynomial->linear, (size_t)order);
-  qb_exact_free_all(polynomial->square, qb_packed_size(order));
-}
-
-void qb_coordinates_free(qb_coordinate *coordinates, int order) {
-  for (int i = 0; i < order; i++) {
-    qb_exact_free(&coordinates[i].origin);
-    qb_exact_free(&coordinates[i].scale);
-  }
-}
-
-void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts, qb_arena *arena) {
+void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts) {
   int n = facts->variables;
-  *lemma = (qb_lemma){.polynomial = qb_polynomial_new(n, arena), .order = 1, .highest_order = 1};
-  lemma->coordinates = qb_must_have(QB_TAKE(arena, qb_coordinate, n + 1));
-  lemma->place = qb_must_have(QB_TAKE(arena, int, n));
-  lemma->forms = qb_must_have(QB_TAKE(arena, qb_form, (n + facts->rows) * QB_FACTOR_KINDS + 1));
-  lemma->partner = qb_must_have(QB_TAKE(arena, qb_exact, n + 1));
-}
-
-void qb_lemma_free(qb_lemma *lemma) {
-  qb_exact_free(&lemma->weight);
-  qb_polynomial_free(&lemma->polynomial, lemma->highest_order);
-  qb_exact_free_all(lemma->partner, (size_t)lemma->highest_order);
-  qb_coordinates_free(lemma->coordinates, lemma->highest_order);
-  for (size_t k = 0; k < lemma->entry_capacity; k++)
-    qb_exact_free(&lemma->entries[k].value);
-  for (size_t k = 0; k < lemma->waiting_capacity; k++)
-    qb_exact_free(&lemma->waiting[k].value);
-  free(lemma->entries);
-  free(lemma->waiting);
+  *lemma = (qb_lemma){.polynomial = qb_polynomial_new(n), .order = 1};
+  lemma->coordinates = QB_NEW(qb_coordinate, n + 1);
+  lemma->place = QB_NEW(int, n);
+  lemma->forms = QB_NEW(qb_form, (n + facts->rows) * QB_FACTOR_KINDS + 1);
+  lemma->partner = QB_NEW(qb_exact, n + 1);
 }
 
 // Makes room for one more item. New items are zero, and old ones keep the memory that they own.
@@ -67,7 +40,7 @@ static void *with_room(void *items, size_t count, size_t *capacity, size_t size)
   if (count < *capacity)
     return items;
   *capacity = 2 * count + 1;
-  char *grown = qb_must_have(realloc(items, *capacity * size));
+  char *grown = qb_heap_resize(items, *capacity * size);
   memset(grown + count * size, 0, (*capacity - count) * size);
   return grown;
 }
@@ -94,8 +67,6 @@ static int place_of(qb_lemma *lemma, int variable) {
     qb_set(&z->scale, QB_DYADIC(downward ? -1 : 1, 0));
   }
   lemma->place[variable] = lemma->order++;
-  if (lemma->order > lemma->highest_order)
-    lemma->highest_order = lemma->order;
   return lemma->place[variable];
 }
 

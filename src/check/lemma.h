@@ -49,7 +49,6 @@ typedef struct qb_lemma {
   int *place; // of each variable among the coordinates, or 0
 
   // Work memory
-  int highest_order;
   int64_t serial;             // of this lemma; dates the forms
   struct qb_form *forms;      // by factor + 1
   struct qb_entry *entries;   // of the forms
@@ -81,11 +80,8 @@ static inline int qb_factor_of_side(int side) {
   return side == QB_UNIT ? QB_UNIT : qb_factor(side / 2, (qb_factor_kind)(side % 2));
 }
 
-qb_polynomial qb_polynomial_new(int variables, qb_arena *arena);
-void qb_polynomial_free(qb_polynomial *polynomial, int order);
-void qb_coordinates_free(qb_coordinate *coordinates, int order);
-void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts, qb_arena *arena);
-void qb_lemma_free(qb_lemma *lemma);
+qb_polynomial qb_polynomial_new(int variables);
+void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts);
 
 // Sets L = weight f, on a region that is not known to be empty.
 void qb_lemma_start(qb_lemma *lemma, const qb_region *region, const qb_exact *weight);

@@ -1,6 +1,7 @@
 // The command quadbound-check.
 #include "base/error.h"
 #include "check/check.h"
+#include "check/heap.h"
 
 #include <fenv.h>
 #include <getopt.h>
@@ -8,7 +9,11 @@
 #include <math.h>
 #include <stdbool.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+
+// Holds millions of open nodes of a model with 100 variables.
+enum { DEFAULT_MEGABYTES = 4096 };
 
 static const char USAGE[] =
     "usage: quadbound-check MODEL CERTIFICATE [options]\n"
@@ -16,20 +21,25 @@ static const char USAGE[] =
     "Verifies in exact arithmetic what `quadbound solve MODEL --certificate CERTIFICATE` claimed.\n"
     "Either file may be gzipped, and one may be - for standard input.\n"
     "\n"
-    "  --json          print the verdict as one JSON object\n"
-    "  --format F      the model's format, if its name and content do not tell\n"
-    "  --instance K    which model of a file that holds several\n"
-    "  --problem P     on a graph: clique, stable, maxcut or partition\n"
-    "  --sizes A,B,... the sizes of a partition's parts\n"
+    "  --json             print the verdict as one JSON object\n"
+    "  --format F         the model's format, if its name and content do not tell\n"
+    "  --instance K       which model of a file that holds several\n"
+    "  --problem P        on a graph: clique, stable, maxcut or partition\n"
+    "  --sizes A,B,...    the sizes of a partition's parts\n"
+    "  --memory-limit MB  what the certificate's nodes and numbers may take (4096)\n"
     "  --help, --version\n"
     "\n"
     "Exits with 0 if the certificate is valid, 1 if it is rejected, 2 if a file is unreadable.\n";
 
-static const struct option FLAGS[] = {
-    {"json", no_argument, NULL, 'j'},           {"format", required_argument, NULL, 'o'},
-    {"instance", required_argument, NULL, 'o'}, {"problem", required_argument, NULL, 'o'},
-    {"sizes", required_argument, NULL, 'o'},    {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'v'},        {0}};
+static const struct option FLAGS[] = {{"json", no_argument, NULL, 'j'},
+                                      {"format", required_argument, NULL, 'o'},
+                                      {"instance", required_argument, NULL, 'o'},
+                                      {"problem", required_argument, NULL, 'o'},
+                                      {"sizes", required_argument, NULL, 'o'},
+                                      {"help", no_argument, NULL, 'h'},
+                                      {"version", no_argument, NULL, 'v'},
+                                      {"memory-limit", required_argument, NULL, 'm'},
+                                      {0}};
 
 static void print_warning(qb_log_level level, const char *line, void *user) {
   (void)user;
@@ -107,6 +117,13 @@ static int refuse(const char *cause) {
   return QB_UNREADABLE;
 }
 
+static bool limit_memory(const char *megabytes) {
+  char *end = NULL;
+  long long count = strtoll(megabytes, &end, 10);
+  qb_heap_limit((size_t)count << 20);
+  return *end == '\0' && count > 0 && count <= INT32_MAX;
+}
+
 static int run(int count, char **arguments, qb_options *options) {
   qb_error error;
   bool json = false;
@@ -119,6 +136,8 @@ static int run(int count, char **arguments, qb_options *options) {
       return refuse("see --help");
     if (flag == 'o' && qb_options_set_text(options, FLAGS[which].name, optarg, &error) != QB_OK)
       return refuse(error.message);
+    if (flag == 'm' && !limit_memory(optarg))
+      return refuse("--memory-limit takes a positive whole number of megabytes");
     if (flag == 1)
       paths[files++ % 2] = optarg;
     json |= flag == 'j';
@@ -138,6 +157,7 @@ int main(int count, char **arguments) {
   qb_error error;
   if (qb_options_new(&options, &error) != QB_OK)
     return refuse(error.message);
+  qb_heap_limit((size_t)DEFAULT_MEGABYTES << 20);
   int code = run(count, arguments, options);
   qb_options_free(options);
   return fflush(stdout) != 0 || ferror(stdout) ? refuse("cannot write the verdict") : code;

@@ -4,6 +4,7 @@ check_sources += files(
   'eliminate.c',
   'exact.c',
   'facts.c',
+  'heap.c',
   'hint.c',
   'lemma.c',
   'minorant.c',

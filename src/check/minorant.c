@@ -6,36 +6,18 @@
 // Up to this order, exact elimination takes about a millisecond.
 enum { SMALL_ORDER = 32 };
 
-static void minorant_init(qb_minorant *minorant, int variables, qb_arena *arena) {
-  minorant->linear = qb_must_have(QB_TAKE(arena, qb_exact, variables + 1));
-  minorant->diagonal = qb_must_have(QB_TAKE(arena, qb_exact, variables + 1));
+static void minorant_init(qb_minorant *minorant, int variables) {
+  minorant->linear = QB_NEW(qb_exact, variables + 1);
+  minorant->diagonal = QB_NEW(qb_exact, variables + 1);
 }
 
-static void minorant_free(qb_minorant *minorant, int order) {
-  qb_exact_free(&minorant->weight);
-  qb_exact_free(&minorant->least);
-  qb_exact_free_all(minorant->linear, (size_t)order);
-  qb_exact_free_all(minorant->diagonal, (size_t)order);
-}
-
-void qb_bounder_init(qb_bounder *bounder, const qb_lemma *lemma, int variables, qb_arena *arena) {
-  *bounder = (qb_bounder){.lemma = lemma, .changed = qb_polynomial_new(variables, arena)};
-  bounder->moved = qb_must_have(QB_TAKE(arena, qb_coordinate, variables + 1));
-  minorant_init(&bounder->plain, variables, arena);
-  minorant_init(&bounder->squared, variables, arena);
-  minorant_init(&bounder->tangent, variables, arena);
-  qb_hint_init(&bounder->hint, variables, arena);
-}
-
-void qb_bounder_free(qb_bounder *bounder) {
-  int order = bounder->lemma->highest_order;
-  qb_exact_free(&bounder->level);
-  qb_exact_free(&bounder->goal);
-  minorant_free(&bounder->plain, order);
-  minorant_free(&bounder->squared, order);
-  minorant_free(&bounder->tangent, order);
-  qb_polynomial_free(&bounder->changed, order);
-  qb_coordinates_free(bounder->moved, order);
+void qb_bounder_init(qb_bounder *bounder, const qb_lemma *lemma, int variables) {
+  *bounder = (qb_bounder){.lemma = lemma, .changed = qb_polynomial_new(variables)};
+  bounder->moved = QB_NEW(qb_coordinate, variables + 1);
+  minorant_init(&bounder->plain, variables);
+  minorant_init(&bounder->squared, variables);
+  minorant_init(&bounder->tangent, variables);
+  qb_hint_init(&bounder->hint, variables);
 }
 
 // ---- The least value of a minorant ----

@@ -38,8 +38,7 @@ typedef struct qb_bounder {
   bool has_squares;
 } qb_bounder;
 
-void qb_bounder_init(qb_bounder *bounder, const qb_lemma *lemma, int variables, qb_arena *arena);
-void qb_bounder_free(qb_bounder *bounder);
+void qb_bounder_init(qb_bounder *bounder, const qb_lemma *lemma, int variables);
 
 // Takes in the finished lemma. The level is a hint, and may be infinite.
 void qb_bounder_start(qb_bounder *bounder, double level);

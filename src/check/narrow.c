@@ -3,8 +3,6 @@
 
 #include "base/numeric.h"
 
-#include <stdlib.h>
-
 static const char NOT_EMPTY[] = "the lemma has weight 0, but does not show that no point is left";
 static const char NOT_AFFINE[] = "this step needs an affine lemma of weight 0";
 
@@ -30,7 +28,7 @@ const char *qb_step_bound(qb_checker *checker, const qb_fields *fields) {
   }
   if (checker->kept) {
     qb_close(checker, region->bound);
-    free(region);
+    qb_heap_free(region);
     checker->region = checker->kept;
     checker->kept = NULL;
     checker->lemma_state = QB_NO_LEMMA;

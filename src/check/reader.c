@@ -2,13 +2,12 @@
 
 #include <errno.h>
 #include <math.h>
-#include <stdlib.h>
 #include <unistd.h>
 
 enum {
   BUFFER_SIZE = 1 << 17,  // makes system calls rare
   FIRST_CAPACITY = 256,   // holds a line without a long number
-  LONGEST_LINE = 1 << 24, // with the next one, keeps a number from filling the memory
+  LONGEST_LINE = 1 << 24, // with the next one, limits the size of a number
   LARGEST_EXPONENT = 1 << 16,
   SHORT_DIGITS = 18 // so many fit in 64 bits
 };
@@ -19,14 +18,8 @@ const char *qb_reader_open(qb_reader *reader, const char *path) {
   if (!reader->file)
     return strerror(errno);
   (void)gzbuffer(reader->file, BUFFER_SIZE);
-  reader->text = qb_must_have(calloc(reader->capacity, 1));
+  reader->text = QB_NEW(char, reader->capacity);
   return NULL;
-}
-
-void qb_reader_close(qb_reader *reader) {
-  if (reader->file)
-    (void)gzclose(reader->file);
-  free(reader->text);
 }
 
 const char *qb_reader_next(qb_reader *reader) {
@@ -44,7 +37,7 @@ const char *qb_reader_next(qb_reader *reader) {
     if (reader->capacity >= LONGEST_LINE)
       return "the line is too long";
     reader->capacity *= 2;
-    reader->text = qb_must_have(realloc(reader->text, reader->capacity));
+    reader->text = qb_heap_resize(reader->text, reader->capacity);
   }
   int code = Z_OK;
   (void)gzerror(reader->file, &code);

@@ -26,9 +26,8 @@ typedef struct qb_fields {
   const char *word;
 } qb_fields;
 
-// "-" is standard input.
+// "-" is standard input. The caller closes `file`.
 const char *qb_reader_open(qb_reader *reader, const char *path);
-void qb_reader_close(qb_reader *reader);
 // Reads the next line, or sets `ended`.
 const char *qb_reader_next(qb_reader *reader);
 

@@ -1,7 +1,6 @@
 #include "check/region.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 // Below this, adding 1 to a whole double is exact.
 static const double WHOLE_LIMIT = 0x1p53;
@@ -18,10 +17,10 @@ static void narrow_range(qb_region *region, int quantity, double lower, double u
   qb_narrow(region, side + 1, upper);
 }
 
-qb_region *qb_region_of_model(const qb_facts *facts, qb_arena *arena) {
+qb_region *qb_region_of_model(const qb_facts *facts) {
   const qb_model *model = facts->model;
-  qb_region *region = qb_must_have(malloc(region_size(facts)));
-  *region = (qb_region){facts, qb_must_have(QB_TAKE(arena, bool, facts->variables)), -INFINITY};
+  qb_region *region = qb_heap_resize(NULL, region_size(facts));
+  *region = (qb_region){facts, QB_NEW(bool, facts->variables), -INFINITY};
   for (int j = 0; j < facts->variables; j++)
     narrow_range(region, j, model->variables[j].lower, model->variables[j].upper);
   for (int r = 0; r < facts->rows; r++) {
@@ -35,7 +34,7 @@ qb_region *qb_region_of_model(const qb_facts *facts, qb_arena *arena) {
 
 qb_region *qb_region_copy(const qb_region *region) {
   size_t size = region_size(region->facts);
-  return memcpy(qb_must_have(malloc(size)), region, size);
+  return memcpy(qb_heap_resize(NULL, size), region, size);
 }
 
 static bool is_integer(const qb_region *region, int quantity) {

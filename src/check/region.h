@@ -26,8 +26,8 @@ static inline const double *qb_range(const qb_region *region, int quantity) {
   return &region->end[2 * (size_t)quantity];
 }
 
-// Regions are freed with free().
-qb_region *qb_region_of_model(const qb_facts *facts, qb_arena *arena);
+// Regions are freed with qb_heap_free.
+qb_region *qb_region_of_model(const qb_facts *facts);
 qb_region *qb_region_copy(const qb_region *region);
 
 bool qb_is_fixed(const qb_region *region, int quantity);

@@ -11,7 +11,6 @@
 #include "check/reader.h"
 
 typedef struct qb_checker {
-  qb_arena arena;
   qb_facts facts;
   qb_reader reader;
   qb_verdict *verdict;
@@ -52,7 +51,6 @@ const char *qb_because(qb_checker *checker, const char *format, ...) QB_PRINTF(2
 
 // tree.c
 void qb_tree_start(qb_checker *checker);
-void qb_tree_free(qb_checker *checker);
 // A node that is named but not finished, or -1.
 int64_t qb_tree_unfinished(const qb_checker *checker);
 // Counts the bound of a region that is searched no further.

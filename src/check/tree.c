@@ -2,9 +2,9 @@
 #include "check/steps.h"
 
 #include <math.h>
-#include <stdlib.h>
 
-#define uthash_malloc(size) qb_must_have(malloc(size))
+#define uthash_malloc(size) qb_heap_resize(NULL, size)
+#define uthash_free(memory, size) qb_heap_free(memory)
 #include <uthash.h>
 
 typedef struct qb_open_node {
@@ -21,26 +21,13 @@ static qb_open_node *find(const qb_checker *checker, int64_t name) {
 
 // Takes over the region.
 static void open_node(qb_checker *checker, int64_t name, qb_region *region) {
-  qb_open_node *node = qb_must_have(malloc(sizeof *node));
+  qb_open_node *node = qb_heap_resize(NULL, sizeof *node);
   *node = (qb_open_node){.name = name, .region = region};
   HASH_ADD(hh, checker->open, name, sizeof name, node);
 }
 
 void qb_tree_start(qb_checker *checker) {
-  open_node(checker, 0, qb_region_of_model(&checker->facts, &checker->arena));
-}
-
-void qb_tree_free(qb_checker *checker) {
-  qb_open_node *node = checker->open;
-  HASH_CLEAR(hh, checker->open);
-  while (node) {
-    qb_open_node *next = node->hh.next;
-    free(node->region);
-    free(node);
-    node = next;
-  }
-  free(checker->region);
-  free(checker->kept);
+  open_node(checker, 0, qb_region_of_model(&checker->facts));
 }
 
 int64_t qb_tree_unfinished(const qb_checker *checker) {
@@ -68,7 +55,7 @@ const char *qb_step_node(qb_checker *checker, const qb_fields *fields) {
   checker->lemma_state = QB_NO_LEMMA;
   checker->verdict->nodes++;
   qb_forget_notes(checker);
-  free(node);
+  qb_heap_free(node);
   return NULL;
 }
 
@@ -76,17 +63,15 @@ const char *qb_step_leaf(qb_checker *checker, const qb_fields *fields) {
   (void)fields;
   if (checker->region->bound < checker->least && !qb_is_plainly_empty(checker->region))
     qb_close(checker, checker->region->bound);
-  free(checker->region);
+  qb_heap_free(checker->region);
   checker->region = NULL;
   return NULL;
 }
 
 // Ends the visit. The node's region goes to child `name`, and `second`, if any, to the next.
 static const char *branch(qb_checker *checker, int64_t name, qb_region *second) {
-  if (find(checker, name) || (second && find(checker, name + 1))) {
-    free(second);
+  if (find(checker, name) || (second && find(checker, name + 1)))
     return "a child has the name of another open node";
-  }
   open_node(checker, name, checker->region);
   if (second)
     open_node(checker, name + 1, second);

@@ -66,7 +66,8 @@ static void sums_of_products_are_exact(void **state) {
     assert_equals(picked[0], sum);
   }
   mpq_clears(sum, a, b, NULL);
-  qb_exact_free_all(x, REGISTERS);
+  for (int k = 0; k < REGISTERS; k++)
+    qb_exact_free(&x[k]);
 }
 
 static void doubles_convert_exactly(void **state) {

@@ -126,6 +126,30 @@ class CheckerTest(FolderTest):
         self.assertIn(self.check(model, wrong_sum)[0], (1, 2))
         self.assertEqual(self.check(model, certificate.replace("leaf", "leaf\0x"))[0], 1)
 
+    def test_no_certificate_takes_more_memory_than_allowed(self):
+        products = " + ".join(f"2 x{i} * x{j}" for i in range(30) for j in range(i))
+        (self.folder / "m.lp").write_text(
+            f"Minimize\n[ {products} ] / 2\nSubject To\nx0 <= 1\nEnd\n"
+        )
+        for title, steps in {
+            "long numbers": f"lemma {'7' * 50000};",
+            "distant exponents": "lemma 1p65536;"
+            + "".join(f"p {2 * i} {2 * j} 1p-65536;" for i in range(30) for j in range(i)),
+            "products of a row": "lemma 1;" + "p 0 61 1;" * 200000,
+            "open nodes": "".join(f"split {k} 0 1; node {k};" for k in range(1, 40000, 2)),
+        }.items():
+            with self.subTest(title):
+                (self.folder / "c").write_text(HEADER + lines(f"model 30 1 min; node 0; {steps}"))
+                run = self.run_checker("m.lp", "c", "--memory-limit", "4")
+                self.assertEqual(run.returncode, 2)
+                self.assertIn(b"more than --memory-limit", run.stderr)
+
+    def test_closed_nodes_take_no_memory(self):
+        visit = "split 1 0 1; node 2; leaf; node 1; lemma 1000000000000000000001; level 0; bound;"
+        proof = f"model 1 0 max; node 0; {visit * 20000} leaf; claim stalled 100;"
+        code, _ = self.check(CASES["gaps"][0], HEADER + lines(proof), "--memory-limit", "1")
+        self.assertEqual(code, 0)
+
     def test_what_cannot_be_read_exits_with_2(self):
         model, certificate, _ = CASES["product"]
         quadratic = model.replace("Bounds", "Subject To\nc: [ x * y ] <= 1\nBounds")
@@ -150,6 +174,8 @@ class CheckerTest(FolderTest):
             ["-", "-"],
             ["m.lp", "c", "--fast"],
             ["m.lp", "c", "--instance", "first"],
+            ["m.lp", "c", "--memory-limit", "0"],
+            ["m.lp", "c", "--memory-limit", "1G"],
         ):
             with self.subTest(arguments):
                 run = self.run_checker(*arguments)

@@ -1,0 +1,21 @@
+// All the memory of a check, GMP's included. It is freed at once at the end, and the part that a
+// certificate can make grow is limited. If memory runs out, the process says so and exits with 2.
+#ifndef QB_CHECK_HEAP_H
+#define QB_CHECK_HEAP_H
+
+#include <stddef.h>
+
+// There is no limit until this is called.
+void qb_heap_limit(size_t bytes);
+// From opening to closing, GMP allocates here. Closing frees every block.
+void qb_heap_open(void);
+void qb_heap_close(void);
+
+// Zeroed memory whose size follows from the model. It does not count toward the limit.
+void *qb_heap_take(size_t size);
+#define QB_NEW(type, count) ((type *)qb_heap_take((size_t)(count) * sizeof(type)))
+// As realloc and free.
+void *qb_heap_resize(void *memory, size_t size);
+void qb_heap_free(void *memory);
+
+#endif
