@@ -21,6 +21,9 @@ enum {
   MAX_ATTEMPTS = 1000    // to find an unused temporary name
 };
 
+// A trial only finds out whether the file could be written.
+typedef enum purpose { TRIAL, RAW, AS_NAMED } purpose;
+
 // The static functions here return an errno value, or 0.
 struct qb_output {
   char path[PATH_MAX];      // as given, for messages
@@ -119,12 +122,12 @@ static int open_descriptor(qb_output *output, bool trial) {
   return output->descriptor < 0 ? errno : 0;
 }
 
-static int open_stream(qb_output *output) {
+static int open_stream(qb_output *output, bool compressed) {
   int copy = fcntl(output->descriptor, F_DUPFD_CLOEXEC, 0);
   if (copy < 0)
     return errno;
-  // Level 1 keeps up with a search that streams its certificate; T is no compression.
-  output->stream = gzdopen(copy, qb_path_is_gzip(output->path) ? "wb1" : "wbT");
+  // Level 1 is the fastest; T is no compression.
+  output->stream = gzdopen(copy, compressed ? "wb1" : "wbT");
   if (!output->stream) {
     (void)close(copy);
     return ENOMEM;
@@ -133,7 +136,7 @@ static int open_stream(qb_output *output) {
   return 0;
 }
 
-static qb_code open_output(const char *path, bool trial, qb_output **opened, qb_error *error) {
+static qb_code open_output(const char *path, purpose use, qb_output **opened, qb_error *error) {
   *opened = NULL;
   if (!path || *path == '\0')
     return qb_fail(error, QB_ERROR_ARGUMENT, "the name of the file to write is empty");
@@ -146,9 +149,9 @@ static qb_code open_output(const char *path, bool trial, qb_output **opened, qb_
   output->descriptor = -1;
   memcpy(output->path, path, size);
   memcpy(output->target, path, size);
-  int cause = open_descriptor(output, trial);
-  if (cause == 0 && !trial)
-    cause = open_stream(output);
+  int cause = open_descriptor(output, use == TRIAL);
+  if (cause == 0 && use != TRIAL)
+    cause = open_stream(output, use == AS_NAMED && qb_path_is_gzip(path));
   if (cause != 0) {
     qb_output_discard(output);
     return qb_path_fail(error, QB_ERROR_OUTPUT, path, "write", cause);
@@ -158,12 +161,16 @@ static qb_code open_output(const char *path, bool trial, qb_output **opened, qb_
 }
 
 qb_code qb_output_open(const char *path, qb_output **output, qb_error *error) {
-  return open_output(path, false, output, error);
+  return open_output(path, AS_NAMED, output, error);
+}
+
+qb_code qb_output_open_raw(const char *path, qb_output **output, qb_error *error) {
+  return open_output(path, RAW, output, error);
 }
 
 qb_code qb_output_check(const char *path, qb_error *error) {
   qb_output *output = NULL;
-  qb_code code = open_output(path, true, &output, error);
+  qb_code code = open_output(path, TRIAL, &output, error);
   qb_output_discard(output);
   return code;
 }

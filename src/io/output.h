@@ -10,6 +10,8 @@
 typedef struct qb_output qb_output;
 
 qb_code qb_output_open(const char *path, qb_output **output, qb_error *error);
+// Does not compress, whatever the name. For a writer that does so itself.
+qb_code qb_output_open_raw(const char *path, qb_output **output, qb_error *error);
 void qb_output_write(qb_output *output, const char *bytes, size_t count);
 // Not for doubles, whose form would follow the locale.
 void qb_output_print(qb_output *output, const char *format, ...) QB_PRINTF(2, 3);

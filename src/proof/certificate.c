@@ -1,7 +1,8 @@
 // The format is specified in docs/certificates.md.
 #include "proof/certificate.h"
 
-#include "io/output.h"
+#include "io/path.h"
+#include "proof/packer.h"
 
 #include <float.h>
 #include <math.h>
@@ -20,7 +21,8 @@ struct qb_certificate {
   qb_trail trail;
   qb_output *output;
   const qb_model *model;
-  bool out_of_memory;
+  qb_packer packer;
+  bool gzipped, out_of_memory;
   char *end; // of what the buffer holds
   char buffer[BUFFER_SIZE];
 };
@@ -109,8 +111,15 @@ static char *put_number(char *at, double value) {
 
 // ---- Lines ----
 
+static void emit(qb_certificate *certificate, const char *bytes, size_t count) {
+  if (certificate->gzipped)
+    qb_packer_write(&certificate->packer, bytes, count);
+  else
+    qb_output_write(certificate->output, bytes, count);
+}
+
 static void flush(qb_certificate *certificate, const char *end) {
-  qb_output_write(certificate->output, certificate->buffer, (size_t)(end - certificate->buffer));
+  emit(certificate, certificate->buffer, (size_t)(end - certificate->buffer));
   certificate->end = certificate->buffer;
 }
 
@@ -127,7 +136,7 @@ static char *put_exact(qb_certificate *certificate, char *at, mpz_srcptr value) 
   flush(certificate, at);
   char *digits = malloc(mpz_sizeinbase(value, 10) + 2);
   if (digits)
-    qb_output_write(certificate->output, digits, strlen(mpz_get_str(digits, 10, value)));
+    emit(certificate, digits, strlen(mpz_get_str(digits, 10, value)));
   else
     certificate->out_of_memory = true;
   free(digits);
@@ -184,7 +193,7 @@ qb_code qb_certificate_open(const char *path, const qb_model *model, qb_certific
                             qb_error *error) {
   *certificate = NULL;
   qb_output *output = NULL;
-  QB_TRY(qb_output_open(path, &output, error));
+  QB_TRY(qb_output_open_raw(path, &output, error));
   qb_certificate *opened = calloc(1, sizeof *opened);
   if (!opened) {
     qb_output_discard(output);
@@ -194,6 +203,9 @@ qb_code qb_certificate_open(const char *path, const qb_model *model, qb_certific
   opened->output = output;
   opened->model = model;
   opened->end = opened->buffer;
+  opened->gzipped = qb_path_is_gzip(path);
+  if (opened->gzipped)
+    qb_packer_start(&opened->packer, output);
   write_header(opened);
   *certificate = opened;
   return QB_OK;
@@ -210,6 +222,8 @@ qb_code qb_certificate_commit(qb_certificate *certificate, const qb_claim *claim
   }
   write_claim(certificate, claim);
   flush(certificate, certificate->end);
+  if (certificate->gzipped)
+    qb_packer_finish(&certificate->packer);
   qb_code code = qb_output_commit(certificate->output, error);
   free(certificate);
   return code;

@@ -1,1 +1,1 @@
-solving_sources += files('certificate.c')
+solving_sources += files('certificate.c', 'packer.c')

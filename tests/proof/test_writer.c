@@ -1,12 +1,14 @@
 // What the writer is handed must reach the checker unchanged.
 #include "proof/certificate.h"
 #include "proof/draft.h"
+#include "proof/packer.h"
 #include "support/unit.h"
 
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
 static qb_model *model_of_one_variable(void) {
   return qb_sample_model(&(qb_sample){.variables = 1, .lower = {-INFINITY}, .upper = {INFINITY}});
@@ -74,6 +76,31 @@ static void long_integers_reach_the_checker(void **state) {
   qb_model_free(model);
 }
 
+static void zlib_reads_back_whatever_is_packed(void **state) {
+  (void)state;
+  enum { SIZE = 30000, PIECE = 10000 };
+  static char text[SIZE], unpacked[SIZE + 1];
+  qb_random random = {2};
+  for (int k = 0; k < SIZE; k++) // a long run of the longest code, amid all bytes
+    text[k] = (char)(k / PIECE == 1 ? 255 : qb_random_between(&random, 0, 255));
+  for (int size = 0; size <= SIZE; size += size < 20 ? 1 : 1499) {
+    qb_output *output = NULL;
+    qb_packer packer;
+    assert_ok(qb_output_open_raw(qb_scratch_path(), &output, NULL));
+    qb_packer_start(&packer, output);
+    for (int done = 0, count = 0; done < size; done += count) {
+      count = qb_random_between(&random, 0, size - done);
+      qb_packer_write(&packer, text + done, (size_t)count);
+    }
+    qb_packer_finish(&packer);
+    assert_ok(qb_output_commit(output, NULL));
+    gzFile file = gzopen(qb_scratch_path(), "rb");
+    assert_int_equal(gzread(file, unpacked, SIZE + 1), size);
+    assert_int_equal(gzclose(file), Z_OK);
+    assert_memory_equal(text, unpacked, (size_t)size);
+  }
+}
+
 static void discarding_leaves_the_file_as_it_was(void **state) {
   (void)state;
   qb_model *model = model_of_one_variable();
@@ -92,6 +119,7 @@ int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(numbers_are_written_exactly),
       cmocka_unit_test(long_integers_reach_the_checker),
+      cmocka_unit_test(zlib_reads_back_whatever_is_packed),
       cmocka_unit_test(discarding_leaves_the_file_as_it_was),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
