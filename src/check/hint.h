@@ -1,4 +1,5 @@
-// Guesses at sums of squares, in floating point. A bad guess costs a proof, but makes no false one.
+// Guesses at sums of squares, in floating point. A bad guess costs a proof, but makes no false one,
+// as long as the integers keep to their limit and the centre is finite.
 #ifndef QB_CHECK_HINT_H
 #define QB_CHECK_HINT_H
 

@@ -48,16 +48,6 @@ static void find_least(qb_minorant *minorant, const qb_lemma *lemma) {
                                       &minorant->linear[i], &minorant->diagonal[i]);
 }
 
-bool qb_is_nonnegative(const qb_lemma *lemma) {
-  QB_LOCAL least = {0};
-  qb_set(&least, &lemma->polynomial.linear[0]);
-  for (int i = 1; i < lemma->order; i++)
-    if (!add_floor(&least, 1, lemma->coordinates[i].span, &lemma->polynomial.linear[i],
-                   QB_DYADIC(0, 0)))
-      return false;
-  return qb_sign(&least) >= 0;
-}
-
 // What weight f >= least, or > least if `strict`, says about f.
 static double conclude(const qb_exact *weight, const qb_exact *least, bool strict) {
   if (qb_sign(weight) > 0)
@@ -219,6 +209,10 @@ void qb_bounder_start(qb_bounder *bounder, double level) {
 double qb_bound_whole(const qb_bounder *bounder) {
   bool curved = bounder->lemma->polynomial.curved;
   return qb_max(bound_whole(&bounder->plain), curved ? bound_whole(&bounder->squared) : -INFINITY);
+}
+
+bool qb_is_nonnegative(const qb_bounder *bounder) {
+  return reaches(&bounder->plain, QB_DYADIC(0, 0));
 }
 
 // The squares |v|^2 are at least 2 w'v - w'w for any w, which is affine in z.

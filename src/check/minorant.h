@@ -46,7 +46,7 @@ void qb_bounder_start(qb_bounder *bounder, double level);
 double qb_bound_whole(const qb_bounder *bounder);
 // On the points where the variable lies in the range and differs from `value`.
 double qb_bound_part(qb_bounder *bounder, int variable, const double range[2], double value);
-// Whether an affine polynomial is nonnegative on the whole region.
-bool qb_is_nonnegative(const qb_lemma *lemma);
+// Whether the polynomial's plain bound is at least 0.
+bool qb_is_nonnegative(const qb_bounder *bounder);
 
 #endif

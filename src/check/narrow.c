@@ -44,10 +44,11 @@ static const char *exclude_from_row(qb_checker *checker, int side, double value)
     return NOT_AFFINE;
   qb_lemma_subtract(lemma, QB_DYADIC(outward, 0), row, QB_UNIT);
   qb_add(&lemma->polynomial.linear[0], outward, QB_EXACTLY(value));
-  bool holds = qb_is_nonnegative(lemma);
+  qb_bounder_start(&checker->bounder, 0);
+  bool holds = qb_is_nonnegative(&checker->bounder);
   qb_lemma_subtract(lemma, QB_DYADIC(-outward, 0), row, QB_UNIT);
   qb_add(&lemma->polynomial.linear[0], -outward, QB_EXACTLY(value));
-  qb_bounder_start(&checker->bounder, 0); // the row may have brought new coordinates
+  qb_bounder_start(&checker->bounder, 0);
   return holds ? NULL : "the lemma does not bound the row by this value";
 }
 
@@ -72,9 +73,7 @@ const char *qb_step_exclude(qb_checker *checker, const qb_fields *fields) {
 }
 
 void qb_forget_notes(qb_checker *checker) {
-  if (checker->has_notes)
-    memset(checker->notes, 0, 2 * (size_t)checker->facts.variables * sizeof *checker->notes);
-  checker->has_notes = false;
+  memset(checker->notes, 0, 2 * (size_t)checker->facts.variables * sizeof *checker->notes);
   checker->radius = -INFINITY;
 }
 
@@ -104,7 +103,7 @@ const char *qb_step_reach(qb_checker *checker, const qb_fields *fields) {
       qb_add_product(&constant, -direction, slope, &z->origin);
     }
   }
-  checker->has_notes = checker->notes[side].noted = true;
+  checker->notes[side].noted = true;
   double radius = qb_sign(&gain) > 0 ? -qb_round_down(&constant, &gain) : INFINITY;
   checker->radius = qb_max(checker->radius, radius);
   return NULL;

@@ -34,7 +34,6 @@ typedef struct qb_checker {
   struct qb_note {
     bool noted, needed;
   } * notes; // by a variable's side
-  bool has_notes;
   double radius;
 
   // The claim
