@@ -7,6 +7,10 @@
 // want short tenures; sparse flows have wide plateaus, and want long ones.
 static const double SHORT_TENURE = 1, TENURE_RANGE = 16;
 enum {
+  // Half of the runs are kicked after this many moves an item without a record. They suit sparse
+  // flows.
+  PATIENCE = 1,
+  KICK_DIVISOR = 3,    // more exchanges than the size over this leave little of the permutation
   CURVATURE_WORK = 32, // that of one exchange gathers ten numbers from all over the matrix
   SCAN_WORK = 6        // for each variable: one gather, and half of an exchange's sum
 };
@@ -161,6 +165,21 @@ static void make_exchange(qb_assignment *assignment, qb_pair items, int64_t now)
   renew_curvature(assignment, items.second, assignment->size);
 }
 
+// Goes back to the run's best permutation, and makes a few exchanges at random.
+static void kick(qb_assignment *assignment, int64_t now) {
+  qb_walk *walk = assignment->walk;
+  const int *place = assignment->matching.place, size = assignment->size;
+  for (int a = 0; a < size; a++)
+    for (int b = a + 1; b < size; b++)
+      if (walk->best.x[cell_of(assignment, a, place[b])] == 1)
+        make_exchange(assignment, (qb_pair){a, b}, now);
+  memset(assignment->free_at, 0, qb_at(size, 0, size) * sizeof *assignment->free_at);
+  for (int k = qb_random_between(&walk->random, 2, 2 + size / KICK_DIVISOR); k > 0; k--) {
+    int a = qb_random_between(&walk->random, 1, size - 1);
+    make_exchange(assignment, (qb_pair){a, qb_random_between(&walk->random, 0, a - 1)}, now);
+  }
+}
+
 void qb_assignment_search(qb_assignment *assignment, const double *wanted, double effort) {
   qb_walk *walk = assignment->walk;
   round_to_nearest(assignment, wanted);
@@ -170,11 +189,17 @@ void qb_assignment_search(qb_assignment *assignment, const double *wanted, doubl
   assignment->tenure =
       (int)(assignment->size * SHORT_TENURE * pow(TENURE_RANGE, qb_random_uniform(&walk->random)));
   double limit = walk->spent + effort;
-  bool record = true;
+  bool record = true, kicks = qb_random_bits(&walk->random) & 1;
+  int stalled = 0;
   for (int64_t now = 0;
        qb_walk_within(walk, record && now < walk->problem->variables ? INFINITY : limit); now++) {
+    if (kicks && stalled > PATIENCE * assignment->size) {
+      kick(assignment, now);
+      stalled = 0;
+    }
     make_exchange(assignment, best_exchange(assignment, now), now);
     record = qb_improves(walk->here.value, walk->best.value);
+    stalled = record ? 0 : stalled + 1;
     if (record)
       qb_point_copy(walk, &walk->best, &walk->here);
   }
