@@ -27,13 +27,13 @@ INFEASIBLE_LP = "minimize\n obj: a\nsubject to\n c: a >= 2\nbounds\n a <= 1\nend
 
 
 class Graph:
-    """A complete graph with random weights. From 100 vertices on, no test outlasts its search."""
+    """A complete graph with random weights."""
 
-    def __init__(self, vertices):
+    def __init__(self, vertices, weights=(-3, -1, 1, 2)):
         chance = random.Random(vertices)
         pairs = itertools.combinations(range(vertices), 2)
         self.vertices = vertices
-        self.edges = [(i, j, chance.choice([-3, -1, 1, 2])) for i, j in pairs]
+        self.edges = [(i, j, chance.choice(weights)) for i, j in pairs]
 
     def text(self):
         lines = [f"{i + 1} {j + 1} {weight}\n" for i, j, weight in self.edges]
@@ -47,7 +47,8 @@ class Graph:
 
 
 SMALL = Graph(10)
-HARD = Graph(180)
+# Weights that lean to one sign make a graph easy. With these, no test outlasts the search.
+HARD = Graph(130, (-2, -1, 1, 2))
 
 
 def parse_json(text):
