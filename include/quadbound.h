@@ -117,7 +117,7 @@ QB_API void qb_options_free(qb_options *options);
 
 // Sets an option by the name of its command-line flag, without the dashes in front.
 //   Numbers: time-limit, gap, abs-gap.   Integers: node-limit, threads, seed, instance.
-//   Text: format, problem, sizes, method, certificate.
+//   Text: format, problem, sizes, method, relaxation, certificate.
 // qb_options_set_text also parses a number or an integer, in any locale as in "C".
 QB_API qb_code qb_options_set_number(qb_options *options, const char *name, double value,
                                      qb_error *error);
@@ -186,13 +186,18 @@ typedef enum qb_status {
   QB_STATUS_NODE_LIMIT = 4,
   QB_STATUS_MEMORY_LIMIT = 5, // an allocation failed after the search had begun
   QB_STATUS_INTERRUPTED = 6,
-  QB_STATUS_STALLED = 7 // arithmetic cannot close the requested gap
+  QB_STATUS_STALLED = 7,  // arithmetic cannot close the requested gap
+  QB_STATUS_CONVERGED = 8 // of qb_bound alone: the relaxation is solved
 } qb_status;
 
 // Searches for a global optimum. How the search ended is the result's status, not an error.
 // If only the certificate could not be written, the code is QB_ERROR_OUTPUT and *result is still
 // set; after any other failure it is NULL.
 QB_API qb_code qb_solve(const qb_model *model, const qb_options *options, qb_result **result,
+                        qb_error *error);
+// Bounds the optimum by the relaxation that the option of that name chooses, with no search. The
+// result has a bound, which is not rounded, and no point. Failures are as for qb_solve.
+QB_API qb_code qb_bound(const qb_model *model, const qb_options *options, qb_result **result,
                         qb_error *error);
 QB_API void qb_result_free(qb_result *result);
 

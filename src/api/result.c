@@ -10,8 +10,9 @@ void qb_result_free(qb_result *result) {
 }
 
 const char *qb_status_name(qb_status status) {
-  static const char *const names[] = {"optimal",    "infeasible",   "unbounded",   "time_limit",
-                                      "node_limit", "memory_limit", "interrupted", "stalled"};
+  static const char *const names[] = {"optimal",     "infeasible", "unbounded",
+                                      "time_limit",  "node_limit", "memory_limit",
+                                      "interrupted", "stalled",    "converged"};
   return (size_t)status < sizeof names / sizeof *names ? names[status] : "unknown";
 }
 

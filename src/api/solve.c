@@ -1,17 +1,20 @@
-// qb_solve: joins the problem, the search and the certificate.
+// qb_solve and qb_bound: each joins the problem, the search and the certificate.
 #include "api/result.h"
 #include "linalg/dense.h"
 #include "proof/certificate.h"
-#include "search/search.h"
+#include "search/plain.h"
 
 #include <math.h>
 #include <stdlib.h>
 
-static qb_code search(const qb_request *request, qb_result *result, qb_error *error) {
+typedef enum task { SOLVE, BOUND } task;
+
+static qb_code search(task job, const qb_request *request, qb_result *result, qb_error *error) {
   qb_outcome outcome = {0};
   // A node's matrices are too small to gain from more threads.
   int threads = qb_blas_threads(1);
-  qb_code code = qb_search_run(request, result->x, &outcome, error);
+  qb_code code = job == SOLVE ? qb_search_run(request, result->x, &outcome, error)
+                              : qb_plain_bound(request, &outcome, error);
   qb_blas_threads(threads);
   double sign = request->problem->sign;
   result->status = outcome.status;
@@ -23,18 +26,20 @@ static qb_code search(const qb_request *request, qb_result *result, qb_error *er
   return code;
 }
 
-static qb_claim claim_of(const qb_request *request, const qb_result *result) {
-  return (qb_claim){.status = result->status,
+// To a checker, a converged bound is a search that was limited to its root.
+static qb_claim claim_of(task job, const qb_request *request, const qb_result *result) {
+  return (qb_claim){.status = result->status == QB_STATUS_CONVERGED ? QB_STATUS_NODE_LIMIT
+                                                                    : result->status,
                     .x = qb_result_x(result),
                     .objective = result->objective,
                     .bound = result->bound,
-                    .grid = request->problem->grid,
+                    .grid = job == SOLVE ? request->problem->grid : 0,
                     .gap = request->options->gap,
                     .absolute_gap = request->options->absolute_gap};
 }
 
 // Sets *searched once the result stands, whatever becomes of the certificate.
-static qb_code search_and_certify(qb_request request, qb_result *result, bool *searched,
+static qb_code search_and_certify(task job, qb_request request, qb_result *result, bool *searched,
                                   qb_error *error) {
   qb_certificate *certificate = NULL;
   if (request.options->certificate) {
@@ -42,24 +47,29 @@ static qb_code search_and_certify(qb_request request, qb_result *result, bool *s
                                error));
     request.trail = qb_certificate_trail(certificate);
   }
-  qb_code code = search(&request, result, error);
+  qb_code code = search(job, &request, result, error);
   *searched = code == QB_OK;
   if (!certificate || code != QB_OK) {
     qb_certificate_discard(certificate);
     return code;
   }
-  qb_claim claim = claim_of(&request, result);
+  qb_claim claim = claim_of(job, &request, result);
   return qb_certificate_commit(certificate, &claim, error);
 }
 
-qb_code qb_solve(const qb_model *model, const qb_options *options, qb_result **result,
-                 qb_error *error) {
+static qb_code perform(task job, const qb_model *model, const qb_options *options,
+                       qb_result **result, qb_error *error) {
   if (result)
     *result = NULL;
   if (!model || !result)
-    return qb_fail(error, QB_ERROR_ARGUMENT, "qb_solve needs a model and a place for the result");
+    return qb_fail(error, QB_ERROR_ARGUMENT, "%s needs a model and a place for the result",
+                   job == SOLVE ? "qb_solve" : "qb_bound");
   options = qb_options_or_defaults(options);
-  if (options->start && options->start_count != model->variable_count)
+  if (job == SOLVE && options->method == QB_METHOD_PADM)
+    return qb_fail(
+        error, QB_ERROR_ARGUMENT,
+        "the method of a search must be 'burer', 'prsm' or 'apg'; 'padm' is only for a bound");
+  if (job == SOLVE && options->start && options->start_count != model->variable_count)
     return qb_fail(error, QB_ERROR_ARGUMENT, "the starting point has %d values for %d variables",
                    options->start_count, model->variable_count);
   qb_watch watch = qb_watch_start(options->time_limit);
@@ -68,7 +78,7 @@ qb_code qb_solve(const qb_model *model, const qb_options *options, qb_result **r
   qb_request request = {&problem, options, &watch, NULL, -INFINITY};
   qb_result *made = calloc(1, sizeof *made + (size_t)model->variable_count * sizeof(double));
   bool searched = false;
-  qb_code code = made ? search_and_certify(request, made, &searched, error)
+  qb_code code = made ? search_and_certify(job, request, made, &searched, error)
                       : qb_out_of_memory(error, "the result");
   qb_problem_free(&problem);
   if (!searched) {
@@ -78,4 +88,14 @@ qb_code qb_solve(const qb_model *model, const qb_options *options, qb_result **r
   made->seconds = qb_watch_seconds(&watch);
   *result = made;
   return code;
+}
+
+qb_code qb_solve(const qb_model *model, const qb_options *options, qb_result **result,
+                 qb_error *error) {
+  return perform(SOLVE, model, options, result, error);
+}
+
+qb_code qb_bound(const qb_model *model, const qb_options *options, qb_result **result,
+                 qb_error *error) {
+  return perform(BOUND, model, options, result, error);
 }

@@ -10,7 +10,7 @@
 static const qb_options DEFAULTS = {
     .time_limit = INFINITY, .gap = 1e-6, .absolute_gap = 1e-6, .node_limit = INT64_MAX};
 
-typedef enum option_kind { DURATION, TOLERANCE, INTEGER, TEXT, METHOD } option_kind;
+typedef enum option_kind { DURATION, TOLERANCE, INTEGER, TEXT, METHOD, RELAXATION } option_kind;
 
 typedef struct option {
   const char *name;
@@ -31,8 +31,12 @@ static const option OPTIONS[] = {
     {"problem", TEXT, offsetof(qb_options, problem), 0},
     {"sizes", TEXT, offsetof(qb_options, sizes), 0},
     {"certificate", TEXT, offsetof(qb_options, certificate), 0},
-    {"method", METHOD, 0, 0}, // has one value, and so no field
+    {"method", METHOD, 0, 0},
+    {"relaxation", RELAXATION, 0, 0},
 };
+
+static const char *const METHODS[] = {"burer", "prsm", "apg", "padm", NULL};
+static const char *const RELAXATIONS[] = {"dnn", "shor", "triangle", NULL};
 
 const char *qb_version(void) {
   return QB_VERSION;
@@ -93,7 +97,9 @@ static qb_code refuse(const option *entry, const char *given, qb_error *error) {
   else if (entry->kind == INTEGER)
     wanted = entry->least > 0 ? "an integer from 1 to 2^63 - 1" : "an integer from 0 to 2^63 - 1";
   else if (entry->kind == METHOD)
-    wanted = "'burer'";
+    wanted = "'burer', 'prsm', 'apg' or 'padm'";
+  else if (entry->kind == RELAXATION)
+    wanted = "'shor', 'dnn' or 'triangle'";
   if (given)
     return qb_fail(error, QB_ERROR_ARGUMENT, "%s must be %s, not '%s'", entry->name, wanted, given);
   return qb_fail(error, QB_ERROR_ARGUMENT, "%s must be %s", entry->name, wanted);
@@ -170,6 +176,21 @@ static qb_code store_text(qb_options *options, const option *entry, const char *
   return QB_OK;
 }
 
+static qb_code store_choice(qb_options *options, const option *entry, const char *text,
+                            qb_error *error) {
+  const char *const *names = entry->kind == METHOD ? METHODS : RELAXATIONS;
+  int choice = 0;
+  while (names[choice] && strcmp(names[choice], text) != 0)
+    choice++;
+  if (!names[choice])
+    return refuse(entry, text, error);
+  if (entry->kind == METHOD)
+    options->method = (qb_method)choice;
+  else
+    options->relaxation = (qb_relaxation_kind)choice;
+  return QB_OK;
+}
+
 qb_code qb_options_set_text(qb_options *options, const char *name, const char *value,
                             qb_error *error) {
   const option *entry = NULL;
@@ -180,8 +201,8 @@ qb_code qb_options_set_text(qb_options *options, const char *name, const char *v
     return parse_number(options, entry, value, error);
   if (entry->kind == INTEGER)
     return parse_integer(options, entry, value, error);
-  if (entry->kind == METHOD)
-    return strcmp(value, "burer") == 0 ? QB_OK : refuse(entry, value, error);
+  if (entry->kind == METHOD || entry->kind == RELAXATION)
+    return store_choice(options, entry, value, error);
   return store_text(options, entry, value, error);
 }
 

@@ -4,6 +4,14 @@
 
 #include "base/error.h"
 
+// Both are in the order of their names in options.c.
+typedef enum qb_method { QB_METHOD_BURER, QB_METHOD_PRSM, QB_METHOD_APG, QB_METHOD_PADM } qb_method;
+typedef enum qb_relaxation_kind {
+  QB_RELAXATION_DNN,
+  QB_RELAXATION_SHOR,
+  QB_RELAXATION_TRIANGLE
+} qb_relaxation_kind;
+
 struct qb_options {
   double time_limit; // seconds, or infinite
   double gap, absolute_gap;
@@ -16,6 +24,8 @@ struct qb_options {
   char *certificate;     // a path, or NULL
   double *start;         // NULL if not given
   int start_count;
+  qb_method method;
+  qb_relaxation_kind relaxation;
   qb_log log;
   qb_progress_callback progress;
   void *progress_user;

@@ -7,3 +7,9 @@
 typedef float real;
 #define SPLITTING_TYPE qb_float_splitting
 #include "bound/splitting_body.h"
+
+#define PRSM_TYPE qb_float_prsm
+#include "bound/prsm_body.h"
+
+#define PADM_TYPE qb_float_padm
+#include "bound/padm_body.h"

@@ -12,7 +12,7 @@ typedef struct qb_command {
   qb_code (*run)(qb_arguments *arguments, qb_options *options, qb_error *error);
 } qb_command;
 
-extern const qb_command qb_solve_command, qb_generate_command, qb_convert_command;
+extern const qb_command qb_solve_command, qb_bound_command, qb_generate_command, qb_convert_command;
 
 // The help on the flags that qb_is_reading_flag accepts.
 #define QB_READING_HELP                                                                            \

@@ -79,9 +79,24 @@ static void print_answer(const qb_model *model, const double *x) {
   }
 }
 
-void qb_print_result(const qb_model *model, const qb_result *result) {
+static void print_status(const qb_model *model, const qb_result *result) {
   (void)printf("status      %s\n", qb_status_name(qb_result_status(result)));
   (void)printf("sense       %s\n", sense_name(model));
+}
+
+static void print_work(const qb_result *result) {
+  (void)printf("iterations  %" PRId64 "\n", qb_result_iterations(result));
+  (void)printf("seconds     %.3f\n", qb_result_seconds(result));
+}
+
+void qb_print_bound(const qb_model *model, const qb_result *result) {
+  print_status(model, result);
+  print_value("", "bound", qb_result_bound(result));
+  print_work(result);
+}
+
+void qb_print_result(const qb_model *model, const qb_result *result) {
+  print_status(model, result);
   print_value("", "objective", qb_result_objective(result));
   print_value("", "bound", qb_result_bound(result));
   if (isnan(qb_result_gap(result)))
@@ -89,8 +104,7 @@ void qb_print_result(const qb_model *model, const qb_result *result) {
   else
     (void)printf("gap         %.3g\n", qb_result_gap(result));
   (void)printf("nodes       %" PRId64 "\n", qb_result_nodes(result));
-  (void)printf("iterations  %" PRId64 "\n", qb_result_iterations(result));
-  (void)printf("seconds     %.3f\n", qb_result_seconds(result));
+  print_work(result);
   if (qb_result_x(result))
     print_answer(model, qb_result_x(result));
 }
@@ -152,6 +166,25 @@ static json_t *variable_array(const qb_model *model, const double *x) {
   return array;
 }
 
+// Frees the object. It is not `whole` if memory ran out.
+static bool print_object(json_t *object, bool whole) {
+  char *text = whole ? json_dumps(object, JSON_REAL_PRECISION(DBL_DECIMAL_DIG)) : NULL;
+  json_decref(object);
+  if (!text)
+    return false;
+  (void)puts(text);
+  free(text);
+  return true;
+}
+
+bool qb_print_bound_json(const qb_model *model, const qb_result *result) {
+  json_t *object = json_pack(
+      "{s:s, s:s, s:o, s:I, s:f}", "status", qb_status_name(qb_result_status(result)), "sense",
+      sense_name(model), "bound", number_or_null(qb_result_bound(result)), "iterations",
+      (json_int_t)qb_result_iterations(result), "seconds", qb_result_seconds(result));
+  return print_object(object, object != NULL);
+}
+
 bool qb_print_json(const qb_model *model, const qb_result *result) {
   const double *x = qb_result_x(result);
   const struct {
@@ -176,11 +209,5 @@ bool qb_print_json(const qb_model *model, const qb_result *result) {
   if (qb_model_kind(model) == QB_KIND_ASSIGNMENT)
     whole &=
         json_object_set_new(object, "permutation", x ? item_array(model, x, 1) : json_null()) == 0;
-  char *text = whole ? json_dumps(object, JSON_REAL_PRECISION(DBL_DECIMAL_DIG)) : NULL;
-  json_decref(object);
-  if (!text)
-    return false;
-  (void)puts(text);
-  free(text);
-  return true;
+  return print_object(object, whole);
 }

@@ -11,4 +11,8 @@ void qb_print_result(const qb_model *model, const qb_result *result);
 // False if memory ran out, and then nothing is printed.
 bool qb_print_json(const qb_model *model, const qb_result *result);
 
+// The same two for the result of qb_bound.
+void qb_print_bound(const qb_model *model, const qb_result *result);
+bool qb_print_bound_json(const qb_model *model, const qb_result *result);
+
 #endif

@@ -1,9 +1,10 @@
+// The commands solve and bound, which read, stop and certify alike.
 #include "cli/command.h"
 #include "cli/process.h"
 #include "cli/progress.h"
 #include "cli/report.h"
 
-static const char HELP[] =
+static const char SOLVE_HELP[] =
     "Usage: quadbound solve FILE [FLAGS]\n"
     "\n"
     "Finds a global optimum of the model in FILE, and a bound that proves it. FILE may be\n"
@@ -19,7 +20,7 @@ static const char HELP[] =
     "  --start FILE          start from the point in this solution file\n"
     "  --seed N              seed of the heuristics (default 0)\n"
     "  --threads N           use at most N threads; the search uses one\n"
-    "  --method burer        the method that bounds a node\n"
+    "  --method METHOD       what bounds a node: burer (the default), prsm or apg\n"
     "\n"
     "Input:\n" QB_READING_HELP "\n"
     "Output:\n"
@@ -28,28 +29,47 @@ static const char HELP[] =
     "  --json                print the result as one JSON object\n"
     "  --quiet               print only warnings and errors on standard error\n";
 
+static const char BOUND_HELP[] =
+    "Usage: quadbound bound FILE [FLAGS]\n"
+    "\n"
+    "Bounds the optimum of the model in FILE by a semidefinite relaxation, without a search.\n"
+    "FILE may be gzipped, or - for standard input. Ctrl-C stops with a valid bound.\n"
+    "\n"
+    "  --relaxation NAME     shor, dnn (the default) or triangle, from weakest to strongest\n"
+    "  --method METHOD       what solves it: burer (the default), prsm, apg or padm\n"
+    "  --time-limit SECONDS  stop after this time, not counting the reading\n"
+    "  --threads N           use at most N threads; the methods use one\n"
+    "\n"
+    "Input:\n" QB_READING_HELP "\n"
+    "Output:\n"
+    "  --certificate FILE    write a proof of the bound, for quadbound-check\n"
+    "  --json                print the result as one JSON object\n"
+    "  --quiet               print only warnings and errors on standard error\n";
+
 typedef struct request {
+  bool searches;                                      // the command is solve
   const char *model, *start, *solution, *certificate; // paths, or NULL
   bool json;
   qb_display display;
 } request;
 
-static bool is_option(const qb_arguments *arguments) {
-  static const char *const NAMES[] = {"time-limit", "node-limit", "gap",   "abs-gap",
-                                      "seed",       "threads",    "method"};
-  for (size_t k = 0; k < sizeof NAMES / sizeof *NAMES; k++)
-    if (qb_is_flag(arguments, NAMES[k]))
+static bool is_option(const qb_arguments *arguments, const request *asked) {
+  static const char *const OF_SOLVE[] = {"time-limit", "node-limit", "gap",    "abs-gap",
+                                         "seed",       "threads",    "method", NULL};
+  static const char *const OF_BOUND[] = {"time-limit", "threads", "method", "relaxation", NULL};
+  for (const char *const *name = asked->searches ? OF_SOLVE : OF_BOUND; *name; name++)
+    if (qb_is_flag(arguments, *name))
       return true;
   return qb_is_reading_flag(arguments);
 }
 
 static qb_code take_argument(qb_arguments *arguments, request *asked, qb_options *options,
                              qb_error *error) {
-  if (is_option(arguments))
+  if (is_option(arguments, asked))
     return qb_take_option(arguments, options, error);
-  if (qb_is_flag(arguments, "start"))
+  if (asked->searches && qb_is_flag(arguments, "start"))
     return qb_take_value(arguments, &asked->start, error);
-  if (qb_is_flag(arguments, "solution"))
+  if (asked->searches && qb_is_flag(arguments, "solution"))
     return qb_take_value(arguments, &asked->solution, error);
   if (qb_is_flag(arguments, "certificate"))
     return qb_take_value(arguments, &asked->certificate, error);
@@ -132,17 +152,17 @@ static qb_code deliver(const request *asked, const qb_model *model, const qb_res
     *error = failure;
     code = failure.code;
   }
-  if (asked->json && qb_print_json(model, result))
+  if (asked->json && (asked->searches ? qb_print_json : qb_print_bound_json)(model, result))
     return code;
-  qb_print_result(model, result);
+  (asked->searches ? qb_print_result : qb_print_bound)(model, result);
   if (!asked->json || code != QB_OK)
     return code;
   *error = (qb_error){QB_ERROR_MEMORY, "out of memory for the JSON result"};
   return error->code;
 }
 
-static qb_code run(qb_arguments *arguments, qb_options *options, qb_error *error) {
-  request asked = {0};
+static qb_code run(bool searches, qb_arguments *arguments, qb_options *options, qb_error *error) {
+  request asked = {.searches = searches};
   qb_model *model = NULL;
   qb_result *result = NULL;
   qb_options_set_log(options, qb_show_log, &asked.display);
@@ -151,7 +171,7 @@ static qb_code run(qb_arguments *arguments, qb_options *options, qb_error *error
   if (code == QB_OK)
     code = read_inputs(&asked, options, &model, error);
   if (code == QB_OK)
-    code = qb_solve(model, options, &result, error);
+    code = (searches ? qb_solve : qb_bound)(model, options, &result, error);
   if (result) {
     qb_show_last_line(&asked.display, result);
     code = deliver(&asked, model, result, code, error);
@@ -161,4 +181,13 @@ static qb_code run(qb_arguments *arguments, qb_options *options, qb_error *error
   return code;
 }
 
-const qb_command qb_solve_command = {"solve", HELP, run};
+static qb_code run_solve(qb_arguments *arguments, qb_options *options, qb_error *error) {
+  return run(true, arguments, options, error);
+}
+
+static qb_code run_bound(qb_arguments *arguments, qb_options *options, qb_error *error) {
+  return run(false, arguments, options, error);
+}
+
+const qb_command qb_solve_command = {"solve", SOLVE_HELP, run_solve};
+const qb_command qb_bound_command = {"bound", BOUND_HELP, run_bound};

@@ -2,8 +2,8 @@
 
 #include "base/numeric.h"
 #include "bound/fixing.h"
+#include "bound/method.h"
 #include "bound/mixing.h"
-#include "bound/splitting.h"
 #include "bound/tuning.h"
 #include "relax/separate.h"
 #include "search/blame.h"
@@ -29,8 +29,6 @@ static const double DOUBLE_SHARPNESS = 1e-3;
 static const double DRIFT = 3;
 
 enum { FLOAT, DOUBLE, PRECISIONS };
-static const qb_splitting_type *const SPLITTING[PRECISIONS] = {&qb_float_splitting,
-                                                               &qb_double_splitting};
 
 struct qb_bounding {
   qb_tree *tree;
@@ -44,6 +42,7 @@ struct qb_bounding {
   float *covariance;
   double *blame;
   qb_memo lemma; // the proof of the node's bound
+  const qb_splitting_type *types[PRECISIONS];
   void *splitting[PRECISIONS];
   qb_arena arena;
   // Of the node being bounded.
@@ -63,6 +62,8 @@ qb_bounding *qb_bounding_new(qb_tree *tree, qb_primal *primal) {
   const qb_lifting *lifting = &b->relaxation.lifting;
   b->tree = tree;
   b->primal = primal;
+  for (int precision = 0; precision < PRECISIONS; precision++)
+    b->types[precision] = qb_method_type(tree->request.options->method, precision == DOUBLE);
   b->relaxation = qb_relaxation_make(tree->request.problem, &tree->structure, &b->arena);
   b->separator = qb_separator_make(lifting, &b->arena);
   b->spread = qb_spread_make(lifting, &b->arena);
@@ -82,7 +83,7 @@ void qb_bounding_free(qb_bounding *bounding) {
   if (!bounding)
     return;
   for (int precision = 0; precision < PRECISIONS; precision++)
-    SPLITTING[precision]->destroy(bounding->splitting[precision]);
+    bounding->types[precision]->destroy(bounding->splitting[precision]);
   qb_cuts_free(&bounding->relaxation.pool);
   qb_memo_free(&bounding->lemma);
   qb_arena_free(&bounding->arena);
@@ -99,8 +100,8 @@ static void start_splitting(qb_bounding *b, int precision) {
   b->precision = precision;
   b->pace = (qb_pace){0};
   if (!b->splitting[precision])
-    b->splitting[precision] = SPLITTING[precision]->create(&b->relaxation);
-  if (!b->splitting[precision] || !SPLITTING[precision]->start(b->splitting[precision], b->sigma))
+    b->splitting[precision] = b->types[precision]->create(&b->relaxation);
+  if (!b->splitting[precision] || !b->types[precision]->start(b->splitting[precision], b->sigma))
     b->tree->out_of_memory = true;
 }
 
@@ -120,7 +121,7 @@ static void begin(qb_bounding *b, qb_node *node) {
 }
 
 static bool step(qb_bounding *b, bool exact) {
-  const qb_splitting_type *type = SPLITTING[b->precision];
+  const qb_splitting_type *type = b->types[b->precision];
   if (must_stop(b))
     return false;
   if (b->tuning.acceleration > 0 && b->iterations % b->tuning.acceleration == 0)
@@ -142,7 +143,7 @@ static bool iterate(qb_bounding *b) {
   if (!step(b, true))
     return false;
   b->drifts = b->relaxation.residual > DRIFT * linearised;
-  SPLITTING[b->precision]->store(b->splitting[b->precision]);
+  b->types[b->precision]->store(b->splitting[b->precision]);
   return !must_stop(b);
 }
 
@@ -152,13 +153,13 @@ static void balance_sigma(qb_bounding *b) {
   if (b->pace.checks < 2 || sigma == b->sigma)
     return;
   b->sigma = sigma;
-  SPLITTING[b->precision]->rescale(b->splitting[b->precision], sigma);
+  b->types[b->precision]->rescale(b->splitting[b->precision], sigma);
 }
 
 static void separate(qb_bounding *b) {
   qb_separate(&b->separator, &b->relaxation, b->tuning.triangles,
               b->precision == DOUBLE ? DOUBLE_SHARPNESS : 1, b->tree->request.watch);
-  if (b->relaxation.pool.failed || !SPLITTING[b->precision]->load_cuts(b->splitting[b->precision]))
+  if (b->relaxation.pool.failed || !b->types[b->precision]->load_cuts(b->splitting[b->precision]))
     b->tree->out_of_memory = true;
 }
 

@@ -257,8 +257,9 @@ static void an_infeasible_start_draws_a_warning(void **state) {
 
 static void statuses_keep_their_numbers_and_names(void **state) {
   (void)state;
-  static const char *const NAMES[] = {"optimal",    "infeasible",   "unbounded",   "time_limit",
-                                      "node_limit", "memory_limit", "interrupted", "stalled"};
+  static const char *const NAMES[] = {"optimal",     "infeasible", "unbounded",
+                                      "time_limit",  "node_limit", "memory_limit",
+                                      "interrupted", "stalled",    "converged"};
   for (size_t k = 0; k < sizeof NAMES / sizeof *NAMES; k++)
     assert_string_equal(qb_status_name((qb_status)k), NAMES[k]);
 }

@@ -1,10 +1,12 @@
-// Fails each allocation of a solve in turn. The outcome must be an error that says so, or a result
-// whose bound still holds. Under the sanitizers this also finds what the way out leaks.
+// Fails each allocation of a solve or a bound in turn. The outcome must be an error that says so,
+// or a result whose bound still holds. Under the sanitizers this also finds what the way out leaks.
 #include "support/seeds.h"
 #include "support/unit.h"
 
 // Between the oracle's value and the true one, relative to the size of the objective's terms.
 static const double ROUNDING = 1e-14;
+// A bound makes most of its allocations at once, and need not converge here.
+static const double BOUND_SECONDS = 0.002;
 
 enum {
   NODES = 3,     // enough to branch and to start a child warm
@@ -54,12 +56,18 @@ static bool survives_each_failure(const qb_trial *trial) {
   assert_ok(qb_options_set_integer(options, "node-limit", NODES, NULL));
   if (trial->seed % 2 == 1)
     assert_ok(qb_options_set_text(options, "certificate", "/dev/null", NULL));
+  static const char *const METHODS[] = {"burer", "prsm", "apg", "padm"};
+  bool searches = trial->seed % 5 != 0;
+  if (!searches) {
+    assert_ok(qb_options_set_text(options, "method", METHODS[trial->seed / 5 % 4], NULL));
+    assert_ok(qb_options_set_number(options, "time-limit", BOUND_SECONDS, NULL));
+  }
   bool held = true;
   for (int failing = 1; held && countdown == 0; failing += 1 + failing / STRIDE) {
     qb_result *result = NULL;
     qb_error error = {0};
     countdown = failing;
-    qb_code code = qb_solve(trial->model, options, &result, &error);
+    qb_code code = (searches ? qb_solve : qb_bound)(trial->model, options, &result, &error);
     held = is_sound(trial, code, result) ||
            qb_complain(trial, "when allocation %d fails: %s", failing,
                        result ? "THE BOUND IS PAST THE OPTIMUM" : error.message);

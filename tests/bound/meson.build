@@ -3,6 +3,7 @@ audit_sources = files('audit.c', 'audit_steps.c', '../proof/draft.c') + support_
 unit_tests += {
   'audits': files('test_audits.c') + audit_sources,
   'awkward': files('test_awkward.c') + audit_sources,
+  'methods': files('test_methods.c') + audit_sources,
   'planted': files('test_planted.c') + audit_sources,
 }
 unit_tests += {'relaxation': files('test_relaxation.c') + support_sources}

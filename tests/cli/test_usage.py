@@ -38,7 +38,7 @@ class Flags(ProgramTest):
     def test_bad_usage_is_named(self):
         for mention, *arguments in [
             ("no command",),
-            ("unknown command 'bound'", "bound", "small.lp"),
+            ("unknown command 'relax'", "relax", "small.lp"),
             ("no model", "solve"),
             ("unexpected argument 'small.mc'", "solve", "small.lp", "small.mc"),
             ("no kind", "generate"),

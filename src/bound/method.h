@@ -1,0 +1,14 @@
+// The methods that solve a relaxation. Each is a qb_splitting_type, and only supplies multipliers:
+// the bound is computed from those, so it is valid whenever the method is stopped.
+#ifndef QB_BOUND_METHOD_H
+#define QB_BOUND_METHOD_H
+
+#include "base/options.h"
+#include "bound/splitting.h"
+
+extern const qb_splitting_type qb_float_prsm, qb_double_prsm, qb_float_padm, qb_double_padm, qb_apg;
+
+// The method in double if `precise`, and else in float where it has such a version.
+const qb_splitting_type *qb_method_type(qb_method method, bool precise);
+
+#endif

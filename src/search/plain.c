@@ -1,0 +1,161 @@
+#include "search/plain.h"
+
+#include "bound/convex.h"
+#include "bound/interval.h"
+#include "presolve/parallel.h"
+#include "presolve/propagate.h"
+#include "presolve/tighten.h"
+#include "search/converge.h"
+
+#include <math.h>
+
+typedef struct plain {
+  const qb_request *request;
+  qb_outcome *outcome;
+  qb_domain domain;
+  qb_structure structure;
+  qb_tightener *tightener;
+  qb_convex *convex;
+  bool *repeated; // of each row
+  bool *open;     // of each quantity: it is a variable that propagation has left unbounded
+  double *work;   // two for each variable
+  qb_arena arena;
+} plain;
+
+static bool report_progress(void *context) {
+  const plain *p = context;
+  const qb_options *options = p->request->options;
+  qb_progress progress = {.seconds = qb_watch_seconds(p->request->watch),
+                          .nodes = 1,
+                          .open_nodes = 1,
+                          .iterations = p->outcome->iterations,
+                          .objective = NAN,
+                          .bound = p->request->problem->sign * p->outcome->bound + 0.0,
+                          .gap = NAN};
+  return options->progress(&progress, options->progress_user) != 0;
+}
+
+static bool crosses(const qb_domain *domain) {
+  for (int q = 0; q < domain->count; q++)
+    if (domain->lower[q] > domain->upper[q])
+      return true;
+  return false;
+}
+
+static bool is_bounded(const plain *p) {
+  return qb_domain_is_bounded(p->request->problem, &p->domain);
+}
+
+// Returns false if the domain is empty.
+static bool enclose(plain *p) {
+  const qb_request *request = p->request;
+  for (int j = 0; j < request->problem->variables; j++)
+    p->open[j] = isinf(p->domain.lower[j]) || isinf(p->domain.upper[j]);
+  return qb_tighten_enclose(p->tightener, &p->domain, request->trail, request->watch) &&
+         (!is_bounded(p) ||
+          qb_tighten_ranges(p->tightener, p->open, &p->domain, request->trail, request->watch));
+}
+
+static void bound_by_convexity(plain *p) {
+  const qb_request *request = p->request;
+  qb_convex_result result =
+      qb_convex_bound(p->convex, &p->domain, NULL, -INFINITY, request->trail, request->watch);
+  p->outcome->bound = result.bound;
+  if (isfinite(result.bound) && !qb_watch_stopped(request->watch))
+    p->outcome->status = QB_STATUS_CONVERGED;
+}
+
+// The interval bound is weaker than any relaxation's, and stands if there is no time for one.
+static void bound_by_relaxation(plain *p) {
+  const qb_request *request = p->request;
+  qb_interval interval = qb_objective_interval(request->problem, &p->domain, p->work);
+  p->outcome->bound = interval.lowest;
+  qb_record_interval(interval, request->trail);
+  bool is_point = true;
+  for (int j = 0; j < request->problem->variables; j++)
+    is_point &= p->domain.lower[j] == p->domain.upper[j];
+  if (is_point)
+    p->outcome->status = QB_STATUS_CONVERGED;
+  else
+    qb_converge(request, &p->structure, &p->domain, p->outcome);
+}
+
+// Returns false if the domain is found empty before it is bounded.
+static bool choose_and_bound(plain *p) {
+  const qb_request *request = p->request;
+  bool settles = qb_convex_settles(p->convex, &p->domain, request->watch);
+  if (!settles && request->problem->rows > 0 &&
+      !(is_bounded(p)
+            ? qb_tighten_is_feasible(p->tightener, &p->domain, request->trail, request->watch)
+            : enclose(p)))
+    return false;
+  if (settles || !is_bounded(p))
+    bound_by_convexity(p);
+  else
+    bound_by_relaxation(p);
+  return true;
+}
+
+// Marking variables as two-valued where f is concave leaves the relaxation's value as it is.
+static qb_code visit(plain *p, qb_error *error) {
+  const qb_problem *problem = p->request->problem;
+  const qb_trail *trail = p->request->trail;
+  qb_trail_record(trail, (qb_step){.kind = QB_STEP_NODE});
+  for (int j = 0; j < problem->variables; j++)
+    if (problem->at_ends[j])
+      qb_trail_record(trail, (qb_step){.kind = QB_STEP_ENDS, .a = j});
+  QB_TRY(qb_merge_parallel_rows(problem, &p->domain, p->repeated, trail, error));
+  bool feasible =
+      !crosses(&p->domain) && (is_bounded(p) || qb_propagate(problem, &p->domain, trail));
+  if (feasible)
+    QB_TRY(qb_structure_find(problem, &p->domain, p->repeated, &p->structure, error));
+  if (!feasible || !choose_and_bound(p))
+    p->outcome->bound = INFINITY;
+  qb_trail_record(trail, (qb_step){.kind = QB_STEP_LEAF});
+  return QB_OK;
+}
+
+static qb_code allocate(plain *p, qb_error *error) {
+  const qb_problem *problem = p->request->problem;
+  p->domain = qb_domain_of_model(problem, &p->arena);
+  p->repeated = QB_TAKE(&p->arena, bool, problem->rows);
+  p->open = QB_TAKE(&p->arena, bool, problem->variables + problem->rows);
+  p->work = QB_TAKE(&p->arena, double, 2 * problem->variables);
+  if (p->arena.failed)
+    return qb_out_of_memory(error, "the bound");
+  QB_TRY(qb_tightener_new(problem, &p->tightener, error));
+  return qb_convex_new(problem, &p->convex, error);
+}
+
+static void conclude(const qb_request *request, qb_outcome *outcome) {
+  qb_stop stop = request->watch->stop;
+  if (outcome->bound == INFINITY)
+    outcome->status = QB_STATUS_INFEASIBLE;
+  else if (outcome->status == QB_STATUS_STALLED && stop != QB_RUNNING)
+    outcome->status = stop == QB_STOP_TIME ? QB_STATUS_TIME_LIMIT : QB_STATUS_INTERRUPTED;
+  else if (outcome->bound == -INFINITY && outcome->status == QB_STATUS_STALLED)
+    qb_log_line(&request->options->log, QB_LOG_WARNING,
+                "the relaxation gives no finite bound; give the variables finite bounds");
+}
+
+qb_code qb_plain_bound(const qb_request *request, qb_outcome *outcome, qb_error *error) {
+  *outcome = (qb_outcome){
+      .status = QB_STATUS_STALLED, .objective = INFINITY, .bound = -INFINITY, .nodes = 1};
+  plain p = {.request = request, .outcome = outcome};
+  if (request->options->progress) {
+    request->watch->poll = report_progress;
+    request->watch->context = &p;
+  }
+  qb_code code = allocate(&p, error);
+  if (code == QB_OK)
+    code = visit(&p, error);
+  if (code == QB_OK)
+    conclude(request, outcome);
+  request->watch->poll = NULL;
+  request->watch->context = NULL;
+  qb_convex_free(p.convex);
+  qb_tightener_free(p.tightener);
+  qb_structure_free(&p.structure);
+  qb_arena_free(&p.arena);
+  return code;
+}
