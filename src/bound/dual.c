@@ -276,12 +276,14 @@ double qb_dual_prove(qb_dual *dual, double extra) {
   if (!isfinite(dual->best.estimate))
     return -INFINITY;
   dual->shift = dual->best.shift + extra;
-  for (int attempt = 0; attempt < ATTEMPTS; attempt++, dual->shift *= 4)
+  for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
     if (factor_shifted(dual)) {
       settle_level(dual);
       double bound = dual->level - dual->allowance;
       return isfinite(bound) ? bound : -INFINITY;
     }
+    dual->shift *= 4;
+  }
   return -INFINITY;
 }
 

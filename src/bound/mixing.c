@@ -50,6 +50,12 @@ static void load_vectors(qb_mixing *mixing, const qb_relaxation *relaxation, int
   }
 }
 
+static inline void add_lanes(float *sum, float factor, const float *lanes) {
+#pragma omp simd
+  for (int lane = 0; lane < LANES; lane++)
+    sum[lane] += factor * lanes[lane];
+}
+
 // Moves vector i against the pull of the others, to length 1 or, if its own `curvature` is the
 // stronger, less. Returns what the diagonal entry must be for that to be stationary.
 QB_VECTORISED static float mix_line(qb_mixing *mixing, const qb_lifting *lifting, int length, int i,
@@ -61,15 +67,12 @@ QB_VECTORISED static float mix_line(qb_mixing *mixing, const qb_lifting *lifting
     float sums[4][LANES] = {{0}};
     const float *block = mixing->vectors + start;
     int j = 0;
-    for (; j + 4 <= lifting->size; j += 4)
+    for (; j + 4 <= lifting->size; j += 4) {
       for (int way = 0; way < 4; way++)
-#pragma omp simd
-        for (int lane = 0; lane < LANES; lane++)
-          sums[way][lane] += line[j + way] * block[qb_at(j + way, lane, length)];
+        add_lanes(sums[way], line[j + way], block + qb_at(j + way, 0, length));
+    }
     for (; j < lifting->size; j++)
-#pragma omp simd
-      for (int lane = 0; lane < LANES; lane++)
-        sums[0][lane] += line[j] * block[qb_at(j, lane, length)];
+      add_lanes(sums[0], line[j], block + qb_at(j, 0, length));
 #pragma omp simd
     for (int lane = 0; lane < LANES; lane++)
       pull[start + lane] = (sums[0][lane] + sums[1][lane]) + (sums[2][lane] + sums[3][lane]);

@@ -101,6 +101,7 @@ static bool classify_row(qb_structure *structure, const qb_problem *problem,
     structure->use[row] = length > 2 ? QB_ROW_PLAIN : QB_ROW_UNUSED;
   else
     structure->use[row] = QB_ROW_SLACK;
+  structure->edge_count += binary && !equality && length == 2;
   return true;
 }
 

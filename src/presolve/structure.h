@@ -24,6 +24,7 @@ typedef struct qb_structure {
   qb_conflict *conflicts;
   size_t conflict_count, conflict_capacity;
   int slack_count;
+  int edge_count; // rows that are said in full by conflicts
   // With the box mapped onto [-1, 1], the norm of the linear part of the lifted objective over that
   // of its quadratic part; 0 if there is no such ratio.
   double tilt;

@@ -16,6 +16,9 @@ static const double MOST_UNDERESTIMATED = 300;
 // A method that keeps failing is still tried once in this many nodes.
 static const double LONGEST_PAUSE = 32;
 
+// Up to this density, conflicts leave a linear program strong enough.
+static const double EDGES_PER_VARIABLE = 3;
+
 static bool is_due(qb_backoff *backoff) {
   return backoff->left == 0 || backoff->left-- == 0;
 }
@@ -218,8 +221,11 @@ bool qb_polyhedral_bound(qb_polyhedral *polyhedral, qb_node *node, qb_advice *ad
   census count = take_census(polyhedral, &node->domain);
   bool bounded = qb_domain_is_bounded(polyhedral->tree->request.problem, &node->domain);
   bool exact = qb_convex_is_exact(polyhedral->convex);
-  // Between binaries, the semidefinite relaxation gains much on even a convex objective.
-  bool suffices = exact && count.bending_discrete == 0;
+  // The semidefinite relaxation gains much on products of binaries, even convex ones, and on a
+  // graph of conflicts, where a linear program puts every variable at a half.
+  bool is_graph =
+      count.wide == 0 && polyhedral->tree->structure.edge_count > EDGES_PER_VARIABLE * count.free;
+  bool suffices = exact && count.bending_discrete == 0 && !is_graph;
   if (bounded && !suffices &&
       (count.wide == 0 || count.free > MOST_UNDERESTIMATED ||
        !is_due(&polyhedral->underestimating)))

@@ -99,7 +99,8 @@ static qb_outcome conclude(const qb_tree *tree, qb_status status) {
 
 qb_code qb_search_run(const qb_request *request, double *x, qb_outcome *outcome, qb_error *error) {
   qb_tree tree = {
-      .request = *request, .incumbent = {INFINITY, x}, .closed = INFINITY, .endless = -1};
+      .request = *request, .incumbent.value = INFINITY, .closed = INFINITY, .endless = -1};
+  tree.incumbent.x = x;
   qb_worker worker;
   qb_code code = qb_worker_start(&worker, &tree, error);
   if (request->options->progress) {
