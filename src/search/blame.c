@@ -8,6 +8,12 @@
 // variables that are in no product.
 static const double VARIANCE_SHARE = 1;
 
+// The least variance that an integer with this mean has, which the relaxation does not know of.
+static double hidden_variance(const qb_lifting *lifting, const qb_spread *spread, int j) {
+  double fraction = spread->mean[j] - floor(spread->mean[j]), scale = lifting->places[j].scale;
+  return fraction * (1 - fraction) / (scale * scale);
+}
+
 void qb_blame_covariance(const qb_relaxation *relaxation, const qb_spread *spread,
                          float *covariance, double *blame) {
   const qb_lifting *lifting = &relaxation->lifting;
@@ -29,8 +35,12 @@ void qb_blame_covariance(const qb_relaxation *relaxation, const qb_spread *sprea
   }
   for (int i = 1; i < size && !lifting->structure->mirrored; i++) {
     int j = lifting->quantity[i];
+    double cost = VARIANCE_SHARE * total / size / size;
     if (lifting->two_valued[i] || lifting->problem->integer[j] || lifting->problem->paired[j])
-      blame[j] += VARIANCE_SHARE * total / size / size * covariance[qb_at(i, i, stride)];
+      blame[j] += cost * covariance[qb_at(i, i, stride)];
+    if (lifting->problem->integer[j] && !lifting->two_valued[i])
+      blame[j] += (cost + fabs(lifting->objective[qb_at(i, i, stride)])) *
+                  hidden_variance(lifting, spread, j);
   }
 }
 

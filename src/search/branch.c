@@ -70,7 +70,7 @@ static int most_blamed(const qb_problem *problem, const qb_domain *domain, qb_ad
   int chosen = -1;
   for (int j = 0; j < problem->variables; j++) {
     double blame = advice.blame[j] * (is_discrete(problem, j) ? 1 : CONTINUOUS_SHARE);
-    if (problem->integer[j] && problem->constrained[j] && fractionality(advice.point[j]) > SETTLED)
+    if (problem->integer[j] && fractionality(advice.point[j]) > SETTLED)
       blame = qb_max(blame, mean * fractionality(advice.point[j]));
     if (blame > most && can_split(problem, domain, j)) {
       most = blame;
