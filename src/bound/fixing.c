@@ -34,7 +34,8 @@ static double narrowed_end(const qb_lifting *lifting, int i, double limit, doubl
     return other;
   if (lifting->problem->integer[j])
     return outward > 0 ? floor(value) : ceil(value);
-  return fabs(end - value) >= WORTHWHILE_SHARE * fabs(end - other) ? value : end;
+  double width = fabs(end - other);
+  return width > QB_SMALLEST_WIDTH && fabs(end - value) >= WORTHWHILE_SHARE * width ? value : end;
 }
 
 static void narrow(qb_fixing *fixing, const qb_lifting *lifting, int i, double centre,

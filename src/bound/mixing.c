@@ -5,7 +5,7 @@
 #include <string.h>
 
 // More sweeps give a better bound, but cost as much as the iterations that they save.
-static const double MIXING_SWEEPS = 6;
+enum { MIXING_SWEEPS = 6 };
 
 enum { LANES = 16 };
 

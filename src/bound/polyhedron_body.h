@@ -9,10 +9,10 @@
 #include <string.h>
 
 // A third sweep saves fewer iterations than it costs.
-static const double SWEEPS = 2;
+enum { SWEEPS = 2 };
 
 // About as many cuts as a processor can have under way.
-static const double STRETCHES = 12;
+enum { STRETCHES = 12 };
 
 enum { SHORT_CUT = 3 };
 
@@ -140,7 +140,7 @@ static bool polyhedron_load_cuts(polyhedron *p, const qb_cuts *pool, double sigm
     return false;
   // Neighbours in the pool tend to share an entry, and each would wait for the one before it. So
   // the sweep takes them in turn from several stretches of the pool.
-  size_t stretch = pool->count / (size_t)STRETCHES + 1;
+  size_t stretch = pool->count / STRETCHES + 1;
   for (size_t first = 0; first < stretch; first++)
     for (size_t k = first; k < pool->count; k += stretch)
       load_cut(p, pack_entries(p, pool, k, 1 / sigma));

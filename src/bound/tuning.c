@@ -27,7 +27,7 @@ static const qb_tuning CONTINUOUS_ROWS = {.sigma = 2,
 static const qb_tuning CLIPPED = {
     .sigma = 5, .balance = 3, .interval = 20, .look_back = 3, .acceleration = 3, .triangles = true};
 
-// The weight of coordinate 0 up to which beta holds as it stands.
+// The weight of coordinate 0 up to which those sigmas hold as they stand.
 static const double LIGHT = 2.5;
 // From this weight on, the linear part decides and triangles gain less than they cost.
 static const double HEAVY = 4;

@@ -11,7 +11,7 @@
 
 enum { QB_TILE_LINES = 4, QB_TILE_LENGTH = 16 };
 
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(QB_PORTABLE)
+#if defined(__x86_64__) && defined(__GNUC__)
 #define QB_HAS_TILES 1
 #endif
 

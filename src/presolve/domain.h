@@ -13,6 +13,9 @@ typedef struct qb_domain {
   int count; // variables + rows
 } qb_domain;
 
+// A range is not narrowed below this, where its products would leave the range of doubles.
+#define QB_SMALLEST_WIDTH 1e-60
+
 // The factor that is 1 everywhere. It belongs to no quantity.
 enum { QB_ONE = -1 };
 

@@ -83,7 +83,8 @@ static bool move_side(qb_dominance *dominance, qb_domain *domain, int side, slop
                              qb_domain_is_two_valued(problem, domain, j));
   if (problem->integer[j])
     value = ceil(value);
-  if (!(far - value > WORTHWHILE_SHARE * (far - near)))
+  if (!(far - value > WORTHWHILE_SHARE * (far - near)) ||
+      (value != near && far - near < QB_SMALLEST_WIDTH))
     return false;
   qb_trail_record(trail, (qb_step){.kind = QB_STEP_MONOTONE, .a = side, .value = sign * value});
   *qb_domain_end(domain, side) = sign * value;

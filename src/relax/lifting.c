@@ -13,6 +13,9 @@ static const double NOISE = 1e4;
 static const double BOX_WEIGHT = 2.5;
 static const double TILT_WEIGHT = 1;
 
+// A slack of a very narrow range is stretched by no more than the inverse of this.
+static const double LEAST_SLACK_UNIT = 1e-3;
+
 enum {
   VECTOR = 16,    // floats in the widest vector
   ALIASING = 256, // strides that are multiples of this fight over cache sets
@@ -117,7 +120,7 @@ static void add_slack(qb_lifting *lifting, int side, const qb_activity *activity
   double range = qb_min(domain->upper[quantity], activity->highest) -
                  qb_max(domain->lower[quantity], activity->lowest);
   double unit = discrete ? hypot(place->scale, distance / lifting->weight)
-                         : qb_max(range / 2, place->scale * 1e-3);
+                         : qb_max(range / 2, place->scale * LEAST_SLACK_UNIT);
   double reach = (place->reach * place->scale + distance) / unit;
   *place = (qb_placement){add_coordinate(lifting, quantity, false), end,
                           qb_is_upper(side) ? -unit : unit, reach,

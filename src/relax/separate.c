@@ -5,7 +5,7 @@
 // Products of two bounds and triangles come in millions, so only clear violations are taken, and
 // only so many for each coordinate at one check.
 static const double BOX_VIOLATION = 3e-3;
-static const double BOX_CUTS_PER_COORDINATE = 10;
+enum { BOX_CUTS_PER_COORDINATE = 10 };
 // Products with a row are few and decide the bound.
 static const double ROW_VIOLATION = 1e-5;
 
@@ -94,7 +94,7 @@ static void separate_box(qb_separator *separator, qb_relaxation *relaxation, boo
       if (worst[k] > least)
         counts[bucket_of(worst[k])]++;
   }
-  int lowest = BUCKETS - 1, left = (int)(BOX_CUTS_PER_COORDINATE * lifting->order);
+  int lowest = BUCKETS - 1, left = BOX_CUTS_PER_COORDINATE * lifting->order;
   while (lowest > 0 && counts[lowest] <= left)
     left -= counts[lowest--];
   for (int j = 1; j < end; j++) {

@@ -13,7 +13,7 @@
 #include <stdlib.h>
 
 // From a cold start the eigenvectors move too fast to linearise for this many iterations.
-static const double EXACT_AT_START = 20;
+enum { EXACT_AT_START = 20 };
 // A node is lifted again once fixing has taken this share of its box.
 static const double RELIFT_GAIN = 0.15;
 // Heuristics get this many multiply-adds for each entry of Y and iteration: about a fifth of the
@@ -114,8 +114,7 @@ static void begin(qb_bounding *b, qb_node *node) {
   qb_relax(&b->relaxation, &node->domain);
   b->tuning = qb_tune(&b->relaxation.lifting);
   b->sigma = node->warm ? qb_warm_load(node->warm, &b->relaxation) : b->tuning.sigma;
-
-  b->exact_until = node->warm ? 1 : (int)EXACT_AT_START;
+  b->exact_until = node->warm ? 1 : EXACT_AT_START;
   if (!must_stop(b))
     start_splitting(b, FLOAT);
 }
@@ -135,7 +134,7 @@ static bool step(qb_bounding *b, bool exact) {
 
 // Iterates up to the next check. Returns false if it did not get there.
 static bool iterate(qb_bounding *b) {
-  int interval = b->iterations + 1 < b->exact_until ? (int)EXACT_AT_START / 2 : b->tuning.interval;
+  int interval = b->iterations + 1 < b->exact_until ? EXACT_AT_START / 2 : b->tuning.interval;
   for (int k = 1; k < interval; k++)
     if (!step(b, b->drifts && k == interval / 2))
       return false;
@@ -212,7 +211,6 @@ static bool is_closed(const qb_bounding *b) {
 
 static bool fixes_much(qb_bounding *b) {
   b->fixing_cutoff = qb_tree_cutoff(b->tree);
-
   qb_fixing_find(&b->fixing, &b->dual, b->fixing_cutoff);
   return b->fixing.empty || b->fixing.gain >= RELIFT_GAIN;
 }
@@ -229,6 +227,7 @@ static bool sharpen(qb_bounding *b) {
 }
 
 static qb_verdict run(qb_bounding *b) {
+  // No point of the box has f above this.
   double highest = b->relaxation.lifting.constant + b->tuning.norm * b->relaxation.lifting.size;
   while (iterate(b)) {
     raise_bound(b);

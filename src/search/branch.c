@@ -8,8 +8,7 @@ static const double CONTINUOUS_SHARE = 0.1;
 static const double END_CLEARANCE = 0.2;
 // A range narrower than this share of its ends holds too few doubles to split.
 static const double NARROWEST = 1e-13;
-// Below this a range's products would leave the range of doubles.
-static const double SMALLEST_WIDTH = 1e-60;
+
 // A value this near to a whole number, or a product this near to 0, is taken to be there.
 static const double SETTLED = 1e-6;
 
@@ -23,7 +22,8 @@ static bool can_split(const qb_problem *problem, const qb_domain *domain, int j)
     return width > 0;
   if (problem->integer[j])
     return width > 0 && fabs(qb_clamp(0, lower, upper)) < 1 / DBL_EPSILON;
-  return isfinite(width) && width > qb_max(SMALLEST_WIDTH, NARROWEST * (fabs(lower) + fabs(upper)));
+  return isfinite(width) &&
+         width > qb_max(QB_SMALLEST_WIDTH, NARROWEST * (fabs(lower) + fabs(upper)));
 }
 
 static double fractionality(double value) {

@@ -5,7 +5,7 @@
 // A node goes on while this many such gains would reach the cutoff.
 static const double LOOK_AHEAD = 6;
 // No node gets more checks than this, however it promises.
-static const double MOST_CHECKS = 100;
+enum { MOST_CHECKS = 100 };
 // With no cutoff, the aim is to gain this share of the objective's norm.
 static const double BLIND_AIM = 0.05;
 

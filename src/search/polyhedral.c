@@ -7,17 +7,21 @@
 #include <string.h>
 
 // Tightening takes two linear programs for each quantity, which is too many beyond this.
-static const double MOST_TIGHTENED = 600;
+enum { MOST_TIGHTENED = 600 };
 // Tightening has paid if it takes this share off the ranges, in the mean.
 static const double TIGHTENING_GAIN = 0.05;
 // A nonconvex objective is underestimated only up to this many free variables. Beyond, the bound is
 // far weaker than the semidefinite one, and takes longer to find.
-static const double MOST_UNDERESTIMATED = 300;
+enum { MOST_UNDERESTIMATED = 300 };
 // A method that keeps failing is still tried once in this many nodes.
-static const double LONGEST_PAUSE = 32;
+enum { LONGEST_PAUSE = 32 };
 
 // Up to this density, conflicts leave a linear program strong enough.
 static const double EDGES_PER_VARIABLE = 3;
+
+// Rounding a minimiser gets this many multiply-adds times (variables + rows)^2: a few pivots'
+// worth.
+static const double ROUNDING_WORK = 50;
 
 static bool is_due(qb_backoff *backoff) {
   return backoff->left == 0 || backoff->left-- == 0;
@@ -177,10 +181,9 @@ static qb_convex_result underestimate(qb_polyhedral *polyhedral, qb_node *node) 
   memcpy(polyhedral->point, result.point, (size_t)request->problem->variables * sizeof(double));
   polyhedral->has_point = true;
   if (node->bound < qb_tree_cutoff(polyhedral->tree)) {
-    // Rounding gets about as much work as a pivot of the program that gave the point.
     double n = request->problem->variables + request->problem->rows;
     qb_primal_round(polyhedral->primal, &node->domain, &(qb_moments){.mean = polyhedral->point},
-                    50 * n * n);
+                    ROUNDING_WORK * n * n);
   }
   return result;
 }
