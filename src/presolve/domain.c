@@ -29,6 +29,20 @@ void qb_domain_copy(qb_domain *target, const qb_domain *source) {
   memcpy(target->upper, source->upper, (size_t)source->count * sizeof(double));
 }
 
+bool qb_domain_crosses(const qb_domain *domain) {
+  for (int q = 0; q < domain->count; q++)
+    if (domain->lower[q] > domain->upper[q])
+      return true;
+  return false;
+}
+
+bool qb_domain_is_point(const qb_problem *problem, const qb_domain *domain) {
+  for (int j = 0; j < problem->variables; j++)
+    if (domain->lower[j] != domain->upper[j])
+      return false;
+  return true;
+}
+
 bool qb_domain_is_bounded(const qb_problem *problem, const qb_domain *domain) {
   for (int j = 0; j < problem->variables; j++)
     if (isinf(domain->lower[j]) || isinf(domain->upper[j]))

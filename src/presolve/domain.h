@@ -48,6 +48,10 @@ static inline double *qb_domain_end(const qb_domain *domain, int side) {
 // belong to the arena, whose `failed` the caller tests.
 qb_domain qb_domain_of_model(const qb_problem *problem, qb_arena *arena);
 void qb_domain_copy(qb_domain *target, const qb_domain *source);
+// Whether some quantity's lower end is above its upper one.
+bool qb_domain_crosses(const qb_domain *domain);
+// Whether every variable is fixed.
+bool qb_domain_is_point(const qb_problem *problem, const qb_domain *domain);
 // Whether every variable has a finite range.
 bool qb_domain_is_bounded(const qb_problem *problem, const qb_domain *domain);
 // Whether the variable is not fixed, and only its two bounds are searched.

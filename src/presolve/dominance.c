@@ -21,6 +21,12 @@ qb_dominance qb_dominance_make(const qb_problem *problem, qb_arena *arena) {
   return dominance;
 }
 
+void qb_record_ends(const qb_problem *problem, const qb_trail *trail) {
+  for (int j = 0; j < problem->variables; j++)
+    if (problem->at_ends[j])
+      qb_trail_record(trail, (qb_step){.kind = QB_STEP_ENDS, .a = j});
+}
+
 static void measure_range(qb_dominance *dominance, const qb_domain *domain, int j) {
   dominance->middle[j] = (domain->lower[j] + domain->upper[j]) / 2;
   dominance->radius[j] = (domain->upper[j] - domain->lower[j]) / 2;

@@ -14,6 +14,9 @@ typedef struct qb_dominance {
 // The arrays belong to the arena, whose `failed` the caller tests.
 qb_dominance qb_dominance_make(const qb_problem *problem, qb_arena *arena);
 
+// Records the variables of which only the two bounds are searched. It belongs to the root.
+void qb_record_ends(const qb_problem *problem, const qb_trail *trail);
+
 // Moves each side from which f falls throughout the domain, if nothing blocks the way. Needs a
 // bounded domain. Returns whether it moved any.
 bool qb_apply_monotonicity(qb_dominance *dominance, qb_domain *domain, const qb_trail *trail);

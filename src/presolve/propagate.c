@@ -144,9 +144,8 @@ static bool propagate_pair(propagation *p, int nonzero, int other) {
 }
 
 bool qb_propagate(const qb_problem *problem, qb_domain *domain, const qb_trail *trail) {
-  for (int q = 0; q < domain->count; q++)
-    if (domain->lower[q] > domain->upper[q])
-      return false;
+  if (qb_domain_crosses(domain))
+    return false;
   propagation p = {problem, domain, trail, true};
   for (int round = 0; p.changed && round < MOST_ROUNDS; round++) {
     p.changed = false;

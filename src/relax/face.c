@@ -49,7 +49,6 @@ static double orthogonalize(const qb_lifting *lifting, double *lines, double *mi
 // Independence is judged without the constants, so that the equalities in use have a solution.
 static void choose_equalities(qb_face *face, const qb_lifting *lifting) {
   face->count = 0;
-  face->contradictory = false;
   for (int e = 0; e < lifting->equality_count; e++) {
     int quantity = lifting->equalities[e];
     size_t at = qb_at(face->count, 0, lifting->stride);
@@ -58,10 +57,8 @@ static void choose_equalities(qb_face *face, const qb_lifting *lifting) {
                         face->forms + at);
     memcpy(face->normals + at, face->forms + at, (size_t)lifting->size * sizeof(double));
     double norm = orthogonalize(lifting, face->normals, NULL, face->count, 1);
-    if (norm < DEPENDENT) {
-      face->contradictory |= fabs(face->normals[at]) > DEPENDENT;
+    if (norm < DEPENDENT)
       continue;
-    }
     divide(lifting->size, norm, face->normals + at);
     face->quantity[face->count++] = quantity;
   }

@@ -16,7 +16,6 @@ typedef struct qb_face {
   int dimension;   // of the subspace
   // Its orthonormal basis, in weighted coordinates; NULL if the subspace is the whole space.
   const double *basis;
-  bool contradictory; // an equality that was left out disagrees with the others
   double *lines, *work;
 } qb_face;
 

@@ -110,7 +110,7 @@ static void begin(qb_bounding *b, qb_node *node) {
   b->drifts = b->fixing.measured = false;
   b->spread.rank = 0;
   b->iterations = b->fixing.moved = 0;
-  qb_memo_begin(&b->lemma);
+  qb_memo_clear(&b->lemma);
   qb_relax(&b->relaxation, &node->domain);
   b->tuning = qb_tune(&b->relaxation.lifting);
   b->sigma = node->warm ? qb_warm_load(node->warm, &b->relaxation) : b->tuning.sigma;
@@ -168,9 +168,7 @@ static void keep_bound(qb_bounding *b, double bound) {
   b->node->bound = bound;
   if (!b->tree->request.trail)
     return;
-  qb_trail memo = qb_memo_begin(&b->lemma);
-  qb_dual_record(&b->dual, &memo);
-  qb_trail_record(&memo, (qb_step){.kind = QB_STEP_BOUND});
+  qb_memo_keep_bound(&b->lemma, &b->dual);
   b->tree->out_of_memory |= b->lemma.failed;
 }
 
@@ -199,7 +197,7 @@ static void prove_empty(qb_bounding *b) {
 
 static void find_points(qb_bounding *b) {
   double entries = (double)b->relaxation.lifting.order * b->relaxation.lifting.order;
-  double share = b->node->depth == 0 ? ROOT_HEURISTIC_WORK : HEURISTIC_WORK;
+  double share = b->node->number == 0 ? ROOT_HEURISTIC_WORK : HEURISTIC_WORK;
   qb_spread_find(&b->spread, &b->relaxation);
   qb_moments moments = {b->spread.mean, b->spread.deviations, b->spread.rank};
   qb_primal_round(b->primal, &b->node->domain, &moments, share * entries * b->tuning.interval);

@@ -101,11 +101,8 @@ static double raise_bound(ascent *a, double weight) {
   if (!(bound > known))
     return estimate;
   a->outcome->bound = weight > 0 ? bound : INFINITY;
-  if (a->request->trail) {
-    qb_trail memo = qb_memo_begin(&a->lemma);
-    qb_dual_record(&a->dual, &memo);
-    qb_trail_record(&memo, (qb_step){.kind = QB_STEP_BOUND});
-  }
+  if (a->request->trail)
+    qb_memo_keep_bound(&a->lemma, &a->dual);
   return estimate;
 }
 

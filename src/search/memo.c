@@ -12,10 +12,16 @@ static void keep(void *sink, const qb_step *step) {
     memo->failed = true;
 }
 
-qb_trail qb_memo_begin(qb_memo *memo) {
+void qb_memo_clear(qb_memo *memo) {
   memo->count = 0;
   memo->failed = false;
-  return (qb_trail){keep, memo};
+}
+
+void qb_memo_keep_bound(qb_memo *memo, const qb_dual *dual) {
+  qb_trail trail = {keep, memo};
+  qb_memo_clear(memo);
+  qb_dual_record(dual, &trail);
+  qb_trail_record(&trail, (qb_step){.kind = QB_STEP_BOUND});
 }
 
 void qb_memo_replay(const qb_memo *memo, const qb_trail *trail) {

@@ -2,9 +2,7 @@
 #ifndef QB_SEARCH_MEMO_H
 #define QB_SEARCH_MEMO_H
 
-#include "presolve/trail.h"
-
-#include <stdbool.h>
+#include "bound/dual.h"
 
 // It starts as {0}. It cannot hold steps with an `exact` value.
 typedef struct qb_memo {
@@ -13,8 +11,9 @@ typedef struct qb_memo {
   bool failed; // for want of memory
 } qb_memo;
 
-// Empties the memo, and returns a trail that records into it.
-qb_trail qb_memo_begin(qb_memo *memo);
+void qb_memo_clear(qb_memo *memo);
+// Replaces the steps with the dual's last proof, as a bound on the node.
+void qb_memo_keep_bound(qb_memo *memo, const qb_dual *dual);
 void qb_memo_replay(const qb_memo *memo, const qb_trail *trail);
 void qb_memo_free(qb_memo *memo);
 

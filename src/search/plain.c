@@ -2,6 +2,7 @@
 
 #include "bound/convex.h"
 #include "bound/interval.h"
+#include "presolve/dominance.h"
 #include "presolve/parallel.h"
 #include "presolve/propagate.h"
 #include "presolve/tighten.h"
@@ -35,13 +36,6 @@ static bool report_progress(void *context) {
   return options->progress(&progress, options->progress_user) != 0;
 }
 
-static bool crosses(const qb_domain *domain) {
-  for (int q = 0; q < domain->count; q++)
-    if (domain->lower[q] > domain->upper[q])
-      return true;
-  return false;
-}
-
 static bool is_bounded(const plain *p) {
   return qb_domain_is_bounded(p->request->problem, &p->domain);
 }
@@ -71,10 +65,7 @@ static void bound_by_relaxation(plain *p) {
   qb_interval interval = qb_objective_interval(request->problem, &p->domain, p->work);
   p->outcome->bound = interval.lowest;
   qb_record_interval(interval, request->trail);
-  bool is_point = true;
-  for (int j = 0; j < request->problem->variables; j++)
-    is_point &= p->domain.lower[j] == p->domain.upper[j];
-  if (is_point)
+  if (qb_domain_is_point(request->problem, &p->domain))
     p->outcome->status = QB_STATUS_CONVERGED;
   else
     qb_converge(request, &p->structure, &p->domain, p->outcome);
@@ -101,12 +92,10 @@ static qb_code visit(plain *p, qb_error *error) {
   const qb_problem *problem = p->request->problem;
   const qb_trail *trail = p->request->trail;
   qb_trail_record(trail, (qb_step){.kind = QB_STEP_NODE});
-  for (int j = 0; j < problem->variables; j++)
-    if (problem->at_ends[j])
-      qb_trail_record(trail, (qb_step){.kind = QB_STEP_ENDS, .a = j});
+  qb_record_ends(problem, trail);
   QB_TRY(qb_merge_parallel_rows(problem, &p->domain, p->repeated, trail, error));
   bool feasible =
-      !crosses(&p->domain) && (is_bounded(p) || qb_propagate(problem, &p->domain, trail));
+      !qb_domain_crosses(&p->domain) && (is_bounded(p) || qb_propagate(problem, &p->domain, trail));
   if (feasible)
     QB_TRY(qb_structure_find(problem, &p->domain, p->repeated, &p->structure, error));
   if (!feasible || !choose_and_bound(p))

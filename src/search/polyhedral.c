@@ -1,7 +1,6 @@
 #include "search/polyhedral.h"
 
 #include "base/numeric.h"
-
 #include "search/ray.h"
 
 #include <string.h>
@@ -73,8 +72,8 @@ void qb_polyhedral_free(qb_polyhedral *polyhedral) {
 
 // How many free variables a domain has, of each sort.
 typedef struct census {
-  int free, wide;                // wide: more than two values
-  int bending, bending_discrete; // in a quadratic term
+  int free, wide;       // wide: more than two values
+  int bending_discrete; // two-valued or paired, and in a quadratic term
 } census;
 
 static census take_census(const qb_polyhedral *polyhedral, const qb_domain *domain) {
@@ -86,7 +85,6 @@ static census take_census(const qb_polyhedral *polyhedral, const qb_domain *doma
     bool two_valued = qb_domain_is_two_valued(problem, domain, j);
     count.free++;
     count.wide += !two_valued;
-    count.bending += polyhedral->bends[j];
     count.bending_discrete += polyhedral->bends[j] && (two_valued || problem->paired[j]);
   }
   return count;

@@ -7,9 +7,8 @@
 // A node is one block of memory, with its domain's arrays behind it.
 typedef struct qb_node {
   int64_t number; // in order of creation; the root is 0
-  int depth;
-  double bound;  // on f in its domain, not rounded to the grid
-  qb_warm *warm; // held; may be NULL
+  double bound;   // on f in its domain, not rounded to the grid
+  qb_warm *warm;  // held; may be NULL
   qb_domain domain;
 } qb_node;
 

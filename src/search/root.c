@@ -9,12 +9,6 @@
 // Symmetry is used if it is true to within this share of the allowed gap, or of a grid step.
 static const double MIRROR_SHARE = 0.01;
 
-static void record_ends(const qb_problem *problem, const qb_trail *trail) {
-  for (int j = 0; j < problem->variables; j++)
-    if (problem->at_ends[j])
-      qb_trail_record(trail, (qb_step){.kind = QB_STEP_ENDS, .a = j});
-}
-
 // A start that is not feasible is moved into the bounds and left to the heuristics to repair.
 static void take_start(qb_worker *worker, const qb_domain *domain) {
   qb_tree *tree = worker->tree;
@@ -48,7 +42,7 @@ static qb_code presolve(qb_worker *worker, qb_node *root, qb_error *error) {
   bool *repeated = QB_TAKE(&worker->arena, bool, problem->rows);
   if (!repeated)
     return qb_out_of_memory(error, "presolve");
-  record_ends(problem, request->trail);
+  qb_record_ends(problem, request->trail);
   qb_round_rows(problem, domain, request->trail);
   QB_TRY(qb_merge_parallel_rows(problem, domain, repeated, request->trail, error));
   bool feasible = qb_propagate(problem, domain, request->trail);

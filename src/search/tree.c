@@ -72,7 +72,6 @@ static bool make_children(qb_tree *tree, const qb_node *node, int count, qb_node
   }
   for (int k = 0; k < count; k++) {
     children[k]->number = tree->created++;
-    children[k]->depth++;
     qb_queue_push(&tree->queue, children[k]);
   }
   return true;

@@ -44,13 +44,6 @@ static bool narrow(qb_worker *worker, qb_domain *domain) {
   return false;
 }
 
-static bool is_point(const qb_problem *problem, const qb_domain *domain) {
-  for (int j = 0; j < problem->variables; j++)
-    if (domain->lower[j] != domain->upper[j])
-      return false;
-  return true;
-}
-
 static void bound_by_intervals(qb_worker *worker, qb_node *node) {
   const qb_request *request = &worker->tree->request;
   qb_interval interval = qb_objective_interval(request->problem, &node->domain, worker->work);
@@ -105,7 +98,7 @@ static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
   const qb_problem *problem = tree->request.problem;
   if (!narrow(worker, &node->domain))
     return close_as_empty(node);
-  bool point = is_point(problem, &node->domain);
+  bool point = qb_domain_is_point(problem, &node->domain);
   if (point || (isinf(node->bound) && qb_domain_is_bounded(problem, &node->domain)))
     bound_by_intervals(worker, node);
   if (point) {
@@ -121,7 +114,8 @@ static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
     return qb_watch_stopped(tree->request.watch) ? QB_DEFER : QB_BRANCH;
   if (!qb_polyhedral_tighten(&worker->polyhedral, node))
     return close_as_empty(node);
-  return is_point(problem, &node->domain) ? QB_BRANCH : bound_by_relaxation(worker, node, advice);
+  return qb_domain_is_point(problem, &node->domain) ? QB_BRANCH
+                                                    : bound_by_relaxation(worker, node, advice);
 }
 
 // A node may be open only because the heuristics have missed its best point.
@@ -138,7 +132,7 @@ void qb_visit(qb_worker *worker, qb_node *node) {
   qb_advice advice = {0};
   qb_branch branch = {0};
   qb_verdict verdict = bound(worker, node, &advice);
-  if (verdict == QB_BRANCH && is_point(tree->request.problem, &node->domain))
+  if (verdict == QB_BRANCH && qb_domain_is_point(tree->request.problem, &node->domain))
     verdict = QB_DEFER;
   if (verdict == QB_DEFER)
     qb_tree_defer(tree, node);
