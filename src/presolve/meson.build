@@ -16,6 +16,7 @@ solving_sources += files(
   'problem.c',
   'propagate.c',
   'repair.c',
+  'square.c',
   'structure.c',
   'tighten.c',
 )

@@ -144,6 +144,7 @@ qb_code qb_structure_find(const qb_problem *problem, const qb_domain *domain, co
   structure->use = QB_TAKE(&structure->arena, qb_row_use, problem->rows);
   structure->stated = QB_TAKE(&structure->arena, bool, 2 * domain->count);
   structure->nonnegative = QB_TAKE(&structure->arena, bool, n);
+  structure->square = qb_square_find(problem, domain, &structure->arena);
   int *with_length = QB_TAKE(&structure->arena, int, n + 1);
   if (structure->arena.failed)
     return qb_out_of_memory(error, "the problem's structure");

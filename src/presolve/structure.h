@@ -2,7 +2,7 @@
 #ifndef QB_PRESOLVE_STRUCTURE_H
 #define QB_PRESOLVE_STRUCTURE_H
 
-#include "presolve/domain.h"
+#include "presolve/square.h"
 
 // Two sides of two-valued variables whose factors cannot both be positive, by the side of a row.
 typedef struct qb_conflict {
@@ -28,6 +28,7 @@ typedef struct qb_structure {
   // With the box mapped onto [-1, 1], the norm of the linear part of the lifted objective over that
   // of its quadratic part; 0 if there is no such ratio.
   double tilt;
+  qb_square square;
   bool mirrored; // a variable was fixed by symmetry, as in a max-cut
   qb_arena arena;
 } qb_structure;

@@ -1,0 +1,21 @@
+// The structure of an assignment: binaries in a square, of which each line and column has one 1.
+#ifndef QB_PRESOLVE_SQUARE_H
+#define QB_PRESOLVE_SQUARE_H
+
+#include "presolve/domain.h"
+
+typedef struct qb_square {
+  int size;    // 0 unless the problem's constraints are exactly those of an assignment
+  int *cell;   // size x size: the variable that puts an item in a place
+  int *number; // of each row: its item, or `size` + its place
+} qb_square;
+
+// Variables that the domain fixes at 0 keep their cells. With one fixed at 1 there is no square.
+// The arrays belong to the arena, whose `failed` the caller tests.
+qb_square qb_square_find(const qb_problem *problem, const qb_domain *domain, qb_arena *arena);
+
+// Which side of the square is called the items follows from the order of the rows.
+int qb_square_item(const qb_square *square, const qb_problem *problem, int variable);
+int qb_square_place(const qb_square *square, const qb_problem *problem, int variable);
+
+#endif
