@@ -36,7 +36,8 @@ lapacke = dependency('lapacke')
 glpk = compiler.find_library('glpk', has_headers: ['glpk.h'])
 includes = include_directories('include', 'src')
 
-# Each folder adds its files to one of these lists.
+# Each folder adds its files to one of these lists. It may include only the folders before it, which
+# tools/lint checks.
 reading_sources = []
 solving_sources = []
 cli_sources = []
@@ -85,19 +86,31 @@ executable('quadbound-check', 'src/check/main.c', dependencies: [checking, janss
 # Each folder of tests adds entries `name: [files]`, one for each cmocka program.
 unit_tests = {}
 unit_link_args = {}
-foreach folder : ['support', 'linalg', 'io', 'presolve', 'bound', 'primal', 'api', 'proof']
+foreach folder : ['support', 'linalg', 'io', 'presolve', 'proof', 'bound', 'primal', 'api']
   subdir('tests' / folder)
 endforeach
 cmocka = dependency('cmocka', required: false)
 if cmocka.found()
+  # The programs share many files. This compiles each once, and a program takes its own objects.
+  # Folders share a file through a variable: two paths to it would be two files to Meson.
+  test_sources = []
+  foreach name, sources : unit_tests
+    test_sources += sources
+  endforeach
+  test_objects = static_library(
+    'tests',
+    test_sources,
+    include_directories: 'tests',
+    dependencies: [quadbound, checking, cmocka],
+    c_args: '-DQB_SOURCE_ROOT="@0@"'.format(meson.current_source_dir()),
+    build_by_default: false,
+  )
   test_programs = []
   foreach name, sources : unit_tests
     program = executable(
       'test-' + name,
-      sources,
-      include_directories: 'tests',
+      objects: test_objects.extract_objects(sources),
       dependencies: [quadbound, checking, cmocka],
-      c_args: '-DQB_SOURCE_ROOT="@0@"'.format(meson.current_source_dir()),
       link_args: unit_link_args.get(name, []),
       build_by_default: false,
     )

@@ -1,4 +1,4 @@
-# Set-up shared by tools/run, tools/test, tools/lint and .ci/run, which source this file.
+# Set-up shared by the scripts in tools/ and by .ci/run, which source this file.
 # It never reads standard input, and writes only to standard error.
 # QB_JOBS limits how many processes build or test at once.
 
@@ -9,6 +9,8 @@ build_packages=(
   gcc libc6-dev pkg-config python3 meson ninja-build libopenblas-dev liblapacke-dev libglpk-dev
   libgmp-dev libjansson-dev zlib1g-dev uthash-dev libcmocka-dev
 )
+lint_packages=(clang-format clang-tidy python3-venv)
+venv=$root/build/venv
 
 has_header() {
   echo "#include <$1>" | ${CC:-cc} ${CPPFLAGS:-} ${CFLAGS:-} -E - >/dev/null
@@ -81,6 +83,15 @@ build() {
     return
   fi
   configure "$1" && ninja -j "$jobs" -C "$@"
+}
+
+# Installs tools/requirements.txt into $venv.
+python_packages() {
+  local listed=$root/tools/requirements.txt
+  cmp -s "$listed" "$venv/installed" && return
+  require python3-venv && python3 -m venv --clear "$venv" &&
+    "$venv/bin/pip" install -q --disable-pip-version-check --no-compile -r "$listed" &&
+    cp "$listed" "$venv/installed"
 }
 
 # Runs one of the functions above while no other call in this checkout does.

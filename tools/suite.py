@@ -21,12 +21,19 @@ class Tally(NamedTuple):
 
 
 def find_programs(build: Path) -> list[tuple[str, list[str]]]:
-    """The name and the command of each test program."""
+    """The name and the command of each test program. A Python file's name is FOLDER/TOPIC."""
     listed = json.loads((build / "meson-info" / "intro-tests.json").read_text())
     programs = [(test["name"], test["cmd"]) for test in listed]
-    for folder in sorted({path.parent for path in TESTS.glob("*/test_*.py")}):
-        programs.append((folder.name, [sys.executable, "-m", "unittest", "discover", str(folder)]))
-    return programs
+    for path in sorted(TESTS.glob("*/test_*.py")):
+        name = f"{path.parent.name}/{path.stem.removeprefix('test_')}"
+        command = [sys.executable, "-m", "unittest", "discover", str(path.parent), path.name]
+        programs.append((name, command))
+    # The quickest are listed first. Run last, they keep every processor busy to the end.
+    return programs[::-1]
+
+
+def names_of(program: str) -> set[str]:
+    return {program, program.split("/")[0]}
 
 
 def count_cases(output: str) -> Tally:
@@ -58,22 +65,28 @@ def run_program(name: str, command: list[str]) -> Tally:
     if code != 0 or passed == 0:
         failed = max(failed, 1)
     verdict = f"FAILED, {failed} of {passed + failed}\n{text}" if failed else f"ok, {passed} cases"
-    print(f"{name:<20}{time.monotonic() - start:6.1f} s  {verdict}", flush=True)
+    print(f"{name:<24}{time.monotonic() - start:6.1f} s  {verdict}", flush=True)
     return Tally(passed, failed)
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(prog="tools/test", description=__doc__)
     parser.add_argument("--jobs", type=int, default=1)
+    parser.add_argument("--without", action="append", default=[], metavar="NAME")
     parser.add_argument("build", type=Path)
     parser.add_argument("names", nargs="*")
     arguments = parser.parse_args()
     programs = find_programs(arguments.build)
-    known = {name for name, _ in programs}
+    known = {name for program, _ in programs for name in names_of(program)}
     if unknown := set(arguments.names) - known:
         parser.error(f"no test {min(unknown)}; there are: {' '.join(sorted(known))}")
     os.environ.update(QB_BUILD=str(arguments.build), OPENBLAS_NUM_THREADS="1")
-    chosen = [program for program in programs if program[0] in (arguments.names or known)]
+    chosen = [
+        (name, command)
+        for name, command in programs
+        if names_of(name).intersection(arguments.names or known)
+        and names_of(name).isdisjoint(arguments.without)
+    ]
     with ThreadPoolExecutor(arguments.jobs) as pool:
         tallies = list(pool.map(lambda program: run_program(*program), chosen))
     failed = sum(tally.failed for tally in tallies)

@@ -1,5 +1,5 @@
 unit_tests += {'convex': files('test_convex.c') + support_sources}
-audit_sources = files('audit.c', 'audit_steps.c', '../proof/draft.c') + support_sources
+audit_sources = files('audit.c', 'audit_steps.c') + draft_sources
 unit_tests += {
   'audits': files('test_audits.c') + audit_sources,
   'awkward': files('test_awkward.c') + audit_sources,

@@ -69,6 +69,7 @@ static void test_class(void **state) {
 int qb_test_classes(qb_property property, int thinning) {
   class_test states[QB_CLASS_COUNT];
   struct CMUnitTest classes[QB_CLASS_COUNT];
+  thinning *= from_environment("QB_THINNING", 1);
   for (int k = 0; k < QB_CLASS_COUNT; k++) {
     const qb_class *kind = &qb_classes[k];
     states[k] = (class_test){kind, property, (kind->seeds + thinning - 1) / thinning};

@@ -2,6 +2,7 @@
 //
 //   QB_CLASS=pairs   only the classes that match this pattern
 //   QB_SEEDS=5000    that many seeds for each class
+//   QB_THINNING=3    a third of the usual seeds
 //   QB_SEED=17       only that seed; its model is written to CLASS-17.lp in the current folder
 #ifndef QB_TESTS_SEEDS_H
 #define QB_TESTS_SEEDS_H
