@@ -18,6 +18,7 @@ enum {
   ANYWHERE = BETWEEN_VISITS | IN_REGION | IN_LEMMA,
   AFTER_LEMMA = 16,  // it also needs a finished lemma
   UNLESS_EMPTY = 32, // it is passed over in a region that is known to be empty
+  SINCE_2 = 64,      // version 1 does not have it
 };
 
 typedef struct line_kind {
@@ -33,9 +34,13 @@ static const line_kind KINDS[] = {
     {"c", "uurx", IN_LEMMA | UNLESS_EMPTY, qb_step_conflict},
     {"z", "vvx", IN_LEMMA | UNLESS_EMPTY, qb_step_pair},
     {"e", "qVx", IN_LEMMA | UNLESS_EMPTY, qb_step_equality},
+    {"q", "rx", IN_LEMMA | UNLESS_EMPTY | SINCE_2, qb_step_quadric},
+    {"a", "Vd", IN_LEMMA | UNLESS_EMPTY | SINCE_2, qb_step_addend},
+    {"s", "x", IN_LEMMA | UNLESS_EMPTY | SINCE_2, qb_step_square},
     {"exclude", "sd", IN_VISIT | AFTER_LEMMA | UNLESS_EMPTY, qb_step_exclude},
     {"lemma", "x", IN_REGION, qb_step_lemma},
     {"level", "D", IN_LEMMA, qb_step_level},
+    {"plain", "", IN_LEMMA | SINCE_2, qb_step_plain},
     {"bound", "", IN_REGION | AFTER_LEMMA, qb_step_bound},
     {"node", "n", BETWEEN_VISITS, qb_step_node},
     {"leaf", "", IN_VISIT, qb_step_leaf},
@@ -50,6 +55,8 @@ static const line_kind KINDS[] = {
     {"mirror", "v", IN_VISIT | UNLESS_EMPTY, qb_step_mirror},
     {"round", "rd", IN_VISIT | UNLESS_EMPTY, qb_step_round},
     {"zero", "vv", IN_VISIT | UNLESS_EMPTY, qb_step_zero},
+    {"interval", "uSd", IN_VISIT | UNLESS_EMPTY | SINCE_2, qb_step_interval},
+    {"substitute", "vr", BETWEEN_VISITS | SINCE_2, qb_step_substitute},
     {"x", "vd", ANYWHERE, qb_step_x},
     {"ray", "vx", ANYWHERE, qb_step_ray},
     {"objective", "d", ANYWHERE, qb_step_objective},
@@ -74,11 +81,23 @@ static int place(const qb_checker *checker) {
   return checker->kept ? IN_SUPPOSITION : IN_VISIT;
 }
 
+// The model is final from here on.
+static void start(qb_checker *checker) {
+  checker->started = true;
+  if (checker->substituted)
+    qb_facts_find(&checker->facts, checker->substituted);
+  qb_tree_start(checker);
+}
+
 static const char *check_line(qb_checker *checker, char *text, qb_fields *fields) {
   size_t length = strcspn(text, " ");
   for (const line_kind *kind = KINDS; kind < KINDS + sizeof KINDS / sizeof *KINDS; kind++) {
     if (strncmp(kind->keyword, text, length) != 0 || kind->keyword[length] != '\0')
       continue;
+    if ((kind->where & SINCE_2) && checker->version < 2)
+      return "this step is unknown in version 1";
+    if (!checker->started && kind->rule != qb_step_substitute)
+      start(checker);
     const char *fault = qb_parse_fields(text + length, kind->signature, &checker->facts, fields);
     if (fault)
       return fault;
@@ -122,11 +141,11 @@ static const char *check_lines(qb_checker *checker) {
 static qb_outcome check_body(qb_checker *checker, const char *path) {
   int n = checker->facts.variables;
   checker->notes = QB_NEW(struct qb_note, 2 * n);
+  checker->addends = QB_NEW(struct qb_addend, n + 1);
   checker->x = QB_NEW(double, n);
   checker->ray = QB_NEW(qb_exact, n);
   qb_lemma_init(&checker->lemma, &checker->facts);
   qb_bounder_init(&checker->bounder, &checker->lemma, n);
-  qb_tree_start(checker);
   const char *fault = check_lines(checker);
   char node[32] = "";
   if (checker->region)
@@ -137,7 +156,7 @@ static qb_outcome check_body(qb_checker *checker, const char *path) {
   return fault ? QB_REJECTED : QB_VALID;
 }
 
-static const char *open_certificate(qb_reader *reader, const char *path) {
+static const char *open_certificate(qb_reader *reader, const char *path, int *version) {
   const char *fault = qb_reader_open(reader, path);
   if (!fault)
     fault = qb_reader_next(reader);
@@ -145,9 +164,9 @@ static const char *open_certificate(qb_reader *reader, const char *path) {
     return fault;
   if (strncmp(reader->text, MAGIC, sizeof MAGIC - 1) != 0)
     return "this is not a certificate";
-  return strcmp(reader->text + sizeof MAGIC - 1, "1") == 0
-             ? NULL
-             : "the certificate's version is not 1, the only one that this checker knows";
+  const char *number = reader->text + sizeof MAGIC - 1;
+  *version = strcmp(number, "1") == 0 ? 1 : strcmp(number, "2") == 0 ? 2 : 0;
+  return *version > 0 ? NULL : "the certificate's version is not 1 or 2, which this checker knows";
 }
 
 qb_outcome qb_check(const qb_model *model, const char *path, qb_verdict *verdict) {
@@ -155,16 +174,13 @@ qb_outcome qb_check(const qb_model *model, const char *path, qb_verdict *verdict
   qb_checker checker = {.verdict = verdict, .least = INFINITY, .objective = NAN};
   qb_outcome outcome = QB_UNREADABLE;
   qb_heap_open();
-  const char *fault = open_certificate(&checker.reader, path);
-  const qb_row *row = fault ? NULL : qb_facts_find(&checker.facts, model);
-  if (fault)
+  const char *fault = open_certificate(&checker.reader, path, &checker.version);
+  if (fault) {
     (void)snprintf(verdict->reason, sizeof verdict->reason, "%s: %s", path, fault);
-  else if (row)
-    (void)snprintf(verdict->reason, sizeof verdict->reason,
-                   "row '%s' is quadratic, and certificates cover only complementarities",
-                   row->name);
-  else
+  } else {
+    qb_facts_find(&checker.facts, model);
     outcome = check_body(&checker, path);
+  }
   (void)gzclose(checker.reader.file);
   qb_exact_finish();
   qb_heap_close();

@@ -87,15 +87,25 @@ static void add_size(qb_exact *sum, const qb_exact *x, int power) {
   qb_add_product(sum, qb_sign(x) < 0 ? -1 : 1, x, QB_DYADIC(1, power));
 }
 
+static void set_term(qb_exact *value, qb_term term, const double *x) {
+  QB_LOCAL monomial = {0};
+  qb_set_product(&monomial, QB_EXACTLY(x[term.first]),
+                 QB_EXACTLY(term.second == QB_LINEAR ? 1 : x[term.second]));
+  qb_set_product(value, &monomial, QB_EXACTLY(term.coefficient));
+}
+
 static bool row_holds(qb_checker *checker, int r) {
   const qb_row *row = &checker->facts.model->rows[r];
-  qb_expression sum = qb_linear_row(&checker->facts, r);
+  qb_expression sum = qb_whole_row(&checker->facts, r);
   bool whole = true, holds = true;
   QB_LOCAL activity = {0};
+  QB_LOCAL value = {0};
   for (size_t k = 0; k < sum.count; k++) {
     qb_term term = sum.terms[k];
-    qb_add_product(&activity, 1, QB_EXACTLY(term.coefficient), QB_EXACTLY(checker->x[term.first]));
-    whole &= checker->facts.columns[term.first].integer && is_whole(term.coefficient);
+    set_term(&value, term, checker->x);
+    qb_add(&activity, 1, &value);
+    whole &= checker->facts.columns[term.first].integer && is_whole(term.coefficient) &&
+             (term.second == QB_LINEAR || checker->facts.columns[term.second].integer);
   }
   for (int outward = -1; outward <= 1; outward += 2) {
     double side = outward < 0 ? row->lower : row->upper;
@@ -136,14 +146,10 @@ static const char *check_point(qb_checker *checker, qb_exact *value, qb_exact *s
       return qb_because(checker, "the point violates row '%s'", model->rows[r].name);
   if (breaks_a_pair(checker, false))
     return "both variables of a pair are nonzero at the point";
-  QB_LOCAL monomial = {0};
   QB_LOCAL term = {0};
   qb_set(value, QB_EXACTLY(checker->facts.sign * model->constant));
   for (size_t k = 0; k < model->objective.count; k++) {
-    qb_term at = model->objective.terms[k];
-    qb_set_product(&monomial, QB_EXACTLY(x[at.first]),
-                   QB_EXACTLY(at.second == QB_LINEAR ? 1 : x[at.second]));
-    qb_set_product(&term, &monomial, QB_EXACTLY(at.coefficient));
+    set_term(&term, model->objective.terms[k], x);
     qb_add(value, checker->facts.sign, &term);
     add_size(slack, &term, TERM_SLACK);
   }
@@ -162,32 +168,19 @@ static const char *check_point(qb_checker *checker, qb_exact *value, qb_exact *s
   return NULL;
 }
 
-static bool may_move(const qb_exact *change, double lower, double upper) {
-  return qb_sign(change) == 0 || isinf(qb_sign(change) > 0 ? upper : lower);
+static bool may_move(int trend, double lower, double upper) {
+  return trend == 0 || isinf(trend > 0 ? upper : lower);
 }
 
-static const char *check_ray(qb_checker *checker) {
-  const qb_model *model = checker->facts.model;
+// The sign of the sum's change far along the ray: that of its curvature, or else of its slope.
+static int trend_of(const qb_checker *checker, qb_expression sum) {
   const qb_exact *ray = checker->ray;
-  for (int j = 0; j < model->variable_count; j++)
-    if (!may_move(&ray[j], model->variables[j].lower, model->variables[j].upper))
-      return qb_because(checker, "the ray leaves the bounds of '%s'", model->variables[j].name);
-  for (int r = 0; r < model->row_count; r++) {
-    QB_LOCAL change = {0};
-    qb_expression sum = qb_linear_row(&checker->facts, r);
-    for (size_t k = 0; k < sum.count; k++)
-      qb_add_product(&change, 1, QB_EXACTLY(sum.terms[k].coefficient), &ray[sum.terms[k].first]);
-    if (!may_move(&change, model->rows[r].lower, model->rows[r].upper))
-      return qb_because(checker, "the ray leaves row '%s'", model->rows[r].name);
-  }
-  if (breaks_a_pair(checker, true))
-    return "both variables of a pair are nonzero along the ray";
   QB_LOCAL slope = {0};
   QB_LOCAL curvature = {0};
   QB_LOCAL scaled = {0};
-  for (size_t k = 0; k < model->objective.count; k++) {
-    int i = model->objective.terms[k].first, j = model->objective.terms[k].second;
-    const qb_exact *coefficient = QB_EXACTLY(model->objective.terms[k].coefficient);
+  for (size_t k = 0; k < sum.count; k++) {
+    int i = sum.terms[k].first, j = sum.terms[k].second;
+    const qb_exact *coefficient = QB_EXACTLY(sum.terms[k].coefficient);
     qb_set_product(&scaled, coefficient, &ray[i]);
     qb_add_product(&slope, 1, &scaled, QB_EXACTLY(j == QB_LINEAR ? 1 : checker->x[j]));
     if (j == QB_LINEAR)
@@ -196,8 +189,23 @@ static const char *check_ray(qb_checker *checker) {
     qb_set_product(&scaled, coefficient, &ray[j]);
     qb_add_product(&slope, 1, &scaled, QB_EXACTLY(checker->x[i]));
   }
-  int trend = qb_sign(qb_sign(&curvature) != 0 ? &curvature : &slope);
-  return checker->facts.sign * trend < 0 ? NULL : "the objective does not improve along the ray";
+  return qb_sign(qb_sign(&curvature) != 0 ? &curvature : &slope);
+}
+
+static const char *check_ray(qb_checker *checker) {
+  const qb_model *model = checker->facts.model;
+  for (int j = 0; j < model->variable_count; j++)
+    if (!may_move(qb_sign(&checker->ray[j]), model->variables[j].lower, model->variables[j].upper))
+      return qb_because(checker, "the ray leaves the bounds of '%s'", model->variables[j].name);
+  for (int r = 0; r < model->row_count; r++)
+    if (!may_move(trend_of(checker, qb_whole_row(&checker->facts, r)), model->rows[r].lower,
+                  model->rows[r].upper))
+      return qb_because(checker, "the ray leaves row '%s'", model->rows[r].name);
+  if (breaks_a_pair(checker, true))
+    return "both variables of a pair are nonzero along the ray";
+  return checker->facts.sign * trend_of(checker, model->objective) < 0
+             ? NULL
+             : "the objective does not improve along the ray";
 }
 
 // ---- The claim ----

@@ -12,6 +12,10 @@ qb_expression qb_linear_row(const qb_facts *facts, int row) {
   return sum.count == sum.linear_count ? sum : (qb_expression){0};
 }
 
+qb_expression qb_whole_row(const qb_facts *facts, int row) {
+  return facts->quadric[row] ? facts->model->rows[row].sum : qb_linear_row(facts, row);
+}
+
 // Whether the quadratic row holds exactly if each of its products is 0, and not otherwise.
 static bool forces_zeros(const qb_model *model, const qb_row *row) {
   bool nonnegative = true, nonpositive = true;
@@ -41,22 +45,23 @@ static void prepend(const qb_occurrence **list, qb_occurrence *room, int index, 
   *list = room;
 }
 
-static bool take_row(qb_facts *facts, int r) {
+static void take_row(qb_facts *facts, int r) {
   const qb_row *row = &facts->model->rows[r];
   bool linear = row->sum.count == row->sum.linear_count;
   if (isinf(row->lower) && isinf(row->upper))
-    return true;
-  if (!linear && !forces_zeros(facts->model, row))
-    return false;
-  qb_occurrence *room = QB_NEW(qb_occurrence, row->sum.count);
+    return;
+  facts->quadric[r] = !linear && !forces_zeros(facts->model, row);
+  qb_occurrence *room = linear ? QB_NEW(qb_occurrence, row->sum.count) : NULL;
   for (size_t k = 0; k < row->sum.count; k++) {
     qb_term term = row->sum.terms[k];
     if (linear)
       prepend(&facts->columns[term.first].rows, room++, r, term.coefficient);
+    else if (facts->quadric[r])
+      facts->columns[term.first].in_quadric =
+          facts->columns[term.second == QB_LINEAR ? term.first : term.second].in_quadric = true;
     else
       pair(facts, term.first, term.second);
   }
-  return true;
 }
 
 static void take_objective(qb_facts *facts) {
@@ -76,16 +81,16 @@ static void take_objective(qb_facts *facts) {
   }
 }
 
-const qb_row *qb_facts_find(qb_facts *facts, const qb_model *model) {
+void qb_facts_find(qb_facts *facts, const qb_model *model) {
   int n = model->variable_count;
   *facts = (qb_facts){.model = model, .variables = n, .rows = model->row_count};
   facts->sign = model->sense == QB_MAXIMIZE ? -1 : 1;
   facts->columns = QB_NEW(qb_column, n);
   facts->pairs = QB_NEW(bool, qb_at(n, 0, n));
+  facts->quadric = QB_NEW(bool, model->row_count);
   take_objective(facts);
   for (int r = 0; r < model->row_count; r++)
-    if (!take_row(facts, r))
-      return &model->rows[r];
+    take_row(facts, r);
   for (int s = 0; s < model->set_count; s++)
     for (int i = 0; i < model->sets[s].count; i++)
       for (int j = 0; j < i; j++)
@@ -93,8 +98,7 @@ const qb_row *qb_facts_find(qb_facts *facts, const qb_model *model) {
   for (int j = 0; j < n; j++) {
     qb_column *column = &facts->columns[j];
     column->integer = model->variables[j].type == QB_INTEGER;
-    column->constrained = column->paired || column->rows;
+    column->constrained = column->paired || column->in_quadric || column->rows;
     column->concave = !column->constrained && column->square <= 0;
   }
-  return NULL;
 }

@@ -19,6 +19,7 @@ typedef struct qb_column {
   double linear, square;                // in f
   const qb_occurrence *products, *rows; // with other variables in f; in linear rows
   bool integer, paired;
+  bool in_quadric;  // in a quadratic row with a finite side that does not state pairs
   bool constrained; // paired, or in a row with a finite side
   bool concave;     // not constrained, and square <= 0
 } qb_column;
@@ -28,13 +29,15 @@ typedef struct qb_facts {
   int variables, rows;
   int sign;
   qb_column *columns;
-  bool *pairs; // variables x variables, symmetric: the product of the two is 0
+  bool *quadric; // for each row: it is such a row
+  bool *pairs;   // variables x variables, symmetric: the product of the two is 0
 } qb_facts;
 
-// Returns a quadratic row that does not state pairs, which no certificate covers, or NULL.
-const qb_row *qb_facts_find(qb_facts *facts, const qb_model *model);
+void qb_facts_find(qb_facts *facts, const qb_model *model);
 bool qb_are_paired(const qb_facts *facts, int first, int second);
 // The terms of a linear row. A quadratic row has none.
 qb_expression qb_linear_row(const qb_facts *facts, int row);
+// The same, but a quadratic row has its terms unless it is free or states pairs.
+qb_expression qb_whole_row(const qb_facts *facts, int row);
 
 #endif

@@ -149,23 +149,20 @@ static void subtract_partner(qb_lemma *lemma, const qb_exact *value, int factor)
     }
 }
 
-static void add_objective(qb_lemma *lemma) {
-  const qb_facts *facts = lemma->region->facts;
-  const qb_expression *sum = &facts->model->objective;
-  QB_LOCAL negated = {0};
-  qb_add(&negated, -facts->sign, &lemma->weight);
-  add_to_partner(lemma, QB_EXACTLY(facts->model->constant), QB_UNIT);
+void qb_lemma_subtract_sum(qb_lemma *lemma, const qb_exact *value, const qb_expression *sum,
+                           double constant) {
+  add_to_partner(lemma, QB_EXACTLY(constant), QB_UNIT);
   const qb_term *term = sum->terms, *end = term + sum->count;
   for (; term < end && term->second == QB_LINEAR; term++)
     add_to_partner(lemma, QB_EXACTLY(term->coefficient), qb_factor(term->first, QB_ITSELF));
-  subtract_partner(lemma, &negated, QB_UNIT);
+  subtract_partner(lemma, value, QB_UNIT);
   while (term < end) {
     int first = term->first;
     bool vanishes = qb_is_fixed(lemma->region, first) && qb_range(lemma->region, first)[0] == 0;
     for (; term < end && term->first == first; term++)
       if (!vanishes)
         add_to_partner(lemma, QB_EXACTLY(term->coefficient), qb_factor(term->second, QB_ITSELF));
-    subtract_partner(lemma, &negated, qb_factor(first, QB_ITSELF));
+    subtract_partner(lemma, value, qb_factor(first, QB_ITSELF));
   }
 }
 
@@ -183,8 +180,11 @@ void qb_lemma_start(qb_lemma *lemma, const qb_region *region, const qb_exact *we
   lemma->serial++;
   lemma->entry_count = lemma->waiting_count = 0;
   qb_set(&lemma->weight, weight);
+  const qb_facts *facts = region->facts;
+  QB_LOCAL negated = {0};
+  qb_add(&negated, -facts->sign, weight);
   if (qb_sign(weight) != 0)
-    add_objective(lemma);
+    qb_lemma_subtract_sum(lemma, &negated, &facts->model->objective, facts->model->constant);
 }
 
 void qb_lemma_subtract(qb_lemma *lemma, const qb_exact *value, int first, int second) {

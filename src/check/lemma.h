@@ -87,6 +87,9 @@ void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts);
 void qb_lemma_start(qb_lemma *lemma, const qb_region *region, const qb_exact *weight);
 // Subtracts value * the two factors, whose ends must be finite.
 void qb_lemma_subtract(qb_lemma *lemma, const qb_exact *value, int first, int second);
+// Subtracts value * (sum + constant).
+void qb_lemma_subtract_sum(qb_lemma *lemma, const qb_exact *value, const qb_expression *sum,
+                           double constant);
 // Subtracts value * (the product of the three sides' factors + that of their opposites).
 void qb_lemma_subtract_triangle(qb_lemma *lemma, const qb_exact *value, const int sides[3]);
 // Completes the polynomial.

@@ -200,15 +200,17 @@ void qb_bounder_start(qb_bounder *bounder, double level) {
   const qb_lemma *lemma = bounder->lemma;
   qb_set(&bounder->plain.weight, &lemma->weight);
   find_minorant(&bounder->plain, lemma, NULL);
+  bounder->seeks_squares = lemma->polynomial.curved && !isnan(level);
+  if (!bounder->seeks_squares)
+    return;
   qb_set_product(&bounder->level, QB_EXACTLY(qb_clamp(level, -DBL_MAX, DBL_MAX)),
                  qb_sign(&lemma->weight) > 0 ? &lemma->weight : QB_DYADIC(1, 0));
-  if (lemma->polynomial.curved)
-    find_squares(bounder);
+  find_squares(bounder);
 }
 
 double qb_bound_whole(const qb_bounder *bounder) {
-  bool curved = bounder->lemma->polynomial.curved;
-  return qb_max(bound_whole(&bounder->plain), curved ? bound_whole(&bounder->squared) : -INFINITY);
+  return qb_max(bound_whole(&bounder->plain),
+                bounder->seeks_squares ? bound_whole(&bounder->squared) : -INFINITY);
 }
 
 bool qb_is_nonnegative(const qb_bounder *bounder) {
@@ -243,7 +245,7 @@ double qb_bound_part(qb_bounder *bounder, int variable, const double range[2], d
   if (i == 0)
     return qb_bound_whole(bounder);
   double bound = bound_part(&bounder->plain, lemma, i, range, value);
-  if (!lemma->polynomial.curved)
+  if (!bounder->seeks_squares)
     return bound;
   if (bounder->preparation >= QB_UNBOUNDED_ELIMINATED &&
       lemma->coordinates[i].span >= first_span(bounder->preparation))

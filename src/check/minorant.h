@@ -35,12 +35,13 @@ typedef struct qb_bounder {
   qb_coordinate *moved;
   qb_hint hint;
   qb_preparation preparation;
-  bool has_squares;
+  bool seeks_squares, has_squares;
 } qb_bounder;
 
 void qb_bounder_init(qb_bounder *bounder, const qb_lemma *lemma, int variables);
 
-// Takes in the finished lemma. The level is a hint, and may be infinite.
+// Takes in the finished lemma. The level is a hint, and may be infinite. With NaN, only the plain
+// bound is taken.
 void qb_bounder_start(qb_bounder *bounder, double level);
 // The following return a bound on f: INFINITY if there is no point, -INFINITY if nothing is proved.
 double qb_bound_whole(const qb_bounder *bounder);

@@ -52,6 +52,8 @@ const char *qb_step_monotone(qb_checker *checker, const qb_fields *fields) {
     return "the value lies outside the variable's range";
   if (checker->facts.columns[side / 2].paired)
     return "the variable is in a pair";
+  if (checker->facts.columns[side / 2].in_quadric)
+    return "the variable is in a quadratic row";
   if (!move_never_costs(region, side, part))
     return "the move may make the objective worse";
   return move_keeps_rows(region, side) ? NULL : "the move may violate a row";

@@ -16,6 +16,10 @@ typedef struct qb_checker {
   qb_verdict *verdict;
   char cause[512]; // room for a reason that holds numbers
 
+  int version;
+  qb_model *substituted; // the model as `substitute` has left it, or NULL
+  bool started;          // a step other than `substitute` has been read
+
   // The tree
   struct qb_open_node *open;
   int64_t node;      // the one being visited
@@ -29,6 +33,11 @@ typedef struct qb_checker {
   enum { QB_NO_LEMMA, QB_IN_LEMMA, QB_HAS_LEMMA } lemma_state;
   qb_lemma lemma;
   qb_bounder bounder;
+  struct qb_addend {
+    int factor;
+    double value;
+  } * addends; // of its next square
+  int addend_count;
 
   // What `reach` has noted
   struct qb_note {
@@ -58,7 +67,7 @@ qb_rule qb_step_node, qb_step_leaf, qb_step_defer, qb_step_split, qb_step_split_
 
 // terms.c
 qb_rule qb_step_lemma, qb_step_product, qb_step_triangle, qb_step_conflict, qb_step_pair,
-    qb_step_equality, qb_step_level;
+    qb_step_equality, qb_step_quadric, qb_step_addend, qb_step_square, qb_step_level, qb_step_plain;
 
 // narrow.c
 void qb_forget_notes(qb_checker *checker);
@@ -66,6 +75,9 @@ qb_rule qb_step_bound, qb_step_exclude, qb_step_suppose, qb_step_reach, qb_step_
 
 // shortcuts.c
 qb_rule qb_step_ends, qb_step_monotone, qb_step_mirror, qb_step_round, qb_step_zero;
+
+// interval.c and substitute.c
+qb_rule qb_step_interval, qb_step_substitute;
 
 // claim.c
 qb_rule qb_step_x, qb_step_ray, qb_step_objective, qb_step_grid, qb_step_gap, qb_step_claim;

@@ -10,6 +10,7 @@ const char *qb_step_lemma(qb_checker *checker, const qb_fields *fields) {
   if (qb_sign(&fields->exact) < 0)
     return "the weight is negative";
   checker->lemma_state = QB_IN_LEMMA;
+  checker->addend_count = 0;
   if (checker->region->bound < INFINITY)
     qb_lemma_start(&checker->lemma, checker->region, &fields->exact);
   return NULL;
@@ -22,6 +23,11 @@ const char *qb_step_level(qb_checker *checker, const qb_fields *fields) {
     qb_bounder_start(&checker->bounder, fields->value[0]);
   }
   return NULL;
+}
+
+const char *qb_step_plain(qb_checker *checker, const qb_fields *fields) {
+  (void)fields;
+  return qb_step_level(checker, &(qb_fields){.value = {NAN}});
 }
 
 static bool is_zero_factor(const qb_region *region, int side) {
@@ -93,5 +99,45 @@ const char *qb_step_equality(qb_checker *checker, const qb_fields *fields) {
   qb_add_half(&half_width, -1, qb_range(checker->region, a));
   qb_add_product(&checker->lemma.polynomial.linear[0], qb_sign(&fields->exact) > 0 ? -1 : 1,
                  &fields->exact, &half_width);
+  return NULL;
+}
+
+const char *qb_step_quadric(qb_checker *checker, const qb_fields *fields) {
+  int side = fields->index[0];
+  const qb_row *row = &checker->facts.model->rows[side / 2 - checker->facts.variables];
+  double end = side % 2 ? row->upper : row->lower;
+  if (isinf(end))
+    return INFINITE;
+  if (qb_sign(&fields->exact) < 0 && row->lower != row->upper)
+    return NEGATIVE;
+  QB_LOCAL inward = {0};
+  qb_add(&inward, -qb_outward(side), &fields->exact);
+  qb_lemma_subtract_sum(&checker->lemma, &inward, &row->sum, -end);
+  return NULL;
+}
+
+const char *qb_step_addend(qb_checker *checker, const qb_fields *fields) {
+  int variable = fields->index[0];
+  if (checker->addend_count > checker->facts.variables)
+    return "a square has too many addends";
+  checker->addends[checker->addend_count++] = (struct qb_addend){
+      variable == QB_UNIT ? QB_UNIT : qb_factor(variable, QB_ITSELF), fields->value[0]};
+  return NULL;
+}
+
+const char *qb_step_square(qb_checker *checker, const qb_fields *fields) {
+  if (qb_sign(&fields->exact) < 0)
+    return NEGATIVE;
+  const struct qb_addend *addends = checker->addends;
+  QB_LOCAL scaled = {0};
+  QB_LOCAL value = {0};
+  for (int i = 0; i < checker->addend_count; i++) {
+    qb_set_product(&scaled, &fields->exact, QB_EXACTLY(addends[i].value));
+    for (int j = 0; j < checker->addend_count; j++) {
+      qb_set_product(&value, &scaled, QB_EXACTLY(addends[j].value));
+      qb_lemma_subtract(&checker->lemma, &value, addends[i].factor, addends[j].factor);
+    }
+  }
+  checker->addend_count = 0;
   return NULL;
 }

@@ -55,7 +55,8 @@ static void find_blocked_sides(qb_dominance *dominance, const qb_domain *domain)
   const qb_problem *problem = dominance->problem;
   const qb_sparse *rows = &problem->by_row;
   for (int side = 0; side < 2 * problem->variables; side++)
-    dominance->blocked[side] = problem->paired[qb_quantity_of(side)];
+    dominance->blocked[side] =
+        problem->paired[qb_quantity_of(side)] || problem->in_quadric[qb_quantity_of(side)];
   for (int r = 0; r < problem->rows; r++) {
     qb_activity activity = qb_row_activity(problem, domain, r);
     bool floor = !qb_side_is_implied(domain, qb_lower_side(problem->variables + r), &activity);

@@ -3,6 +3,11 @@
 
 #include "base/numeric.h"
 
+// What "feasible" promises to users, relative to max(1, |side|).
+static const double PROMISED_TOLERANCE = 1e-6;
+// Rounding a point moves a quadric by a few units in the last place of its terms.
+enum { POINT_ROUNDINGS = 8 };
+
 // A sum that carries its own rounding errors along, after Ogita, Rump and Oishi.
 typedef struct long_sum {
   double high, low;
@@ -55,6 +60,34 @@ double qb_problem_activity(const qb_problem *problem, int row, const double *x) 
   return sum.high + sum.low;
 }
 
+double qb_quadric_activity(const qb_quadric *quadric, const double *x, double *size) {
+  long_sum sum = {0};
+  *size = 0;
+  for (size_t k = 0; k < quadric->sum.count; k++) {
+    qb_term term = quadric->sum.terms[k];
+    double other = term.second == QB_LINEAR ? 1 : x[term.second], product = x[term.first] * other;
+    if (product == 0)
+      continue;
+    add_product(&sum, term.coefficient, product);
+    add_small(&sum, term.coefficient * fma(x[term.first], other, -product));
+    *size += fabs(term.coefficient * product);
+  }
+  return sum.high + sum.low;
+}
+
+double qb_largest_tolerance(double side) {
+  return PROMISED_TOLERANCE / 2 * qb_max(1, fabs(side));
+}
+
+static bool quadric_holds(const qb_problem *problem, const qb_quadric *quadric, const double *x) {
+  double size = 0, activity = qb_quadric_activity(quadric, x, &size);
+  double tolerance = problem->tolerance[quadric->row];
+  if (!problem->whole_row[quadric->row])
+    tolerance = qb_min(tolerance + qb_rounding_error(size, POINT_ROUNDINGS),
+                       qb_largest_tolerance(qb_min(fabs(quadric->lower), fabs(quadric->upper))));
+  return quadric->lower - activity <= tolerance && activity - quadric->upper <= tolerance;
+}
+
 bool qb_problem_feasible(const qb_problem *problem, const double *x) {
   const qb_model *model = problem->model;
   for (int j = 0; j < problem->variables; j++)
@@ -64,12 +97,16 @@ bool qb_problem_feasible(const qb_problem *problem, const double *x) {
   for (int k = 0; k < problem->pair_count; k++)
     if (x[problem->pairs[k].first] != 0 && x[problem->pairs[k].second] != 0)
       return false;
-  // A row that states pairs is empty here, and 0 lies within its sides.
   for (int r = 0; r < problem->rows; r++) {
+    if (model->rows[r].sum.count > model->rows[r].sum.linear_count)
+      continue;
     double activity = qb_problem_activity(problem, r, x), tolerance = problem->tolerance[r];
     if (!(model->rows[r].lower - activity <= tolerance &&
           activity - model->rows[r].upper <= tolerance))
       return false;
   }
+  for (int k = 0; k < problem->quadric_count; k++)
+    if (!quadric_holds(problem, &problem->quadrics[k], x))
+      return false;
   return true;
 }

@@ -5,8 +5,6 @@
 
 #include <stdlib.h>
 
-// What "feasible" promises to users, relative to max(1, |side|).
-static const double PROMISED_TOLERANCE = 1e-6;
 // Far inside the promise, so that a point cannot gain a gap's worth by leaning on its rows.
 static const double CONTINUOUS_TOLERANCE = 1e-9;
 // Integer points are exact, so this only forgives decimal data such as 0.1 + 0.2 <= 0.3.
@@ -40,19 +38,19 @@ static bool states_pairs(const qb_model *model, const qb_row *row) {
   return positive ? row->upper == 0 && row->lower <= 0 : row->lower == 0 && row->upper >= 0;
 }
 
+static bool is_pair_row(const qb_model *model, const qb_row *row) {
+  return is_quadratic(row) && !is_free(row) && states_pairs(model, row);
+}
+
+static bool is_quadric(const qb_model *model, const qb_row *row) {
+  return is_quadratic(row) && !is_free(row) && !states_pairs(model, row);
+}
+
 static qb_code count_pairs(const qb_model *model, size_t *count, qb_error *error) {
   *count = 0;
-  for (int r = 0; r < model->row_count; r++) {
-    const qb_row *row = &model->rows[r];
-    if (!is_quadratic(row) || is_free(row))
-      continue;
-    if (!states_pairs(model, row))
-      return qb_fail(error, QB_ERROR_UNSUPPORTED,
-                     "row '%s' is quadratic; the only quadratic rows that can be solved are "
-                     "complementarities (x * y = 0)",
-                     row->name);
-    *count += row->sum.count;
-  }
+  for (int r = 0; r < model->row_count; r++)
+    if (is_pair_row(model, &model->rows[r]))
+      *count += model->rows[r].sum.count;
   for (int s = 0; s < model->set_count; s++) {
     size_t size = (size_t)model->sets[s].count;
     *count += size * (size - 1) / 2;
@@ -72,7 +70,7 @@ static void fill_pairs(qb_problem *problem) {
   const qb_model *model = problem->model;
   for (int r = 0; r < model->row_count; r++) {
     const qb_row *row = &model->rows[r];
-    if (is_quadratic(row) && !is_free(row))
+    if (is_pair_row(model, row))
       for (size_t k = 0; k < row->sum.count; k++)
         add_pair(problem, row->sum.terms[k].first, row->sum.terms[k].second);
   }
@@ -80,6 +78,20 @@ static void fill_pairs(qb_problem *problem) {
     for (int i = 0; i < model->sets[s].count; i++)
       for (int j = 0; j < i; j++)
         add_pair(problem, model->sets[s].variables[j], model->sets[s].variables[i]);
+}
+
+static void fill_quadrics(qb_problem *problem) {
+  for (int r = 0; r < problem->rows; r++) {
+    const qb_row *row = &problem->model->rows[r];
+    if (!is_quadric(problem->model, row))
+      continue;
+    problem->quadrics[problem->quadric_count++] = (qb_quadric){r, row->lower, row->upper, row->sum};
+    for (const qb_term *term = row->sum.terms; term < row->sum.terms + row->sum.count; term++) {
+      int second = term->second == QB_LINEAR ? term->first : term->second;
+      problem->in_quadric[term->first] = problem->in_quadric[second] = true;
+      problem->constrained[term->first] = problem->constrained[second] = true;
+    }
+  }
 }
 
 static void fill_objective(qb_problem *problem) {
@@ -134,21 +146,23 @@ static void fill_columns(qb_problem *problem) {
 
 static void measure_row(qb_problem *problem, int r) {
   const qb_row *row = &problem->model->rows[r];
-  const qb_sparse *rows = &problem->by_row;
+  size_t count = is_quadric(problem->model, row) ? row->sum.count : linear_length(row);
   double side = qb_min(fabs(row->lower), fabs(row->upper)), largest = 0, total = 0;
   bool integer = true, whole = true;
-  for (size_t k = rows->start[r]; k < rows->start[r + 1]; k++) {
-    largest = qb_max(largest, fabs(rows->value[k]));
-    total += fabs(rows->value[k]);
-    integer &= problem->integer[rows->index[k]];
-    whole &= rows->value[k] == floor(rows->value[k]);
+  for (size_t k = 0; k < count; k++) {
+    qb_term term = row->sum.terms[k];
+    largest = qb_max(largest, fabs(term.coefficient));
+    total += fabs(term.coefficient);
+    integer &=
+        problem->integer[term.first] && (term.second == QB_LINEAR || problem->integer[term.second]);
+    whole &= term.coefficient == floor(term.coefficient);
   }
   problem->whole_row[r] = integer && whole;
   if (isinf(side) || problem->whole_row[r])
     return;
   double wanted =
       integer ? INTEGER_TOLERANCE * (total + side) : CONTINUOUS_TOLERANCE * qb_max(largest, side);
-  problem->tolerance[r] = qb_min(wanted, PROMISED_TOLERANCE / 2 * qb_max(1, side));
+  problem->tolerance[r] = qb_min(wanted, qb_largest_tolerance(side));
 }
 
 static void mark_variables(qb_problem *problem) {
@@ -171,9 +185,11 @@ static qb_sparse take_sparse(qb_arena *arena, int lines, size_t entries) {
 static bool allocate(qb_problem *problem, size_t pair_count) {
   qb_arena *arena = &problem->arena;
   int n = problem->variables;
-  size_t entries = 0;
-  for (int r = 0; r < problem->rows; r++)
+  size_t entries = 0, quadrics = 0;
+  for (int r = 0; r < problem->rows; r++) {
     entries += linear_length(&problem->model->rows[r]);
+    quadrics += is_quadric(problem->model, &problem->model->rows[r]);
+  }
   problem->linear = QB_TAKE(arena, double, n);
   problem->quadratic = QB_TAKE(arena, double, qb_at(n, 0, n));
   problem->by_row = take_sparse(arena, problem->rows, entries);
@@ -184,6 +200,8 @@ static bool allocate(qb_problem *problem, size_t pair_count) {
   problem->integer = QB_TAKE(arena, bool, n);
   problem->constrained = QB_TAKE(arena, bool, n);
   problem->paired = QB_TAKE(arena, bool, n);
+  problem->quadrics = QB_TAKE(arena, qb_quadric, quadrics);
+  problem->in_quadric = QB_TAKE(arena, bool, n);
   problem->at_ends = QB_TAKE(arena, bool, n);
   return !arena->failed;
 }
@@ -203,10 +221,19 @@ qb_code qb_problem_build(const qb_model *model, qb_problem *problem, qb_error *e
   fill_rows(problem);
   fill_columns(problem);
   fill_pairs(problem);
+  fill_quadrics(problem);
   mark_variables(problem);
   for (int r = 0; r < problem->rows; r++)
     measure_row(problem, r);
   problem->grid = qb_objective_grid(problem);
+  if (problem->quadric_count > 0) {
+    const char *name = model->rows[problem->quadrics[0].row].name;
+    qb_problem_free(problem);
+    return qb_fail(error, QB_ERROR_UNSUPPORTED,
+                   "row '%s' is quadratic; the only quadratic rows that can be solved are "
+                   "complementarities (x * y = 0)",
+                   name);
+  }
   return QB_OK;
 }
 

@@ -23,6 +23,13 @@ typedef struct qb_pair {
   int first, second;
 } qb_pair;
 
+// A quadratic row with a finite side that does not state pairs: lower <= sum <= upper.
+typedef struct qb_quadric {
+  int row;
+  double lower, upper;
+  qb_expression sum; // the model's own
+} qb_quadric;
+
 typedef struct qb_problem {
   const qb_model *model;
   int variables, rows;
@@ -30,8 +37,11 @@ typedef struct qb_problem {
   double constant;
   double *linear;
   double *quadratic; // symmetric, variables x variables
-  // The linear rows, numbered as in the model. A row that states a pair is empty here, and free.
+  // The linear rows, numbered as in the model. A quadratic row is empty here, and free in a domain,
+  // so whatever reads only these works on a relaxation of the model.
   qb_sparse by_row, by_column;
+  qb_quadric *quadrics;
+  int quadric_count;
   double *tolerance; // by how much a point may violate each row
   bool *whole_row;   // its coefficients are whole numbers, and its variables integers
   qb_pair *pairs;
@@ -39,6 +49,7 @@ typedef struct qb_problem {
   bool *integer;
   bool *constrained; // in some row with a finite side, or in a pair
   bool *paired;
+  bool *in_quadric; // in any term of a quadric
   // Unconstrained, bounded, and f is concave along it: only its two bounds need be searched.
   bool *at_ends;
   // Every point that is searched has f = constant + a whole multiple of this; 0 if there is none.
@@ -46,7 +57,7 @@ typedef struct qb_problem {
   qb_arena arena;
 } qb_problem;
 
-// Refuses a quadratic row that does not state a pair. The model must outlive the problem.
+// The model must outlive the problem.
 qb_code qb_problem_build(const qb_model *model, qb_problem *problem, qb_error *error);
 void qb_problem_free(qb_problem *problem);
 
@@ -54,7 +65,11 @@ void qb_problem_free(qb_problem *problem);
 // the error.
 double qb_problem_value(const qb_problem *problem, const double *x, double *allowance);
 double qb_problem_activity(const qb_problem *problem, int row, const double *x);
-// Bounds, integrality and pairs must hold exactly, and rows within their tolerance.
+// The quadric's sum at x, as accurately. `size` receives the summed magnitudes of its terms.
+double qb_quadric_activity(const qb_quadric *quadric, const double *x, double *size);
+// Half of what "feasible" promises to users for a row with this side.
+double qb_largest_tolerance(double side);
+// Bounds, integrality and pairs must hold exactly, and rows and quadrics within their tolerance.
 bool qb_problem_feasible(const qb_problem *problem, const double *x);
 
 #endif

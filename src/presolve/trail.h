@@ -36,9 +36,15 @@ typedef enum qb_step_kind {
   // value (a - its midpoint) z + |value| half its width, of any sign, for a quantity a whose range
   // is a point or nearly so. z is the variable b mapped onto [-1, 1], or 1 if b is QB_ONE.
   QB_STEP_EQUALITY,
+  // value times the factor of the side a of a quadric, with the model's own end. value >= 0, unless
+  // the row is an equality.
+  QB_STEP_QUADRIC,
+  QB_STEP_ADDEND, // value x[a], or value if a is QB_ONE, goes into the next SQUARE
+  QB_STEP_SQUARE, // value times the square of the sum of the addends since the last one; value >= 0
   // Ends the lemma. value is a hint that L - value is a sum of squares, or nearly. If L is affine
   // it is bounded from the ranges instead, and the hint is not used.
   QB_STEP_LEVEL,
+  QB_STEP_PLAIN, // ends a lemma whose products cancel but for rounding, and is bounded as if affine
 
   // ---- Uses of the last lemma ----
   QB_STEP_BOUND, // it bounds the node, or after SUPPOSE the part that is cut off
@@ -65,6 +71,14 @@ typedef enum qb_step_kind {
   QB_STEP_MIRROR,
   QB_STEP_ROUND, // moves the side a of a row inward to value, as its activity lies on a grid
   QB_STEP_ZERO,  // fixes variable a at 0, as it is paired with b, which cannot be 0
+  // Moves the variable's side a to value. Beyond, interval arithmetic shows that the side b of a
+  // quadric is violated or, if b is QB_ONE, bounds f.
+  QB_STEP_INTERVAL,
+
+  // ---- Before the tree ----
+  // The free variable a, which only the objective and the row of side b hold, is solved for from
+  // that side. All later steps speak of the model that results.
+  QB_STEP_SUBSTITUTE,
 
   // ---- After the tree ----
   QB_STEP_RAY // entry a of a ray from the point, along which f falls without end, is value

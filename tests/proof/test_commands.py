@@ -57,7 +57,7 @@ class CommandTest(FolderTest):
             cases = list(csv.DictReader(table, delimiter="\t"))
         for case in cases:
             model = CASES / case["file"]
-            refusal = self.run_checker(model, "-", input=b"quadbound-certificate 1\n").stderr
+            refusal = subprocess.run([SOLVER, "solve", model], capture_output=True, check=False).stderr
             if case["status"] == "error" or b"is quadratic" in refusal:
                 continue
             with self.subTest(model.name):

@@ -17,16 +17,19 @@ def lines(text):
     return text.replace("; ", "\n").replace(";", "\n")
 
 
-def read_cases():
+def read_cases(path, version):
     cases = {}
-    for case in (HERE / "steps.txt").read_text().split("\n== ")[1:]:
+    header = HEADER.replace("1", str(version))
+    for case in path.read_text().split("\n== ")[1:]:
         title, body = case.split("\n", 1)
         model, certificate, edits = body.split("\n--\n")
-        cases[title] = lines(model) + "\n", HEADER + lines(certificate) + "\n", edits.strip()
+        cases[title] = lines(model) + "\n", header + lines(certificate) + "\n", edits.strip()
     return cases
 
 
-CASES = read_cases()
+CASES = read_cases(HERE / "steps.txt", 1)
+for later in sorted((HERE / "version2").glob("*.txt")):
+    CASES |= read_cases(later, 2)
 
 
 class FolderTest(unittest.TestCase):
@@ -152,13 +155,11 @@ class CheckerTest(FolderTest):
 
     def test_what_cannot_be_read_exits_with_2(self):
         model, certificate, _ = CASES["product"]
-        quadratic = model.replace("Bounds", "Subject To\nc: [ x * y ] <= 1\nBounds")
         for texts, reason in [
             ((model, ""), "not a certificate"),
             ((model, model), "not a certificate"),
-            ((model, certificate.replace(HEADER, "quadbound-certificate 2\n")), "version"),
+            ((model, certificate.replace(HEADER, "quadbound-certificate 3\n")), "version"),
             (("Minimize\nx +\n[", certificate), "m.lp:"),
-            ((quadratic, certificate), "row 'c' is quadratic"),
             ((model, certificate), None),
         ]:
             code, verdict = self.check(*texts)
