@@ -127,7 +127,7 @@ static double proved_level(const apg *m) {
   for (int i = 1; i < lifting->order; i++)
     trace +=
         lifting->places[lifting->quantity[i]].reach * lifting->places[lifting->quantity[i]].reach;
-  return m->level - trace * qb_max(c->values[c->dimension - 1], 0);
+  return m->level - trace * qb_max(c->values[c->order - 1], 0);
 }
 
 // New cuts raise the relaxation's value, and a failure is only judged, never proved. So the upper

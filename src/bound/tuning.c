@@ -27,12 +27,17 @@ static const qb_tuning CONTINUOUS_ROWS = {.sigma = 2,
 static const qb_tuning CLIPPED = {
     .sigma = 5, .balance = 3, .interval = 20, .look_back = 3, .acceleration = 3, .triangles = true};
 
+static const qb_tuning SQUARE = {
+    .sigma = 5, .balance = 6, .interval = 20, .look_back = 3, .acceleration = 5};
+
 // The weight of coordinate 0 up to which those sigmas hold as they stand.
 static const double LIGHT = 2.5;
 // From this weight on, the linear part decides and triangles gain less than they cost.
 static const double HEAVY = 4;
 
 static qb_tuning shape_of(const qb_lifting *lifting) {
+  if (lifting->structure->square.size > 0 && lifting->clipped == 1)
+    return SQUARE;
   if (lifting->clipped < lifting->size)
     return CLIPPED;
   int slacks = lifting->order - lifting->size;

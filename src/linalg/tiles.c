@@ -12,7 +12,7 @@
 enum { LINES = QB_TILE_LINES, LANES = QB_TILE_LENGTH, VECTORS = 4 };
 
 // Beyond this order a matrix outgrows the second-level cache, and the packing of BLAS pays.
-enum { LARGEST_ORDER = 400 };
+enum { LARGEST_ORDER = 420 };
 
 typedef struct tile {
   __m512 sums[LINES][VECTORS];
@@ -45,9 +45,15 @@ WIDE_INLINE __mmask16 columns_between(int first, int from, int to) {
                                       columns, _mm512_set1_epi32(to));
 }
 
-WIDE_INLINE void multiply_tile(int vectors, int depth, const float *a, const float *b,
+WIDE_INLINE void multiply_tile(int vectors, int depth, const float *a, const float *b, float keep,
                                float *product, int stride) {
   tile t = {0};
+  if (keep != 0)
+#pragma GCC unroll 4
+    for (int i = 0; i < LINES; i++)
+#pragma GCC unroll 4
+      for (int v = 0; v < vectors; v++)
+        t.sums[i][v] = keep * _mm512_loadu_ps(product + qb_at(i, v * LANES, stride));
   accumulate(&t, vectors, depth, a, (size_t)stride, 1, b, (size_t)stride);
 #pragma GCC unroll 4
   for (int i = 0; i < LINES; i++)
@@ -69,11 +75,11 @@ static int next_width(int left) {
                   : function(1, __VA_ARGS__))
 
 WIDE void qb_tiles_multiply(int lines, int length, int depth, const float *a, const float *b,
-                            float *product, int stride) {
+                            float keep, float *product, int stride) {
   for (int j = 0, width = 0; j < length; j += width * LANES) {
     width = next_width((length - j + LANES - 1) / LANES);
     for (int i = 0; i < lines; i += LINES)
-      WITH_WIDTH(width, multiply_tile, depth, a + qb_at(i, 0, stride), b + j,
+      WITH_WIDTH(width, multiply_tile, depth, a + qb_at(i, 0, stride), b + j, keep,
                  product + qb_at(i, j, stride), stride);
   }
 }

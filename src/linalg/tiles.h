@@ -19,8 +19,8 @@ enum { QB_TILE_LINES = 4, QB_TILE_LENGTH = 16 };
 // functions below exist only with QB_HAS_TILES, and may be called only if so.
 bool qb_tiles_pay(int order);
 
-// product = a b, of `lines` lines with `length` entries; a and b share `depth`.
-void qb_tiles_multiply(int lines, int length, int depth, const float *a, const float *b,
+// product = keep * product + a b, of `lines` lines with `length` entries; a and b share `depth`.
+void qb_tiles_multiply(int lines, int length, int depth, const float *a, const float *b, float keep,
                        float *product, int stride);
 // The entries (i, j), j >= i, of s = a'b + b'a. Others, in the same tiles, become 0.
 void qb_tiles_symmetric_product(int lines, int order, const float *a, const float *b, float *s,

@@ -76,11 +76,32 @@ static void find_normals(qb_face *face, const qb_lifting *lifting) {
   }
 }
 
+// The side of the square that the coordinates fill line by line, or 0.
+static int filled_side(const qb_lifting *lifting) {
+  const qb_square *square = &lifting->structure->square;
+  const qb_problem *problem = lifting->problem;
+  const int *variables = lifting->quantity + 1;
+  int side = lifting->equality_count / 2;
+  if (square->size == 0 || lifting->clipped > 1 || lifting->order != side * side + 1)
+    return 0;
+  bool by_item = true, by_place = true;
+  for (int k = 0; k < side * side; k++) {
+    int head = variables[k - k % side], top = variables[k % side];
+    int item = qb_square_item(square, problem, variables[k]);
+    int place = qb_square_place(square, problem, variables[k]);
+    by_item &= item == qb_square_item(square, problem, head) &&
+               place == qb_square_place(square, problem, top);
+    by_place &= item == qb_square_item(square, problem, top) &&
+                place == qb_square_place(square, problem, head);
+  }
+  return by_item || by_place ? side : 0;
+}
+
 static void find_basis(qb_face *face, const qb_lifting *lifting) {
   int slacks = lifting->order - lifting->size, count = slacks + face->count;
   int stride = lifting->stride;
   face->dimension = lifting->order - count;
-  face->basis = NULL;
+  face->side = slacks == 0 && face->count == lifting->equality_count - 1 ? filled_side(lifting) : 0;
   if (count == 0)
     return;
   for (int k = 0; k < count; k++) {
@@ -93,8 +114,8 @@ static void find_basis(qb_face *face, const qb_lifting *lifting) {
     if (k < slacks)
       line[lifting->size + k] = -1;
   }
-  qb_complete_basis(count, lifting->order, face->lines, stride, face->work);
-  face->basis = face->lines + qb_at(count, 0, stride);
+  if (face->side == 0)
+    qb_complete_basis(count, lifting->order, face->lines, stride, face->work);
 }
 
 void qb_face_find(qb_face *face, const qb_lifting *lifting) {

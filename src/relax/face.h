@@ -14,8 +14,11 @@ typedef struct qb_face {
   double *normals; // orthonormal lines that span the forms
   double *mixture; // normals = mixture forms
   int dimension;   // of the subspace
-  // Its orthonormal basis, in weighted coordinates; NULL if the subspace is the whole space.
-  const double *basis;
+  // If the coordinates are a whole assignment, line by line, its side; else 0. The basis is then
+  // known in Kronecker form, and is not written out.
+  int side;
+  // Orthonormal lines in weighted coordinates: those off the subspace and then, if there are any,
+  // its basis.
   double *lines, *work;
 } qb_face;
 

@@ -88,12 +88,13 @@ static void eigenvectors_rebuild_the_matrix(void **state) {
 
 #ifdef QB_HAS_TILES
 static void check_products(int lines, int order, const float *a, const float *b, float *result) {
-  qb_tiles_multiply(lines, order, order, a, b, result, STRIDE);
+  qb_tiles_multiply(lines, order, order, a, b, 0, result, STRIDE);
+  qb_tiles_multiply(lines, order, order, a, b, -0.5F, result, STRIDE);
   for (int at = 0; at < lines * order; at++) {
     double sum = 0;
     for (int k = 0; k < order; k++)
       sum += entry(a, at / order, k) * entry(b, k, at % order);
-    assert_true(fabs(entry(result, at / order, at % order) - sum) <= 1e-5);
+    assert_true(fabs(entry(result, at / order, at % order) - sum / 2) <= 1e-5);
   }
   qb_tiles_symmetric_product(lines, order, a, b, result, STRIDE);
   for (int i = 0; i < order; i++)
