@@ -119,8 +119,9 @@ static void add_slack(qb_lifting *lifting, int side, const qb_activity *activity
   double end = *qb_domain_end(domain, side), distance = fabs(place->origin - end);
   double range = qb_min(domain->upper[quantity], activity->highest) -
                  qb_max(domain->lower[quantity], activity->lowest);
-  double unit = discrete ? hypot(place->scale, distance / lifting->weight)
-                         : qb_max(range / 2, place->scale * LEAST_SLACK_UNIT);
+  bool forcing = range <= EQUALITY_WIDTH * place->scale; // then there is no range to stretch
+  double unit = discrete || forcing ? hypot(place->scale, distance / lifting->weight)
+                                    : qb_max(range / 2, place->scale * LEAST_SLACK_UNIT);
   double reach = (place->reach * place->scale + distance) / unit;
   *place = (qb_placement){add_coordinate(lifting, quantity, false), end,
                           qb_is_upper(side) ? -unit : unit, reach,
