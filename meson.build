@@ -28,6 +28,7 @@ add_project_arguments(
 
 compiler.has_header('uthash.h', required: true)
 math = compiler.find_library('m')
+threads = dependency('threads').partial_dependency(link_args: true)
 zlib = dependency('zlib')
 gmp = dependency('gmp')
 jansson = dependency('jansson')
@@ -63,7 +64,7 @@ reading = declare_dependency(
   dependencies: reading_needs,
 )
 
-solving_needs = [reading, openblas, lapacke, glpk, gmp]
+solving_needs = [reading, threads, openblas, lapacke, glpk, gmp]
 quadbound = declare_dependency(
   link_with: static_library(
     'quadbound',

@@ -1,6 +1,6 @@
 // qb_solve and qb_bound: each joins the problem, the search and the certificate.
 #include "api/result.h"
-#include "linalg/dense.h"
+#include "linalg/blas_threads.h"
 #include "proof/certificate.h"
 #include "search/plain.h"
 
@@ -11,11 +11,10 @@ typedef enum task { SOLVE, BOUND } task;
 
 static qb_code search(task job, const qb_request *request, qb_result *result, qb_error *error) {
   qb_outcome outcome = {0};
-  // A node's matrices are too small to gain from more threads.
-  int threads = qb_blas_threads(1);
+  qb_blas_enter();
   qb_code code = job == SOLVE ? qb_search_run(request, result->x, &outcome, error)
                               : qb_plain_bound(request, &outcome, error);
-  qb_blas_threads(threads);
+  qb_blas_leave();
   double sign = request->problem->sign;
   result->status = outcome.status;
   // Adding 0 turns a negative zero into the one that users expect to see.
@@ -42,10 +41,13 @@ static qb_claim claim_of(task job, const qb_request *request, const qb_result *r
 static qb_code search_and_certify(task job, qb_request request, qb_result *result, bool *searched,
                                   qb_error *error) {
   qb_certificate *certificate = NULL;
+  qb_ledger ledger;
   if (request.options->certificate) {
     QB_TRY(qb_certificate_open(request.options->certificate, request.problem->model, &certificate,
                                error));
     request.trail = qb_certificate_trail(certificate);
+    ledger = qb_certificate_ledger(certificate);
+    request.ledger = &ledger;
   }
   qb_code code = search(job, &request, result, error);
   *searched = code == QB_OK;
@@ -75,7 +77,11 @@ static qb_code perform(task job, const qb_model *model, const qb_options *option
   qb_watch watch = qb_watch_start(options->time_limit);
   qb_problem problem;
   QB_TRY(qb_problem_build(model, &problem, error));
-  qb_request request = {&problem, options, &watch, NULL, -INFINITY};
+  qb_request request = {.problem = &problem,
+                        .options = options,
+                        .watch = &watch,
+                        .enough = -INFINITY,
+                        .outermost = true};
   qb_result *made = calloc(1, sizeof *made + (size_t)model->variable_count * sizeof(double));
   bool searched = false;
   qb_code code = made ? search_and_certify(job, request, made, &searched, error)

@@ -1,5 +1,7 @@
 reading_sources += files(
+  'bytes.c',
   'error.c',
+  'machine.c',
   'memory.c',
   'options.c',
   'random.c',

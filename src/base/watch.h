@@ -5,7 +5,9 @@
 #ifndef QB_BASE_WATCH_H
 #define QB_BASE_WATCH_H
 
+#include <stdatomic.h>
 #include <stdbool.h>
+#include <time.h>
 
 typedef enum qb_stop { QB_RUNNING, QB_STOP_TIME, QB_STOP_CALLER } qb_stop;
 
@@ -13,13 +15,19 @@ typedef struct qb_watch {
   double start, deadline, next_poll;
   bool (*poll)(void *context); // may be NULL; returns true to stop
   void *context;
+  const atomic_bool *halted; // may be NULL; any thread can set it to stop the watch
   qb_stop stop;
 } qb_watch;
 
 // A watch that runs out after `seconds`, which may be infinite.
 qb_watch qb_watch_start(double seconds);
+// A watch with the same start and deadline, for one of several threads.
+qb_watch qb_watch_follow(const qb_watch *watch, const atomic_bool *halted,
+                         bool (*poll)(void *context), void *context);
 double qb_watch_seconds(const qb_watch *watch);
 // Polls when that is due. Once true, always true. Ask at least every few milliseconds.
 bool qb_watch_stopped(qb_watch *watch);
+// When to ask again at the latest, on CLOCK_MONOTONIC.
+struct timespec qb_watch_due(const qb_watch *watch);
 
 #endif

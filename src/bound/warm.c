@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -13,7 +14,8 @@ typedef struct saved_coordinate {
 
 // One block of memory, with the arrays behind it.
 struct qb_warm {
-  int holders, size, rank;
+  atomic_int holders;
+  int size, rank;
   double sigma;
   size_t multiplier_count;
   double *ends; // of each side of a variable

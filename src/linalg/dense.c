@@ -10,13 +10,6 @@
 // At least the block size that LAPACK chooses for Householder reflections.
 enum { BLOCK = 64 };
 
-int qb_blas_threads(int count) {
-  int before = openblas_get_num_threads();
-  if (before != count)
-    openblas_set_num_threads(count);
-  return before;
-}
-
 static enum CBLAS_TRANSPOSE transposed_if(bool condition) {
   return condition ? CblasTrans : CblasNoTrans;
 }

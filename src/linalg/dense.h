@@ -8,9 +8,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-// Sets how many threads BLAS uses, and returns the number before.
-int qb_blas_threads(int count);
-
 // Which factor of a product is transposed.
 typedef enum qb_transpose { QB_AS_IS, QB_FIRST_TRANSPOSED, QB_SECOND_TRANSPOSED } qb_transpose;
 

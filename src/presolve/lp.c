@@ -369,3 +369,11 @@ const double *qb_lp_ray(const qb_lp *lp) {
 bool qb_lp_is_basic(const qb_lp *lp, int quantity) {
   return lp->basic[quantity];
 }
+
+bool qb_lp_is_reentrant(void) {
+  return glp_config("TLS") != NULL;
+}
+
+void qb_lp_end_thread(void) {
+  (void)glp_free_env();
+}

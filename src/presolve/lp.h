@@ -36,4 +36,9 @@ const double *qb_lp_ray(const qb_lp *lp);
 // Whether the quantity is in the last basis.
 bool qb_lp_is_basic(const qb_lp *lp, int quantity);
 
+// Whether GLPK was built to keep its state apart for each thread.
+bool qb_lp_is_reentrant(void);
+// Frees that state. Only for a thread of our own, once its programs are freed.
+void qb_lp_end_thread(void);
+
 #endif

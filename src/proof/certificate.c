@@ -22,9 +22,9 @@ struct qb_certificate {
   qb_output *output;
   const qb_model *model;
   qb_packer packer;
-  bool gzipped, out_of_memory;
-  char *end; // of what the buffer holds
-  char buffer[BUFFER_SIZE];
+  bool gzipped;
+  qb_bytes text; // that has not yet gone to the output
+  char line[LONGEST_LINE];
 };
 
 // A step's line is its keyword, its node if it names one, its first few indices, and its value.
@@ -109,46 +109,23 @@ static char *put_number(char *at, double value) {
   return put_integer(at, exponent - DBL_MANT_DIG + zeros);
 }
 
-// ---- Lines ----
+// ---- Steps ----
 
-static void emit(qb_certificate *certificate, const char *bytes, size_t count) {
-  if (certificate->gzipped)
-    qb_packer_write(&certificate->packer, bytes, count);
-  else
-    qb_output_write(certificate->output, bytes, count);
-}
-
-static void flush(qb_certificate *certificate, const char *end) {
-  emit(certificate, certificate->buffer, (size_t)(end - certificate->buffer));
-  certificate->end = certificate->buffer;
-}
-
-// Leaves room for the next line.
-static void end_line(qb_certificate *certificate, char *at) {
-  *at++ = '\n';
-  certificate->end = at;
-  if (at - certificate->buffer > BUFFER_SIZE - LONGEST_LINE)
-    flush(certificate, at);
-}
-
-static char *put_exact(qb_certificate *certificate, char *at, mpz_srcptr value) {
+static char *put_exact(char *at, mpz_srcptr value) {
   *at++ = ' ';
-  flush(certificate, at);
-  char *digits = malloc(mpz_sizeinbase(value, 10) + 2);
-  if (digits)
-    emit(certificate, digits, strlen(mpz_get_str(digits, 10, value)));
-  else
-    certificate->out_of_memory = true;
-  free(digits);
-  return certificate->end;
+  return at + strlen(mpz_get_str(at, 10, value));
 }
 
-static void record(void *sink, const qb_step *step) {
-  qb_certificate *certificate = sink;
+static void scribe(void *bytes, const qb_step *step) {
+  qb_bytes *text = bytes;
   const layout *line = &LAYOUTS[step->kind];
   if (line->term && (step->exact ? mpz_sgn(step->exact) == 0 : step->value == 0))
     return;
-  char *at = put_text(certificate->end, line->keyword);
+  char *at =
+      qb_bytes_room(text, LONGEST_LINE + (step->exact ? mpz_sizeinbase(step->exact, 10) : 0));
+  if (!at)
+    return;
+  at = put_text(at, line->keyword);
   if (line->node)
     at = put_index(at, step->node);
   if (line->indices > 0)
@@ -158,35 +135,71 @@ static void record(void *sink, const qb_step *step) {
   if (line->indices > 2)
     at = put_index(at, step->c);
   if (line->value)
-    at = step->exact ? put_exact(certificate, at, step->exact) : put_number(at, step->value);
-  end_line(certificate, at);
+    at = step->exact ? put_exact(at, step->exact) : put_number(at, step->value);
+  *at++ = '\n';
+  text->count = (size_t)(at - text->data);
+}
+
+// ---- The file ----
+
+static void emit(qb_certificate *certificate, const char *bytes, size_t count) {
+  if (certificate->gzipped)
+    qb_packer_write(&certificate->packer, bytes, count);
+  else
+    qb_output_write(certificate->output, bytes, count);
+}
+
+static void flush(qb_certificate *certificate) {
+  if (certificate->text.count > 0)
+    emit(certificate, certificate->text.data, certificate->text.count);
+  certificate->text.count = 0;
+}
+
+static void enter(void *certificate, const char *steps, size_t count) {
+  flush(certificate);
+  if (count > 0)
+    emit(certificate, steps, count);
+}
+
+static void record(void *sink, const qb_step *step) {
+  qb_certificate *certificate = sink;
+  scribe(&certificate->text, step);
+  if (certificate->text.count > BUFFER_SIZE)
+    flush(certificate);
+}
+
+// Adds what has been put into `line`, up to `end`.
+static void add_line(qb_certificate *certificate, char *end) {
+  *end++ = '\n';
+  qb_bytes_put(&certificate->text, certificate->line, (size_t)(end - certificate->line));
 }
 
 static void write_header(qb_certificate *certificate) {
   const qb_model *model = certificate->model;
-  end_line(certificate, put_index(put_text(certificate->end, "quadbound-certificate"), VERSION));
-  char *at = put_index(put_text(certificate->end, "model"), model->variable_count);
+  add_line(certificate, put_index(put_text(certificate->line, "quadbound-certificate"), VERSION));
+  char *at = put_index(put_text(certificate->line, "model"), model->variable_count);
   at = put_index(at, model->row_count);
-  end_line(certificate, put_text(at, model->sense == QB_MAXIMIZE ? " max" : " min"));
+  add_line(certificate, put_text(at, model->sense == QB_MAXIMIZE ? " max" : " min"));
 }
 
 static void write_point(qb_certificate *certificate, const qb_claim *claim) {
   for (int j = 0; j < certificate->model->variable_count; j++)
     if (claim->x[j] != 0)
-      end_line(certificate, put_number(put_index(put_text(certificate->end, "x"), j), claim->x[j]));
-  end_line(certificate, put_number(put_text(certificate->end, "objective"), claim->objective));
+      add_line(certificate,
+               put_number(put_index(put_text(certificate->line, "x"), j), claim->x[j]));
+  add_line(certificate, put_number(put_text(certificate->line, "objective"), claim->objective));
 }
 
 static void write_claim(qb_certificate *certificate, const qb_claim *claim) {
   if (claim->x)
     write_point(certificate, claim);
   if (claim->grid > 0)
-    end_line(certificate, put_number(put_text(certificate->end, "grid"), claim->grid));
-  char *at = put_number(put_text(certificate->end, "gap"), claim->gap);
-  end_line(certificate, put_number(at, claim->absolute_gap));
+    add_line(certificate, put_number(put_text(certificate->line, "grid"), claim->grid));
+  char *at = put_number(put_text(certificate->line, "gap"), claim->gap);
+  add_line(certificate, put_number(at, claim->absolute_gap));
   double no_bound = certificate->model->sense == QB_MAXIMIZE ? INFINITY : -INFINITY;
-  at = put_text(put_text(certificate->end, "claim "), qb_status_name(claim->status));
-  end_line(certificate, put_number(at, isnan(claim->bound) ? no_bound : claim->bound));
+  at = put_text(put_text(certificate->line, "claim "), qb_status_name(claim->status));
+  add_line(certificate, put_number(at, isnan(claim->bound) ? no_bound : claim->bound));
 }
 
 qb_code qb_certificate_open(const char *path, const qb_model *model, qb_certificate **certificate,
@@ -202,7 +215,6 @@ qb_code qb_certificate_open(const char *path, const qb_model *model, qb_certific
   opened->trail = (qb_trail){record, opened};
   opened->output = output;
   opened->model = model;
-  opened->end = opened->buffer;
   opened->gzipped = qb_path_is_gzip(path);
   if (opened->gzipped)
     qb_packer_start(&opened->packer, output);
@@ -215,22 +227,29 @@ const qb_trail *qb_certificate_trail(const qb_certificate *certificate) {
   return certificate ? &certificate->trail : NULL;
 }
 
+qb_ledger qb_certificate_ledger(qb_certificate *certificate) {
+  return (qb_ledger){scribe, enter, certificate};
+}
+
 qb_code qb_certificate_commit(qb_certificate *certificate, const qb_claim *claim, qb_error *error) {
-  if (certificate->out_of_memory) {
-    qb_certificate_discard(certificate);
-    return qb_fail(error, QB_ERROR_OUTPUT, "out of memory for a number of the certificate");
-  }
   write_claim(certificate, claim);
-  flush(certificate, certificate->end);
+  if (certificate->text.failed) {
+    qb_certificate_discard(certificate);
+    return qb_fail(error, QB_ERROR_OUTPUT, "out of memory for the certificate");
+  }
+  flush(certificate);
   if (certificate->gzipped)
     qb_packer_finish(&certificate->packer);
   qb_code code = qb_output_commit(certificate->output, error);
-  free(certificate);
+  certificate->output = NULL;
+  qb_certificate_discard(certificate);
   return code;
 }
 
 void qb_certificate_discard(qb_certificate *certificate) {
-  if (certificate)
-    qb_output_discard(certificate->output);
+  if (!certificate)
+    return;
+  qb_output_discard(certificate->output);
+  qb_bytes_free(&certificate->text);
   free(certificate);
 }

@@ -200,7 +200,8 @@ static void find_points(qb_bounding *b) {
   double share = b->node->number == 0 ? ROOT_HEURISTIC_WORK : HEURISTIC_WORK;
   qb_spread_find(&b->spread, &b->relaxation);
   qb_moments moments = {b->spread.mean, b->spread.deviations, b->spread.rank};
-  qb_primal_round(b->primal, &b->node->domain, &moments, share * entries * b->tuning.interval);
+  qb_tree_round(b->tree, b->primal, &b->node->domain, &moments,
+                share * entries * b->tuning.interval);
 }
 
 static bool is_closed(const qb_bounding *b) {

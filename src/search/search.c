@@ -1,130 +1,171 @@
 #include "search/search.h"
 
 #include "base/numeric.h"
+#include "presolve/lp.h"
+#include "search/pool.h"
 #include "search/worker.h"
 
-static bool report_progress(void *context) {
-  const qb_tree *tree = context;
-  const qb_options *options = tree->request.options;
-  double sign = tree->request.problem->sign, value = tree->incumbent.value;
-  double bound = qb_tree_bound(tree);
-  qb_progress progress = {.seconds = qb_watch_seconds(tree->request.watch),
-                          .nodes = tree->visited,
-                          .open_nodes = (int64_t)tree->queue.count + (tree->visiting != NULL),
-                          .iterations = tree->iterations,
+// ---- Every worker ----
+
+static void work(qb_worker *worker) {
+  qb_tree *tree = worker->tree;
+  qb_errand errand = {0};
+  for (qb_task task; (task = qb_pool_next(tree, &errand)) != QB_TASK_NONE;) {
+    if (task == QB_TASK_VISIT) {
+      qb_visit(worker, &tree->node);
+      qb_pool_finish(tree);
+    } else {
+      qb_primal_round(worker->primal, &errand.domain, &errand.moments, errand.work);
+    }
+  }
+  qb_bytes_free(&errand.store);
+}
+
+// Without the memory to start, it leaves the work to the others.
+static void *help(void *place) {
+  const qb_seat *seat = place;
+  qb_tree tree;
+  if (qb_tree_open(&tree, seat->pool, (int)(seat - seat->pool->seats))) {
+    qb_worker worker;
+    if (qb_worker_start(&worker, &tree, NULL) == QB_OK)
+      work(&worker);
+    qb_worker_free(&worker);
+  }
+  qb_tree_free(&tree);
+  qb_lp_end_thread();
+  return NULL;
+}
+
+// ---- The calling thread ----
+
+static qb_progress progress_of(const qb_tree *tree) {
+  qb_pool *pool = tree->pool;
+  qb_pool_lock(pool);
+  double sign = tree->request.problem->sign, value = pool->incumbent.value;
+  double bound = qb_pool_bound(tree);
+  qb_progress progress = {.seconds = qb_watch_seconds(&tree->watch),
+                          .nodes = pool->visited,
+                          .open_nodes = (int64_t)pool->queue.count + pool->visiting,
+                          .iterations = pool->iterations,
                           .objective = isfinite(value) ? sign * value + 0.0 : NAN,
                           .bound = sign * bound + 0.0,
                           .gap = qb_relative_gap(value, bound)};
+  qb_pool_unlock(pool);
+  return progress;
+}
+
+static bool caller_stops(const qb_tree *tree) {
+  const qb_options *options = &tree->options;
+  qb_watch *outer = tree->pool->request.watch;
+  if (qb_watch_stopped(outer))
+    return outer->stop == QB_STOP_CALLER;
+  if (!options->progress)
+    return false;
+  qb_progress progress = progress_of(tree);
   return options->progress(&progress, options->progress_user) != 0;
 }
 
-static void begin_visit(qb_tree *tree, const qb_node *node) {
-  tree->visiting = node;
-  qb_trail_record(tree->request.trail, (qb_step){.kind = QB_STEP_NODE, .node = node->number});
+// The poll of the calling thread's watch.
+static bool attend(void *context) {
+  qb_tree *tree = context;
+  qb_pool *pool = tree->pool;
+  qb_pool_publish(tree);
+  if (caller_stops(tree)) {
+    qb_pool_lock(pool);
+    qb_pool_halt(pool, QB_STATUS_INTERRUPTED);
+    qb_pool_unlock(pool);
+  }
+  return pool->halted;
 }
 
 static qb_code visit_root(qb_worker *worker, qb_error *error) {
   qb_tree *tree = worker->tree;
-  qb_node root = {.number = tree->created++, .bound = -INFINITY};
-  root.domain = qb_domain_of_model(tree->request.problem, &worker->arena);
-  if (worker->arena.failed)
-    return qb_out_of_memory(error, "the search");
-  begin_visit(tree, &root);
-  bool allowed = tree->request.options->node_limit > 0;
-  tree->visited += allowed;
-  qb_code code = qb_prepare_root(worker, &root, error);
-  if (code == QB_OK && (root.bound == INFINITY || tree->unbounded))
-    qb_tree_close(tree, &root);
-  else if (code == QB_OK && allowed)
-    qb_visit(worker, &root);
-  else if (code == QB_OK)
-    qb_tree_defer(tree, &root);
-  tree->visiting = NULL;
-  qb_warm_release(root.warm);
+  qb_node *root = &tree->node;
+  qb_pool_take_root(tree);
+  qb_code code = qb_prepare_root(worker, root, error);
+  tree->pool->structure = tree->structure;
+  tree->pool->charge = tree->charge;
+  if (code == QB_OK && (root->bound == INFINITY || tree->unbounded))
+    qb_tree_close(tree, root);
+  else if (code == QB_OK && tree->options.node_limit > 0)
+    qb_visit(worker, root);
+  else
+    qb_tree_defer(tree, root);
+  qb_pool_finish(tree);
   return code;
 }
 
-// Why the search cannot take another node; "stalled" if it can.
-static qb_status obstacle(const qb_tree *tree) {
-  if (tree->out_of_memory)
-    return QB_STATUS_MEMORY_LIMIT;
-  if (tree->incumbent.value < tree->request.enough)
-    return QB_STATUS_INTERRUPTED;
-  if (qb_watch_stopped(tree->request.watch))
-    return tree->request.watch->stop == QB_STOP_TIME ? QB_STATUS_TIME_LIMIT : QB_STATUS_INTERRUPTED;
-  return tree->visited >= tree->request.options->node_limit ? QB_STATUS_NODE_LIMIT
-                                                            : QB_STATUS_STALLED;
-}
-
-// Returns the status for the case that the gap is still open.
-static qb_status visit_queue(qb_worker *worker) {
-  qb_tree *tree = worker->tree;
-  while (tree->endless < 0 && !tree->unbounded &&
-         qb_queue_bound(&tree->queue) < qb_tree_cutoff(tree)) {
-    qb_status status = obstacle(tree);
-    if (status != QB_STATUS_STALLED)
-      return status;
-    qb_node *node = qb_queue_pop(&tree->queue);
-    begin_visit(tree, node);
-    tree->visited++;
-    qb_visit(worker, node);
-    tree->visiting = NULL;
-    qb_node_free(node);
-  }
-  return tree->out_of_memory ? QB_STATUS_MEMORY_LIMIT : QB_STATUS_STALLED;
-}
-
 // A node that was never visited rests on the bound that it inherited.
-static void record_open_nodes(const qb_tree *tree) {
+static bool record_open_nodes(qb_tree *tree) {
+  const qb_pool *pool = tree->pool;
+  const qb_ledger *ledger = pool->request.ledger;
   const qb_trail *trail = tree->request.trail;
-  for (size_t k = 0; trail && k < tree->queue.count; k++) {
-    qb_trail_record(trail, (qb_step){.kind = QB_STEP_NODE, .node = tree->queue.nodes[k]->number});
+  qb_bytes *steps = &tree->yield.steps;
+  for (size_t k = 0; trail && k < pool->queue.count; k++) {
+    qb_trail_record(trail, (qb_step){.kind = QB_STEP_NODE, .node = pool->queue.nodes[k]->number});
     qb_trail_record(trail, (qb_step){.kind = QB_STEP_LEAF});
+    if (steps->failed)
+      return false;
+    if (ledger)
+      ledger->enter(ledger->book, steps->data, steps->count);
+    qb_bytes_clear(steps);
   }
+  return true;
 }
 
-// The status follows from the two numbers alone, not from how the search came to them.
-static qb_outcome conclude(const qb_tree *tree, qb_status status) {
-  const qb_options *options = tree->request.options;
-  double objective = tree->incumbent.value, bound = qb_tree_bound(tree);
-  if (tree->unbounded)
-    status = QB_STATUS_UNBOUNDED;
-  else if (bound == INFINITY)
-    status = QB_STATUS_INFEASIBLE;
-  else if (isfinite(objective) &&
-           objective - bound <= qb_max(options->absolute_gap, options->gap * fabs(objective)))
-    status = QB_STATUS_OPTIMAL;
-  return (qb_outcome){status, objective, bound, tree->visited, tree->iterations};
+// The status follows from the two numbers where it can, not from how the search came to them.
+static qb_status status_of(const qb_tree *tree, double objective, double bound) {
+  const qb_pool *pool = tree->pool;
+  const qb_options *options = &tree->options;
+  if (pool->unbounded)
+    return QB_STATUS_UNBOUNDED;
+  if (bound == INFINITY)
+    return QB_STATUS_INFEASIBLE;
+  if (isfinite(objective) &&
+      objective - bound <= qb_max(options->absolute_gap, options->gap * fabs(objective)))
+    return QB_STATUS_OPTIMAL;
+  if (pool->out_of_memory)
+    return QB_STATUS_MEMORY_LIMIT;
+  return qb_queue_bound(&pool->queue) < qb_tree_cutoff(tree) ? pool->reason : QB_STATUS_STALLED;
+}
+
+static qb_code conclude(qb_tree *tree, qb_outcome *outcome, qb_error *error) {
+  const qb_pool *pool = tree->pool;
+  qb_pool_trade_points(tree);
+  double objective = pool->incumbent.value, bound = qb_pool_bound(tree);
+  *outcome = (qb_outcome){status_of(tree, objective, bound), objective, bound, pool->visited,
+                          pool->iterations};
+  if (pool->endless >= 0)
+    return qb_fail(error, QB_ERROR_UNSUPPORTED,
+                   "variable '%s' is in a nonconvex term, and neither the rows nor the objective "
+                   "bound it; give it finite bounds",
+                   tree->request.problem->model->variables[pool->endless].name);
+  if (outcome->status == QB_STATUS_STALLED && bound == -INFINITY)
+    qb_log_line(&tree->options.log, QB_LOG_WARNING,
+                "no bound could be proved; finite bounds on all variables would give one");
+  return record_open_nodes(tree) ? QB_OK : qb_out_of_memory(error, "the certificate");
+}
+
+static qb_code lead(qb_tree *tree, qb_outcome *outcome, qb_error *error) {
+  qb_worker worker;
+  qb_code code = qb_worker_start(&worker, tree, error);
+  tree->watch.poll = attend;
+  if (code == QB_OK)
+    code = visit_root(&worker, error);
+  if (code == QB_OK)
+    work(&worker);
+  qb_pool_dismiss(tree->pool);
+  qb_worker_free(&worker);
+  return code == QB_OK ? conclude(tree, outcome, error) : code;
 }
 
 qb_code qb_search_run(const qb_request *request, double *x, qb_outcome *outcome, qb_error *error) {
-  qb_tree tree = {
-      .request = *request, .incumbent.value = INFINITY, .closed = INFINITY, .endless = -1};
-  tree.incumbent.x = x;
-  qb_worker worker;
-  qb_code code = qb_worker_start(&worker, &tree, error);
-  if (request->options->progress) {
-    request->watch->poll = report_progress;
-    request->watch->context = &tree;
-  }
-  if (code == QB_OK)
-    code = visit_root(&worker, error);
-  if (code == QB_OK) {
-    *outcome = conclude(&tree, visit_queue(&worker));
-    record_open_nodes(&tree);
-    if (outcome->status == QB_STATUS_STALLED && outcome->bound == -INFINITY)
-      qb_log_line(&request->options->log, QB_LOG_WARNING,
-                  "no bound could be proved; finite bounds on all variables would give one");
-  }
-  if (code == QB_OK && tree.endless >= 0)
-    code = qb_fail(error, QB_ERROR_UNSUPPORTED,
-                   "variable '%s' is in a nonconvex term, and neither the rows nor the objective "
-                   "bound it; give it finite bounds",
-                   request->problem->model->variables[tree.endless].name);
-  if (request->options->progress)
-    request->watch->poll = NULL;
-  qb_worker_free(&worker);
-  qb_queue_free(&tree.queue);
-  qb_structure_free(&tree.structure);
+  qb_pool pool;
+  qb_tree tree;
+  bool opened = qb_pool_open(&pool, request, x, help);
+  opened &= qb_tree_open(&tree, &pool, 0);
+  qb_code code = opened ? lead(&tree, outcome, error) : qb_out_of_memory(error, "the search");
+  qb_tree_free(&tree);
+  qb_pool_free(&pool);
   return code;
 }

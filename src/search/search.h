@@ -5,7 +5,7 @@
 #include "base/options.h"
 #include "base/watch.h"
 #include "presolve/problem.h"
-#include "presolve/trail.h"
+#include "search/ledger.h"
 
 typedef struct qb_request {
   const qb_problem *problem;
@@ -13,6 +13,10 @@ typedef struct qb_request {
   qb_watch *watch;
   const qb_trail *trail; // may be NULL
   double enough;         // a point with f below this interrupts the search; -INFINITY for none
+  // If not NULL, it takes the steps instead of the trail. Without it, a trail means one thread.
+  const qb_ledger *ledger;
+  // The search is no part of another, and may use the threads that the options allow.
+  bool outermost;
 } qb_request;
 
 // In terms of the minimised f.

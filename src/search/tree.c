@@ -2,11 +2,57 @@
 
 #include "base/numeric.h"
 #include "presolve/grid.h"
+#include "search/pool.h"
+
+#include <stdlib.h>
 
 // Stays this far inside the requested gap, so that it also holds in a reader's arithmetic.
 static const double GAP_USED = 0.999;
 // A bound this share of a step above a grid point is safely rounded up to the next.
 static const double GRID_CLEARANCE = 1e-6;
+// A worker whose rounding others have taken over still does this share of it.
+static const double KEPT_ROUNDING = 0.25;
+
+static bool publish(void *tree) {
+  qb_pool_publish(tree);
+  return false;
+}
+
+bool qb_tree_open(qb_tree *tree, qb_pool *pool, int seat) {
+  const qb_request *request = &pool->request;
+  *tree = (qb_tree){.incumbent.value = INFINITY,
+                    .endless = -1,
+                    .pool = pool,
+                    .seat = seat,
+                    .yield.closed = INFINITY,
+                    .options = *request->options,
+                    .watch = qb_watch_follow(request->watch, &pool->halted, publish, tree)};
+  tree->request = (qb_request){.problem = request->problem,
+                               .options = &tree->options,
+                               .watch = &tree->watch,
+                               .trail = request->ledger ? &tree->trail : request->trail,
+                               .enough = request->enough};
+  if (request->ledger)
+    tree->trail = (qb_trail){request->ledger->scribe, &tree->yield.steps};
+  if (seat > 0) {
+    tree->structure = pool->structure;
+    tree->charge = pool->charge;
+    tree->options.log = (qb_log){0};
+    tree->options.progress = NULL;
+  }
+  tree->incumbent.x = QB_TAKE(&tree->arena, double, request->problem->variables);
+  tree->node.domain = qb_domain_of_model(request->problem, &tree->arena);
+  return !tree->arena.failed;
+}
+
+void qb_tree_free(qb_tree *tree) {
+  if (tree->seat == 0)
+    qb_structure_free(&tree->structure);
+  free((void *)tree->yield.children);
+  qb_bytes_free(&tree->yield.steps);
+  qb_bytes_free(&tree->work);
+  qb_arena_free(&tree->arena);
+}
 
 double qb_relative_gap(double objective, double bound) {
   if (!isfinite(objective) || !isfinite(bound))
@@ -21,8 +67,7 @@ double qb_tree_tolerance(const qb_tree *tree) {
   return qb_max(options->absolute_gap, qb_min(options->gap, 1) * fabs(value));
 }
 
-// What a bound from the search proves of the problem.
-static double settle(const qb_tree *tree, double bound) {
+double qb_tree_settle(const qb_tree *tree, double bound) {
   if (tree->charge > 0 && isfinite(bound))
     bound -= tree->charge + qb_rounding_error(fabs(bound) + tree->charge, 2);
   return qb_round_up_to_grid(tree->request.problem, bound);
@@ -36,20 +81,38 @@ double qb_tree_cutoff(const qb_tree *tree) {
   double next = qb_round_up_to_grid(problem, target);
   double cutoff = next - (1 - GRID_CLEARANCE) * problem->grid + 2 * tree->charge +
                   qb_rounding_error(fabs(next) + fabs(problem->constant), 16);
-  if (problem->grid > 0 && cutoff < target && settle(tree, cutoff) >= target)
+  if (problem->grid > 0 && cutoff < target && qb_tree_settle(tree, cutoff) >= target)
     return cutoff;
   return tree->charge > 0 ? target + tree->charge + qb_rounding_error(fabs(target), 4) : target;
 }
 
-double qb_tree_bound(const qb_tree *tree) {
-  double bound = qb_min(tree->closed, qb_queue_bound(&tree->queue));
-  if (tree->visiting)
-    bound = qb_min(bound, tree->visiting->bound);
-  return qb_min(settle(tree, bound), tree->incumbent.value);
+void qb_tree_round(qb_tree *tree, qb_primal *primal, const qb_domain *domain,
+                   const qb_moments *moments, double work) {
+  bool lent = qb_pool_lend(tree, domain, moments, work);
+  qb_primal_round(primal, domain, moments, lent ? KEPT_ROUNDING * work : work);
+  qb_pool_trade_points(tree);
 }
 
 void qb_tree_exclude(qb_tree *tree, double bound) {
-  tree->closed = qb_min(tree->closed, bound);
+  tree->yield.closed = qb_min(tree->yield.closed, bound);
+}
+
+int64_t qb_tree_take_numbers(qb_tree *tree, int count) {
+  return atomic_fetch_add(&tree->pool->created, count);
+}
+
+void qb_tree_add_child(qb_tree *tree, const qb_node *node, int64_t number) {
+  qb_yield *yield = &tree->yield;
+  qb_packed *child = NULL;
+  if (qb_reserve((void *)&yield->children, &yield->child_capacity, yield->child_count + 1,
+                 sizeof(qb_packed *)))
+    child = qb_node_pack(node, &tree->pool->whole, &tree->work);
+  if (!child) {
+    yield->lost = tree->out_of_memory = true;
+    return;
+  }
+  child->number = number;
+  yield->children[yield->child_count++] = child;
 }
 
 void qb_tree_close(qb_tree *tree, const qb_node *node) {
@@ -57,55 +120,41 @@ void qb_tree_close(qb_tree *tree, const qb_node *node) {
   qb_trail_record(tree->request.trail, (qb_step){.kind = QB_STEP_LEAF});
 }
 
-// Makes all the children or, for want of memory, none.
-static bool make_children(qb_tree *tree, const qb_node *node, int count, qb_node **children) {
-  bool made = qb_queue_reserve(&tree->queue, (size_t)count);
-  for (int k = 0; k < count; k++) {
-    children[k] = made ? qb_node_copy(node) : NULL;
-    made = children[k] != NULL;
-  }
-  if (!made) {
-    qb_node_free(children[0]);
-    tree->out_of_memory = true;
-    qb_tree_close(tree, node);
-    return false;
-  }
-  for (int k = 0; k < count; k++) {
-    children[k]->number = tree->created++;
-    qb_queue_push(&tree->queue, children[k]);
-  }
-  return true;
-}
-
 void qb_tree_defer(qb_tree *tree, const qb_node *node) {
-  qb_node *child = NULL;
-  if (make_children(tree, node, 1, &child))
-    qb_trail_record(tree->request.trail, (qb_step){.kind = QB_STEP_DEFER, .node = child->number});
+  int64_t number = qb_tree_take_numbers(tree, 1);
+  qb_tree_add_child(tree, node, number);
+  qb_trail_record(tree->request.trail, (qb_step){.kind = QB_STEP_DEFER, .node = number});
 }
 
-static void fix_at_zero(qb_domain *domain, int variable) {
-  domain->lower[variable] = qb_max(domain->lower[variable], 0);
-  domain->upper[variable] = qb_min(domain->upper[variable], 0);
+// Opens the part of the node in which variable j lies between `least` and `most`.
+static void add_part(qb_tree *tree, const qb_node *node, int64_t number, int j, double least,
+                     double most) {
+  double *lower = &node->domain.lower[j], *upper = &node->domain.upper[j];
+  double was_lower = *lower, was_upper = *upper;
+  *lower = qb_max(was_lower, least);
+  *upper = qb_min(was_upper, most);
+  qb_tree_add_child(tree, node, number);
+  *lower = was_lower;
+  *upper = was_upper;
 }
 
 void qb_tree_split(qb_tree *tree, const qb_node *node, qb_branch branch) {
   const qb_problem *problem = tree->request.problem;
-  qb_node *children[2] = {NULL, NULL};
-  if (!make_children(tree, node, 2, children))
-    return;
+  int64_t first = qb_tree_take_numbers(tree, 2);
   int j = branch.variable;
   if (branch.partner >= 0) {
-    fix_at_zero(&children[0]->domain, j);
-    fix_at_zero(&children[1]->domain, branch.partner);
+    add_part(tree, node, first, j, 0, 0);
+    add_part(tree, node, first + 1, branch.partner, 0, 0);
   } else {
-    children[0]->domain.upper[j] = branch.value;
-    children[1]->domain.lower[j] =
+    double above =
         problem->at_ends[j] ? node->domain.upper[j] : branch.value + (problem->integer[j] ? 1 : 0);
+    add_part(tree, node, first, j, -INFINITY, branch.value);
+    add_part(tree, node, first + 1, j, above, INFINITY);
   }
   qb_trail_record(tree->request.trail,
                   (qb_step){.kind = branch.partner >= 0 ? QB_STEP_SPLIT_PAIR : QB_STEP_SPLIT,
                             .a = j,
                             .b = branch.partner,
-                            .node = children[0]->number,
+                            .node = first,
                             .value = branch.value});
 }

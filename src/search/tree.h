@@ -1,25 +1,45 @@
-// What a search knows: the open nodes, the incumbent, and the bounds of all that is closed.
+// One worker's view of the search: all that bounding code needs, with no thought of threads.
 //
-// At every moment the open nodes, the node being visited and the closed regions cover the space, so
-// the least of their bounds is a bound on the problem.
+// A view is private to its worker. What a visit does to it (steps, children, excluded regions)
+// reaches the shared pool whole when the visit is over. The incumbent is the worker's own copy. It
+// takes in the points of others only between visits and in qb_tree_round, so the cutoff falls only
+// where it can with one thread: where the worker looks for points.
 #ifndef QB_SEARCH_TREE_H
 #define QB_SEARCH_TREE_H
 
-#include "primal/incumbent.h"
-#include "search/queue.h"
+#include "primal/primal.h"
+#include "search/node.h"
 #include "search/search.h"
 
+// What a visit leaves behind. It is for tree.c and pool.c alone.
+typedef struct qb_yield {
+  double closed; // the least bound of what it has pruned or cut off
+  qb_packed **children;
+  size_t child_count, child_capacity;
+  qb_bytes steps; // as the ledger's scribe has written them
+  bool lost;      // some of this is missing for want of memory, so the visit will not count
+} qb_yield;
+
 typedef struct qb_tree {
-  qb_request request;
+  qb_request request; // with a watch and a trail of its own; only the first worker has a log
+  // The root's facts. qb_prepare_root finds them, and from then on all workers read them at once.
   qb_structure structure;
+  double charge; // what fixing a variable by symmetry may have cost every bound
   qb_incumbent incumbent;
-  qb_queue queue;
-  const qb_node *visiting; // NULL between visits
-  double closed;           // the least bound of a pruned node, or of a part that was cut off
-  double charge;           // what fixing a variable by symmetry may have cost every bound
-  int64_t created, visited, iterations;
+  int64_t iterations; // of this worker
   bool unbounded, out_of_memory;
   int endless; // a variable in a nonconvex term that could be given no bound, or -1
+  // The rest is for tree.c and pool.c.
+  struct qb_pool *pool;
+  int seat;     // 0 on the calling thread
+  qb_node node; // being visited
+  qb_yield yield;
+  int64_t counted_iterations;
+  qb_options options;
+  qb_watch watch;
+  qb_trail trail;
+  qb_bytes work;
+  qb_arena arena;
 } qb_tree;
 
 // A two-way split of a node.
@@ -29,17 +49,32 @@ typedef struct qb_branch {
   double value; // as in QB_STEP_SPLIT
 } qb_branch;
 
+// Returns false for want of memory. The view must stay where it is, and be freed in any case.
+bool qb_tree_open(qb_tree *tree, struct qb_pool *pool, int seat);
+void qb_tree_free(qb_tree *tree);
+
 // How far from the incumbent a bound may end.
 double qb_tree_tolerance(const qb_tree *tree);
 // A region whose bound reaches this need not be searched. It never rises.
 double qb_tree_cutoff(const qb_tree *tree);
-// The bound on the whole problem.
-double qb_tree_bound(const qb_tree *tree);
+// What a bound from the search proves of the problem.
+double qb_tree_settle(const qb_tree *tree, double bound);
+
+// As qb_primal_round, but it also trades points with the other workers, and gives idle ones a hand
+// in the work.
+void qb_tree_round(qb_tree *tree, qb_primal *primal, const qb_domain *domain,
+                   const qb_moments *moments, double work);
 
 // Accounts for a region that is left out of the search.
 void qb_tree_exclude(qb_tree *tree, double bound);
 
-// Each of these ends the visit of a node. For want of memory, the last two close it instead.
+// Reserves `count` numbers for nodes, and returns the first.
+int64_t qb_tree_take_numbers(qb_tree *tree, int count);
+// Opens a copy of the node as it is now, under that number. The caller records the step that says
+// so. A visit may open any number of children.
+void qb_tree_add_child(qb_tree *tree, const qb_node *node, int64_t number);
+
+// Each of these ends the visit of a node.
 void qb_tree_close(qb_tree *tree, const qb_node *node);
 void qb_tree_defer(qb_tree *tree, const qb_node *node);
 void qb_tree_split(qb_tree *tree, const qb_node *node, qb_branch branch);

@@ -54,6 +54,7 @@ static bool survives_each_failure(const qb_trial *trial) {
   countdown = 0;
   assert_ok(qb_options_new(&options, NULL));
   assert_ok(qb_options_set_integer(options, "node-limit", NODES, NULL));
+  assert_ok(qb_options_set_integer(options, "threads", 1, NULL));
   if (trial->seed % 2 == 1)
     assert_ok(qb_options_set_text(options, "certificate", "/dev/null", NULL));
   static const char *const METHODS[] = {"burer", "prsm", "apg", "padm"};

@@ -23,8 +23,11 @@ static bool tighten(qb_stage *stage, const qb_trail *trail) {
 static void bound(qb_stage *stage, qb_audit *audit, qb_incumbent *incumbent,
                   const qb_trail *trail) {
   qb_convex *convex = NULL;
-  qb_request request = {&stage->problem, qb_options_or_defaults(NULL), &stage->watch, trail,
-                        -INFINITY};
+  qb_request request = {.problem = &stage->problem,
+                        .options = qb_options_or_defaults(NULL),
+                        .watch = &stage->watch,
+                        .trail = trail,
+                        .enough = -INFINITY};
   assert_ok(qb_convex_new(&stage->problem, &convex, NULL));
   if (!qb_domain_is_bounded(&stage->problem, &stage->domain))
     assert_ok(qb_find_ray(&request, &stage->domain, convex, incumbent, &audit->unbounded, NULL));

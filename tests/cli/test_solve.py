@@ -121,8 +121,9 @@ class Stops(ProgramTest):
         self.assertEqual(result["status"], "time_limit")
         self.assertGreaterEqual(result["seconds"], 0.2)
 
-    def test_the_same_seed_gives_the_same_tree_up_to_the_node_limit(self):
-        first, second = (self.solve("hard.mc", "--node-limit=3", "--seed=7") for _ in range(2))
+    def test_one_thread_gives_the_same_tree_for_a_seed_up_to_the_node_limit(self):
+        flags = ("--node-limit=3", "--seed=7", "--threads=1")
+        first, second = (self.solve("hard.mc", *flags) for _ in range(2))
         self.assert_stopped(first, "node_limit")
         self.assertEqual(first["nodes"], 3)
         self.assertEqual(first | {"seconds": 0}, second | {"seconds": 0})

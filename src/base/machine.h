@@ -1,0 +1,30 @@
+// What the machine lets this process have. Each call asks the system anew, which takes a while.
+#ifndef QB_BASE_MACHINE_H
+#define QB_BASE_MACHINE_H
+
+#include <pthread.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+// OpenBLAS has work memory for so many callers at once, as it is commonly built.
+enum { QB_MOST_THREADS = 128 };
+
+// How many threads to run: `asked`, or for 0 as many as the affinity and the cgroup's quota have
+// processors. Fewer if a limit on the address space leaves no room for them.
+int qb_machine_threads(int64_t asked);
+// The bytes of memory that the machine has, or the cgroup if that has less.
+double qb_machine_memory(void);
+// The bytes that the process holds in memory, or 0 where the system does not tell.
+double qb_machine_resident(void);
+// Hands memory that has been freed back to the system.
+void qb_machine_trim(void);
+
+// The processors and the bytes that cgroups of version 1 or 2 allow, or INFINITY. `membership` is a
+// file like /proc/self/cgroup, and `mount` a folder like /sys/fs/cgroup.
+double qb_cgroup_processors(const char *membership, const char *mount);
+double qb_cgroup_memory(const char *membership, const char *mount);
+
+// Starts a thread that leaves all signals to the caller's threads.
+bool qb_thread_start(pthread_t *thread, void *(*body)(void *), void *argument);
+
+#endif

@@ -1,0 +1,37 @@
+// A node as a worker visits it, and packed, as it waits in the queue, lies in a checkpoint or goes
+// to another process.
+//
+// Every node but the one being visited is packed. A packed domain takes two bits for each range
+// that is as in the model or fixed at one of its ends there, and two doubles more for any other.
+#ifndef QB_SEARCH_NODE_H
+#define QB_SEARCH_NODE_H
+
+#include "base/bytes.h"
+#include "bound/warm.h"
+
+typedef struct qb_node {
+  int64_t number; // in order of creation; the root is 0
+  double bound;   // on f in its domain, not rounded to the grid
+  qb_warm *warm;  // held; may be NULL
+  qb_domain domain;
+} qb_node;
+
+// One block of memory.
+typedef struct qb_packed {
+  int64_t number;
+  double bound;
+  double share; // of the whole tree: children divide their parent's equally
+  qb_warm *warm;
+  size_t size;
+  char domain[];
+} qb_packed;
+
+// `whole` is the model's domain. The result holds the warm start too, or is NULL for want of
+// memory. `work` is overwritten.
+qb_packed *qb_node_pack(const qb_node *node, const qb_domain *whole, qb_bytes *work);
+// Fills the node, whose domain has its arrays. The warm start moves to it.
+void qb_node_unpack(qb_packed *packed, const qb_domain *whole, qb_node *node);
+// Accepts NULL.
+void qb_packed_free(qb_packed *packed);
+
+#endif

@@ -1,0 +1,84 @@
+// What the workers of a search share: the open nodes, the incumbent, and the bound of all that is
+// closed. Workers beside the calling thread are hired once there is work that is worth a thread.
+//
+// The pool moves from one whole visit to the next. Whenever its lock is free, the queue, the nodes
+// at the seats and the closed regions cover the space, and the ledger holds exactly the visits that
+// have led there.
+#ifndef QB_SEARCH_POOL_H
+#define QB_SEARCH_POOL_H
+
+#include "base/machine.h"
+#include "search/errand.h"
+#include "search/queue.h"
+#include "search/tree.h"
+
+typedef struct qb_seat {
+  struct qb_pool *pool;
+  pthread_t thread;
+  qb_packed *node; // being visited, as it was taken; or NULL
+  double bound;    // of all that node's region, as far as the visit has come
+} qb_seat;
+
+typedef struct qb_pool {
+  qb_request request;
+  qb_domain whole;           // the model's domain
+  void *(*help)(void *seat); // what a hired thread runs
+  qb_arena arena;
+  // The root's facts, set before anyone is hired. The first view owns the structure.
+  qb_structure structure;
+  double charge;
+  // These need no lock.
+  _Atomic int64_t created;
+  _Atomic double best; // the incumbent's value
+  atomic_bool halted;  // no visit may begin, and those under way should end
+  // All below is under the lock.
+  pthread_mutex_t lock;
+  pthread_cond_t wake;
+  qb_incumbent incumbent;
+  qb_queue queue;
+  double closed; // the least bound of a pruned node, or of a part that was cut off
+  int64_t visited, iterations;
+  qb_status reason; // for the first halt
+  bool unbounded, out_of_memory;
+  int endless;
+  qb_errand errand;
+  int errand_takers; // how many more may take it
+  int threads;       // the most workers, or 0 until that matters
+  int workers, visiting, idle;
+  qb_seat seats[QB_MOST_THREADS];
+} qb_pool;
+
+typedef enum qb_task { QB_TASK_VISIT, QB_TASK_ERRAND, QB_TASK_NONE } qb_task;
+
+// Starts with the root in the queue. `x` will hold the incumbent. Returns false for want of memory.
+// The pool must stay where it is, and be freed in any case.
+bool qb_pool_open(qb_pool *pool, const qb_request *request, double *x, void *(*help)(void *seat));
+void qb_pool_free(qb_pool *pool);
+
+void qb_pool_lock(qb_pool *pool);
+void qb_pool_unlock(qb_pool *pool);
+// With the lock held: ends the search as soon as the visits under way can be left.
+void qb_pool_halt(qb_pool *pool, qb_status reason);
+// With the lock held: the bound on the whole problem.
+double qb_pool_bound(const qb_tree *tree);
+
+// ---- For the worker that owns the view. These take the lock. ----
+
+// Begins the root's visit, whatever the limits. The node is the view's.
+void qb_pool_take_root(qb_tree *tree);
+// Waits for a node and begins its visit, or for an errand and copies it. Once there is no task, the
+// search is halted.
+qb_task qb_pool_next(qb_tree *tree, qb_errand *errand);
+// Hands in the visit's yield.
+void qb_pool_finish(qb_tree *tree);
+// Tells of the view's point, its iterations and its node's bound. It changes nothing that bounding
+// code reads.
+void qb_pool_publish(qb_tree *tree);
+// Leaves the better of the two incumbents in both.
+void qb_pool_trade_points(qb_tree *tree);
+// Offers moments to idle workers. Returns whether any will round them.
+bool qb_pool_lend(qb_tree *tree, const qb_domain *domain, const qb_moments *moments, double work);
+// Halts the search, and waits for the hired threads to end.
+void qb_pool_dismiss(qb_pool *pool);
+
+#endif
