@@ -11,7 +11,7 @@
 #include <string.h>
 
 enum {
-  VERSION = 1,
+  VERSION = 2,
   BUFFER_SIZE = 1 << 15, // gathers lines, as a call to the output costs as much as a line
   LONGEST_LINE = 128,    // without a GMP integer
   KEYWORD_SIZE = 12
@@ -47,6 +47,12 @@ static const layout LAYOUTS[] = {
     [QB_STEP_CONFLICT] = {"c", 3, .value = true, .term = true},
     [QB_STEP_PAIR] = {"z", 2, .value = true, .term = true},
     [QB_STEP_EQUALITY] = {"e", 2, .value = true, .term = true},
+    [QB_STEP_QUADRIC] = {"q", 1, .value = true, .term = true},
+    [QB_STEP_ADDEND] = {"a", 1, .value = true, .term = true},
+    [QB_STEP_SQUARE] = {"s", .value = true},
+    [QB_STEP_PLAIN] = {"plain", .value = false},
+    [QB_STEP_INTERVAL] = {"interval", 2, .value = true},
+    [QB_STEP_SUBSTITUTE] = {"substitute", 2, .value = false},
     [QB_STEP_LEVEL] = {"level", .value = true},
     [QB_STEP_BOUND] = {"bound", .value = false},
     [QB_STEP_EXCLUDE] = {"exclude", 1, .value = true},
