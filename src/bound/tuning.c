@@ -6,8 +6,10 @@
 // square root of the excess, up to this factor at a check.
 static const double BALANCE_BAND = 2.5;
 static const double LARGEST_CHANGE = 1.5;
-// It stays within this factor of a cold start's, where float still resolves both parts of W.
+// It stays within this factor of a cold start's, where float still resolves both parts of W. Most
+// of an assignment's objective lies off its face, which takes some of the digits.
 static const double SIGMA_RANGE = 1e3;
+static const double SQUARE_FALL = 50;
 
 // What measured fastest on the public sets, for each shape of relaxation. Here `sigma` is in units
 // of |C| / order, and a heavy coordinate 0 lowers it by the square of its weight.
@@ -63,6 +65,8 @@ qb_tuning qb_tune(const qb_lifting *lifting) {
   double excess = qb_max(1, lifting->weight / LIGHT);
   tuning.norm = objective_norm(lifting);
   tuning.sigma *= tuning.norm / (lifting->order * excess * excess);
+  tuning.least_sigma =
+      tuning.sigma / (lifting->structure->square.size > 0 ? SQUARE_FALL : SIGMA_RANGE);
   return tuning;
 }
 
@@ -73,5 +77,5 @@ double qb_balanced_sigma(const qb_tuning *tuning, const qb_relaxation *relaxatio
                  (tuning->balance * relaxation->primal_movement + FLT_MIN);
   double excess = ratio / qb_clamp(ratio, 1 / BALANCE_BAND, BALANCE_BAND);
   sigma *= qb_clamp(sqrt(excess), 1 / LARGEST_CHANGE, LARGEST_CHANGE);
-  return qb_clamp(sigma, tuning->sigma / SIGMA_RANGE, tuning->sigma * SIGMA_RANGE);
+  return qb_clamp(sigma, tuning->least_sigma, tuning->sigma * SIGMA_RANGE);
 }

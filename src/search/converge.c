@@ -12,7 +12,8 @@ static const double ACCURACY = 1e-6;
 static const double BISECTION_ACCURACY = 5e-6;
 // It is relative to the bound, but to no less than this share of the objective's norm.
 static const double LEAST_SCALE = 0.01;
-// A bound that has stopped rising may be this many times the accuracy from the method's value.
+// A bound that has stopped rising may be this many times the accuracy from the method's value. If
+// it is more than once that in float, rounding may be what holds it, and double finishes the run.
 static const double AGREEMENT = 10;
 // The shares of the search's least violation down to which cuts are taken, in float and in double.
 static const double SHARPNESS[] = {1e-2, 1e-3};
@@ -44,9 +45,9 @@ typedef struct ascent {
   // Of the current run, in one precision.
   const qb_splitting_type *type;
   void *method;
-  int checks, last_gain; // the check at which the estimate last rose by more than the accuracy
-  double mark;           // the estimate then
-  int agreements;        // checks in a row at which the method's value was near it
+  int checks, last_gain;   // the check at which the estimate last rose by more than the accuracy
+  double mark;             // the estimate then
+  int agreements, matches; // checks in a row at which the method's value was near it, and on it
 } ascent;
 
 // ---- The three relaxations ----
@@ -112,7 +113,7 @@ static double objective_reach(const ascent *a) {
 }
 
 // Returns whether the run is over, and then sets the status.
-static bool has_ended(ascent *a, double estimate) {
+static bool has_ended(ascent *a, double estimate, bool precise) {
   double scale = qb_clamp(fabs(estimate), LEAST_SCALE * a->tuning.norm, objective_reach(a));
   double tolerance = scale * (a->type == &qb_apg ? BISECTION_ACCURACY : ACCURACY);
   if (estimate > a->mark + tolerance) {
@@ -122,10 +123,11 @@ static bool has_ended(ascent *a, double estimate) {
   int quiet = a->checks - a->last_gain;
   double apart = fabs(a->relaxation.value - qb_max(a->mark, estimate));
   a->agreements = apart <= AGREEMENT * tolerance ? a->agreements + 1 : 0;
-  if (quiet >= qb_max(QUIET_CHECKS, a->checks / 8.0) && a->agreements >= QUIET_CHECKS)
+  a->matches = apart <= tolerance ? a->matches + 1 : 0;
+  bool settled = quiet >= qb_max(QUIET_CHECKS, a->checks / 8.0) && a->agreements >= QUIET_CHECKS;
+  if (settled && (precise || a->type == &qb_apg || a->matches >= QUIET_CHECKS))
     a->outcome->status = QB_STATUS_CONVERGED;
-  return a->outcome->status == QB_STATUS_CONVERGED || a->checks >= MOST_CHECKS ||
-         quiet >= qb_max(STUCK_CHECKS, a->checks / 2.0);
+  return settled || a->checks >= MOST_CHECKS || quiet >= qb_max(STUCK_CHECKS, a->checks / 2.0);
 }
 
 static void balance_sigma(ascent *a) {
@@ -143,7 +145,7 @@ static bool ascend(ascent *a, bool precise) {
     double estimate = raise_bound(a, 1);
     if (estimate > a->relaxation.lifting.constant + objective_reach(a))
       raise_bound(a, 0);
-    if (a->lemma.failed || a->outcome->bound == INFINITY || has_ended(a, estimate))
+    if (a->lemma.failed || a->outcome->bound == INFINITY || has_ended(a, estimate, precise))
       break;
     balance_sigma(a);
     if (a->request->options->relaxation != QB_RELAXATION_SHOR && a->relaxation.rank > 0)
@@ -158,7 +160,7 @@ static bool ascend(ascent *a, bool precise) {
 static void run(ascent *a, bool precise) {
   a->type = qb_method_type(a->request->options->method, precise);
   a->method = a->type->create(&a->relaxation);
-  a->checks = a->last_gain = a->agreements = 0;
+  a->checks = a->last_gain = a->agreements = a->matches = 0;
   a->mark = -INFINITY;
   a->outcome->status = QB_STATUS_STALLED;
   if (!a->method || a->relaxation.pool.failed || !a->type->start(a->method, a->sigma) ||
