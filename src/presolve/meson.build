@@ -12,6 +12,7 @@ solving_sources += files(
   'expansion_exact.c',
   'grid.c',
   'lp.c',
+  'matching.c',
   'parallel.c',
   'problem.c',
   'propagate.c',

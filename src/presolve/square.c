@@ -5,7 +5,7 @@
 static bool has_assignment_shape(const qb_problem *problem, const qb_domain *domain, int size) {
   int n = problem->variables;
   if (size < 2 || problem->rows != 2 * size || (size_t)n != qb_at(size, 0, size) ||
-      problem->pair_count > 0)
+      problem->pair_count > 0 || problem->quadric_count > 0)
     return false;
   for (int j = 0; j < n; j++)
     if (!problem->integer[j] || domain->lower[j] != 0 ||
@@ -52,8 +52,11 @@ qb_square qb_square_find(const qb_problem *problem, const qb_domain *domain, qb_
     return (qb_square){0};
   square.cell = QB_TAKE(arena, int, problem->variables);
   square.number = QB_TAKE(arena, int, problem->rows);
+  square.row = QB_TAKE(arena, int, problem->rows);
   if (arena->failed || !number_rows(&square, problem) || !fill_cells(&square, problem))
     return (qb_square){0};
+  for (int r = 0; r < problem->rows; r++)
+    square.row[square.number[r]] = r;
   return square;
 }
 
@@ -65,4 +68,11 @@ int qb_square_item(const qb_square *square, const qb_problem *problem, int varia
 int qb_square_place(const qb_square *square, const qb_problem *problem, int variable) {
   const int *rows = problem->by_column.index + problem->by_column.start[variable];
   return (int)qb_max(square->number[rows[0]], square->number[rows[1]]) - square->size;
+}
+
+int qb_square_choice(const qb_square *square, const qb_domain *domain, int line) {
+  for (int k = 0; k < square->size; k++)
+    if (domain->lower[qb_square_cell(square, line, k)] > 0)
+      return qb_square_cell(square, line, k);
+  return -1;
 }

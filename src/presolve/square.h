@@ -8,6 +8,7 @@ typedef struct qb_square {
   int size;    // 0 unless the problem's constraints are exactly those of an assignment
   int *cell;   // size x size: the variable that puts an item in a place
   int *number; // of each row: its item, or `size` + its place
+  int *row;    // the inverse of `number`: the row of each line
 } qb_square;
 
 // Variables that the domain fixes at 0 keep their cells. With one fixed at 1 there is no square.
@@ -17,5 +18,14 @@ qb_square qb_square_find(const qb_problem *problem, const qb_domain *domain, qb_
 // Which side of the square is called the items follows from the order of the rows.
 int qb_square_item(const qb_square *square, const qb_problem *problem, int variable);
 int qb_square_place(const qb_square *square, const qb_problem *problem, int variable);
+
+// The variable at a position of a line, which is an item or `size` + a place.
+static inline int qb_square_cell(const qb_square *square, int line, int position) {
+  int size = square->size;
+  return square->cell[line < size ? line * size + position : position * size + line - size];
+}
+
+// The line's variable that the domain fixes at 1, or -1.
+int qb_square_choice(const qb_square *square, const qb_domain *domain, int line);
 
 #endif

@@ -17,9 +17,8 @@ static const double GENERAL_FACTOR = 4;
 // But no more than about a fifth of a second, after which the relaxation is the better guide.
 static const double MOST_FIRST_WORK = 5e8;
 // The relaxations of these two are dear, and their optima hard to hit. An assignment of n items
-// gets n times the first factor, up to a few seconds.
-static const double ASSIGNMENT_FACTOR = 0.5, MOST_ASSIGNMENT_WORK = 5e9;
-static const double STABLE_FACTOR = 25;
+// gets n times the first factor.
+static const double ASSIGNMENT_FACTOR = 0.25, STABLE_FACTOR = 25;
 // The shortest run, in the same measure: two or three moves for each variable.
 static const double RUN_WORK = 12;
 // No run takes more than this share of all the work allowed so far, which matters on large models.
@@ -68,7 +67,7 @@ static qb_code prepare_structure(qb_primal *primal, qb_error *error) {
   qb_arena *arena = &primal->arena;
   primal->assignment = qb_assignment_take(walk, arena);
   primal->stable = qb_stable_take(walk, arena);
-  if (primal->assignment.size > 0) {
+  if (primal->assignment.square.size > 0) {
     primal->structure = ASSIGNMENT;
     primal->axes = QB_TAKE(arena, qb_axis, walk->problem->variables + 2);
   } else if (primal->stable.adjacent) {
@@ -227,7 +226,7 @@ static void run_many(qb_primal *primal, const qb_domain *domain, const qb_moment
 static double first_work(const qb_primal *primal) {
   double work = FIRST_WORK * squared_size(primal);
   if (primal->structure == ASSIGNMENT)
-    return qb_min(ASSIGNMENT_FACTOR * primal->assignment.size * work, MOST_ASSIGNMENT_WORK);
+    work *= ASSIGNMENT_FACTOR * primal->assignment.square.size;
   if (primal->structure == STABLE)
     work *= STABLE_FACTOR;
   return qb_min(primal->structure == GENERAL ? GENERAL_FACTOR * work : work, MOST_FIRST_WORK);

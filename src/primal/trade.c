@@ -8,7 +8,8 @@ enum {
   EXCHANGE_WORK = 40
 };
 
-double qb_exchange_curvature(const qb_walk *walk, const qb_exchange *exchange) {
+// By how much f changes, beyond what the gradient says.
+static double exchange_curvature(const qb_walk *walk, const qb_exchange *exchange) {
   const double *quadratic = walk->problem->quadratic;
   const int *out = exchange->out, *in = exchange->in, n = walk->problem->variables;
   double change = 2 * (quadratic[qb_at(out[0], out[1], n)] + quadratic[qb_at(in[0], in[1], n)]);
@@ -20,7 +21,7 @@ double qb_exchange_curvature(const qb_walk *walk, const qb_exchange *exchange) {
 }
 
 static double exchange_change(const qb_walk *walk, const qb_exchange *exchange) {
-  double change = qb_exchange_curvature(walk, exchange);
+  double change = exchange_curvature(walk, exchange);
   for (int k = 0; k < 2; k++)
     change += walk->here.gradient[exchange->in[k]] - walk->here.gradient[exchange->out[k]];
   return change;

@@ -21,9 +21,6 @@ typedef struct qb_trades {
   double *shift;           // for each row; 0 between uses
 } qb_trades;
 
-// By how much f changes, beyond what the gradient says.
-double qb_exchange_curvature(const qb_walk *walk, const qb_exchange *exchange);
-
 qb_trades qb_trades_take(const qb_walk *walk, const qb_groups *groups, qb_arena *arena);
 // Looks for an exchange that changes f + price * penalty by less than `score`, and lowers that to
 // the best one's. It leaves out steps whose entry in `barred` is infinite.

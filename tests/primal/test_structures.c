@@ -1,7 +1,7 @@
 // The searches for assignments and stable sets, against GLPK and against planted optima.
 #include "model/builders.h"
 #include "presolve/lp.h"
-#include "primal/matching.h"
+#include "presolve/matching.h"
 #include "primal/primal.h"
 #include "primal/stable.h"
 #include "support/unit.h"

@@ -1,4 +1,4 @@
-#include "primal/matching.h"
+#include "presolve/matching.h"
 
 #include "base/numeric.h"
 
@@ -68,4 +68,12 @@ double qb_matching_solve(qb_matching *matching) {
       place = left;
     }
   return looks;
+}
+
+double qb_matching_item_price(const qb_matching *matching, int item) {
+  const double *cost = matching->cost + qb_at(item, 0, matching->size);
+  double least = INFINITY;
+  for (int place = 0; place < matching->size; place++)
+    least = qb_min(least, cost[place] - matching->price[place]);
+  return least;
 }

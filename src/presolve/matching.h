@@ -1,11 +1,11 @@
 // The linear assignment problem, by shortest augmenting paths in O(size^3).
-#ifndef QB_PRIMAL_MATCHING_H
-#define QB_PRIMAL_MATCHING_H
+#ifndef QB_PRESOLVE_MATCHING_H
+#define QB_PRESOLVE_MATCHING_H
 
 #include "base/memory.h"
 
 typedef struct qb_matching {
-  int size;
+  int size;     // the caller may lower it
   double *cost; // size x size, finite: of an item in a place; the caller fills it
   int *place;   // of each item, after a solve
   // For each place: its item or -1, its dual price, and its state in the search for a path.
@@ -18,5 +18,8 @@ typedef struct qb_matching {
 qb_matching qb_matching_take(int size, qb_arena *arena);
 // Finds a permutation of least cost. Returns the number of entries that it looked at.
 double qb_matching_solve(qb_matching *matching);
+// After a solve: the item's least cost less price. With the prices of the places, these solve the
+// dual program.
+double qb_matching_item_price(const qb_matching *matching, int item);
 
 #endif
