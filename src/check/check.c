@@ -16,9 +16,10 @@ enum {
   IN_LEMMA = 8,
   IN_REGION = IN_VISIT | IN_SUPPOSITION,
   ANYWHERE = BETWEEN_VISITS | IN_REGION | IN_LEMMA,
-  AFTER_LEMMA = 16,  // it also needs a finished lemma
-  UNLESS_EMPTY = 32, // it is passed over in a region that is known to be empty
-  SINCE_2 = 64,      // version 1 does not have it
+  AFTER_LEMMA = 16,   // it also needs a finished lemma
+  UNLESS_EMPTY = 32,  // it is passed over in a region that is known to be empty
+  SINCE_2 = 64,       // version 1 does not have it
+  KEEPS_ORBITS = 128, // it closes or opens whatever it drops, so the visit's symmetries last
 };
 
 typedef struct line_kind {
@@ -37,16 +38,20 @@ static const line_kind KINDS[] = {
     {"q", "rx", IN_LEMMA | UNLESS_EMPTY | SINCE_2, qb_step_quadric},
     {"a", "Vd", IN_LEMMA | UNLESS_EMPTY | SINCE_2, qb_step_addend},
     {"s", "x", IN_LEMMA | UNLESS_EMPTY | SINCE_2, qb_step_square},
-    {"exclude", "sd", IN_VISIT | AFTER_LEMMA | UNLESS_EMPTY, qb_step_exclude},
-    {"lemma", "x", IN_REGION, qb_step_lemma},
+    {"exclude", "sd", IN_VISIT | AFTER_LEMMA | UNLESS_EMPTY | KEEPS_ORBITS, qb_step_exclude},
+    {"lemma", "x", IN_REGION | KEEPS_ORBITS, qb_step_lemma},
     {"level", "D", IN_LEMMA, qb_step_level},
     {"plain", "", IN_LEMMA | SINCE_2, qb_step_plain},
-    {"bound", "", IN_REGION | AFTER_LEMMA, qb_step_bound},
+    {"bound", "", IN_REGION | AFTER_LEMMA | KEEPS_ORBITS, qb_step_bound},
     {"node", "n", BETWEEN_VISITS, qb_step_node},
     {"leaf", "", IN_VISIT, qb_step_leaf},
     {"defer", "n", IN_VISIT, qb_step_defer},
     {"split", "nvd", IN_VISIT, qb_step_split},
     {"split-pair", "nvv", IN_VISIT, qb_step_split_pair},
+    {"detach", "nud", IN_VISIT | SINCE_2 | KEEPS_ORBITS, qb_step_detach},
+    {"swap", "qq", IN_VISIT | UNLESS_EMPTY | SINCE_2 | KEEPS_ORBITS, qb_step_swap},
+    {"symmetry", "", IN_VISIT | UNLESS_EMPTY | SINCE_2 | KEEPS_ORBITS, qb_step_symmetry},
+    {"orbits", "", IN_VISIT | UNLESS_EMPTY | SINCE_2 | KEEPS_ORBITS, qb_step_orbits},
     {"suppose", "ud", IN_VISIT, qb_step_suppose},
     {"reach", "u", IN_VISIT | AFTER_LEMMA | UNLESS_EMPTY, qb_step_reach},
     {"enclose", "d", IN_VISIT | UNLESS_EMPTY, qb_step_enclose},
@@ -105,6 +110,8 @@ static const char *check_line(qb_checker *checker, char *text, qb_fields *fields
       return "this step cannot stand here";
     if ((kind->where & AFTER_LEMMA) && checker->lemma_state != QB_HAS_LEMMA)
       return "this step needs a lemma before it";
+    if (!(kind->where & (KEEPS_ORBITS | IN_LEMMA)))
+      checker->orbits.current = false;
     bool vacuous = (kind->where & UNLESS_EMPTY) && checker->region->bound == INFINITY;
     return vacuous ? NULL : kind->rule(checker, fields);
   }

@@ -10,6 +10,7 @@ check_sources += files(
   'lemma.c',
   'minorant.c',
   'narrow.c',
+  'orbits.c',
   'reader.c',
   'region.c',
   'shortcuts.c',

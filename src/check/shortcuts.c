@@ -3,11 +3,11 @@
 
 #include <math.h>
 
-static const char NOT_AT_ROOT[] = "this step may stand only in the first visit";
+static const char NOT_AT_ROOT[] = "this step may stand only in the first visit, before any child";
 
 const char *qb_step_ends(qb_checker *checker, const qb_fields *fields) {
   int variable = fields->index[0];
-  if (checker->verdict->nodes > 1)
+  if (checker->verdict->nodes > 1 || checker->open)
     return NOT_AT_ROOT;
   if (!checker->facts.columns[variable].concave || !qb_is_boxed(checker->region, variable))
     return "the variable is constrained or unbounded, or the objective is not concave along it";
@@ -64,7 +64,7 @@ const char *qb_step_mirror(qb_checker *checker, const qb_fields *fields) {
   qb_region *region = checker->region;
   qb_lemma *lemma = &checker->lemma;
   int variable = fields->index[0];
-  if (checker->verdict->nodes > 1)
+  if (checker->verdict->nodes > 1 || checker->open)
     return NOT_AT_ROOT;
   for (int j = 0; j < checker->facts.variables; j++)
     if (checker->facts.columns[j].constrained || !qb_is_boxed(region, j))

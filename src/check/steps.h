@@ -45,6 +45,13 @@ typedef struct qb_checker {
   } * notes; // by a variable's side
   double radius;
 
+  // The symmetries of this visit
+  struct qb_orbits {
+    bool current; // else the arrays are out of date, and stand for the identity
+    int *image;   // by quantity: the permutation that is being stated
+    int *leader;  // by quantity: leads to the one that stands for its orbit
+  } orbits;
+
   // The claim
   double *x;
   qb_exact *ray;
@@ -63,7 +70,8 @@ void qb_tree_start(qb_checker *checker);
 int64_t qb_tree_unfinished(const qb_checker *checker);
 // Counts the bound of a region that is searched no further.
 void qb_close(qb_checker *checker, double bound);
-qb_rule qb_step_node, qb_step_leaf, qb_step_defer, qb_step_split, qb_step_split_pair;
+qb_rule qb_step_node, qb_step_leaf, qb_step_defer, qb_step_split, qb_step_split_pair,
+    qb_step_detach;
 
 // terms.c
 qb_rule qb_step_lemma, qb_step_product, qb_step_triangle, qb_step_conflict, qb_step_pair,
@@ -78,6 +86,9 @@ qb_rule qb_step_ends, qb_step_monotone, qb_step_mirror, qb_step_round, qb_step_z
 
 // interval.c and substitute.c
 qb_rule qb_step_interval, qb_step_substitute;
+
+// orbits.c
+qb_rule qb_step_swap, qb_step_symmetry, qb_step_orbits;
 
 // claim.c
 qb_rule qb_step_x, qb_step_ray, qb_step_objective, qb_step_grid, qb_step_gap, qb_step_claim;

@@ -68,10 +68,12 @@ const char *qb_step_leaf(qb_checker *checker, const qb_fields *fields) {
   return NULL;
 }
 
+static const char NAME_TAKEN[] = "a child has the name of another open node";
+
 // Ends the visit. The node's region goes to child `name`, and `second`, if any, to the next.
 static const char *branch(qb_checker *checker, int64_t name, qb_region *second) {
   if (find(checker, name) || (second && find(checker, name + 1)))
-    return "a child has the name of another open node";
+    return NAME_TAKEN;
   open_node(checker, name, checker->region);
   if (second)
     open_node(checker, name + 1, second);
@@ -97,4 +99,13 @@ const char *qb_step_split_pair(qb_checker *checker, const qb_fields *fields) {
   qb_fix_at_zero(checker->region, fields->index[0]);
   qb_fix_at_zero(second, fields->index[1]);
   return branch(checker, fields->node, second);
+}
+
+const char *qb_step_detach(qb_checker *checker, const qb_fields *fields) {
+  if (find(checker, fields->node))
+    return NAME_TAKEN;
+  open_node(checker, fields->node,
+            qb_region_beyond(checker->region, fields->index[0], fields->value[0]));
+  qb_narrow(checker->region, fields->index[0], fields->value[0]);
+  return NULL;
 }

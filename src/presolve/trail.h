@@ -23,6 +23,7 @@ typedef enum qb_step_kind {
   // for an integer. For a variable at its ends, value is the lower one and each child takes one.
   QB_STEP_SPLIT,
   QB_STEP_SPLIT_PAIR, // child `node` has variable a = 0, and child `node` + 1 has b = 0
+  QB_STEP_DETACH,     // moves the variable's side a to value; child `node` takes the part beyond
 
   // ---- Lemmas. F(side) is the factor that the side names. ----
   QB_STEP_LEMMA,    // value is the weight, at least 0
@@ -74,6 +75,11 @@ typedef enum qb_step_kind {
   // Moves the variable's side a to value. Beyond, interval arithmetic shows that the side b of a
   // quadric is violated or, if b is QB_ONE, bounds f.
   QB_STEP_INTERVAL,
+
+  // ---- Symmetry. It lasts while only lemmas, BOUND, EXCLUDE and DETACH follow. ----
+  QB_STEP_SWAP,     // exchanges the images of the quantities a and b, starting from the identity
+  QB_STEP_SYMMETRY, // that permutation keeps the model and the domain
+  QB_STEP_ORBITS,   // gives each variable the narrowest range in its orbit
 
   // ---- Before the tree ----
   // The free variable a, which only the objective and the row of side b hold, is solved for from
