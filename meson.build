@@ -52,37 +52,68 @@ endforeach
 
 # Models and files alone. This is all of the library that the checker links.
 reading_needs = [math, zlib]
+reading_library = static_library(
+  'reading',
+  reading_sources,
+  include_directories: includes,
+  dependencies: reading_needs,
+  gnu_symbol_visibility: 'hidden',
+)
 reading = declare_dependency(
-  link_with: static_library(
-    'reading',
-    reading_sources,
-    include_directories: includes,
-    dependencies: reading_needs,
-    gnu_symbol_visibility: 'hidden',
-  ),
+  link_with: reading_library,
   include_directories: includes,
   dependencies: reading_needs,
 )
 
 solving_needs = [reading, threads, openblas, lapacke, glpk, gmp]
-quadbound = declare_dependency(
-  link_with: static_library(
-    'quadbound',
-    solving_sources,
-    dependencies: solving_needs,
-    gnu_symbol_visibility: 'hidden',
-  ),
+solving_library = static_library(
+  'quadbound',
+  solving_sources,
   dependencies: solving_needs,
+  gnu_symbol_visibility: 'hidden',
 )
+quadbound = declare_dependency(link_with: solving_library, dependencies: solving_needs)
 
-executable('quadbound', cli_sources, dependencies: [quadbound, jansson])
+# The programs hold their own copy of the library, so they run wherever they are put.
+solver = executable('quadbound', cli_sources, dependencies: [quadbound, jansson], install: true)
 
 # The checker links nothing that bounds or searches.
 checking = declare_dependency(
   link_with: static_library('checking', check_sources, dependencies: [reading, gmp]),
   dependencies: [reading, gmp],
 )
-executable('quadbound-check', 'src/check/main.c', dependencies: [checking, jansson])
+checker_needs = [checking, jansson]
+checker = executable('quadbound-check', 'src/check/main.c', dependencies: checker_needs, install: true)
+
+# The shared library is made of the objects of the static ones.
+exports = custom_target(
+  'exports',
+  input: ['src/api/exports.awk', 'include/quadbound.h'],
+  output: 'exports.map',
+  command: [find_program('awk'), '-f', '@INPUT@'],
+  capture: true,
+)
+public_library = {
+  'link_whole': [reading_library, solving_library],
+  'dependencies': solving_needs,
+  'link_args': compiler.get_linker_id() == 'ld64' ? [] : '-Wl,--version-script=' + exports.full_path(),
+  'link_depends': exports,
+  'install': true,
+}
+if get_option('wheel')
+  subdir('src/python')
+  subdir_done()
+endif
+# Releases only add to the interface, so the soname stays.
+shared = shared_library('quadbound', kwargs: public_library, version: meson.project_version(), soversion: 0)
+install_headers('include/quadbound.h')
+install_man('docs/man/quadbound.1', 'docs/man/quadbound-check.1')
+import('pkgconfig').generate(
+  name: 'quadbound',
+  description: 'Global optimization of nonconvex quadratic programs',
+  libraries: ['-L${libdir}', '-lquadbound'],
+)
+alias_target('products', solver, checker, shared)
 
 # Each folder of tests adds entries `name: [files]`, one for each cmocka program.
 unit_tests = {}
