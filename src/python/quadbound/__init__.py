@@ -1,0 +1,37 @@
+"""Global optimization of nonconvex quadratic programs.
+
+Each `solve_*` function returns a `Result`, and takes the command line's flags as keyword arguments,
+such as `time_limit=60` or `certificate="proof.gz"`. Ctrl-C ends a search with the result so far.
+"""
+
+from ._check import Verdict, check
+from ._native import InputError, OutputError, UnsupportedError, library
+from ._problems import (
+    QuadraticRow,
+    solve_file,
+    solve_knapsack,
+    solve_maxcut,
+    solve_qap,
+    solve_qp,
+    solve_qubo,
+)
+from ._search import Progress, Result
+
+__version__: str = library.qb_version().decode()
+
+__all__ = [
+    "InputError",
+    "OutputError",
+    "Progress",
+    "QuadraticRow",
+    "Result",
+    "UnsupportedError",
+    "Verdict",
+    "check",
+    "solve_file",
+    "solve_knapsack",
+    "solve_maxcut",
+    "solve_qap",
+    "solve_qp",
+    "solve_qubo",
+]
