@@ -1,5 +1,7 @@
 #include "io/detect.h"
 
+#include "io/csv.h"
+#include "io/decimal.h"
 #include "io/lp_lexer.h"
 #include "io/path.h"
 #include "io/qplib.h"
@@ -9,9 +11,9 @@
 
 const char *qb_format_of_name(const char *path) {
   static const char *const formats[][2] = {
-      {".lp", "lp"},       {".mps", "mps"},   {".qps", "mps"},
-      {".qplib", "qplib"}, {".qubo", "qubo"}, {".sparse", "qubo"},
-      {".clq", "dimacs"},  {".csv", "csv"},   {".nl", "nl"}};
+      {".lp", "lp"},     {".mps", "mps"},     {".qps", "mps"},    {".qplib", "qplib"},
+      {".qubo", "qubo"}, {".sparse", "qubo"}, {".clq", "dimacs"}, {".csv", "csv"},
+      {".tsv", "csv"},   {".nl", "nl"}};
   for (size_t k = 0; k < sizeof formats / sizeof *formats; k++)
     if (qb_path_has_extension(path, formats[k][0]))
       return formats[k][1];
@@ -31,10 +33,20 @@ static bool is_qplib(qb_scanner scanner) {
   return qb_is_qplib_type(type) && qb_word_is(qb_scan_word(&scanner), "minimize|maximize");
 }
 
+static bool is_plain_word(qb_word word) {
+  for (size_t k = 0; k < word.length; k++)
+    if (!qb_is_letter(word.text[k]))
+      return false;
+  return word.length > 0 && !qb_word_is(word, QB_NOT_FINITE);
+}
+
+// A line such as "Maximum profit model" is a title: in an objective, a sign would join the words.
 static bool is_lp(qb_scanner scanner) {
-  qb_word first = qb_scan_word(&scanner);
-  first.length = first.length > 0 ? strcspn(first.text, " \t\n:\\") : 0;
-  return *first.text == '\\' || qb_word_is(first, QB_LP_MINIMIZE "|" QB_LP_MAXIMIZE);
+  qb_word words[3];
+  qb_scan_line(&scanner, words, 3);
+  qb_word first = {words->text, strcspn(words->text, " \t\f\v\n:\\")};
+  bool prose = is_plain_word(words[0]) && is_plain_word(words[1]) && is_plain_word(words[2]);
+  return *first.text == '\\' || (!prose && qb_word_is(first, QB_LP_MINIMIZE "|" QB_LP_MAXIMIZE));
 }
 
 static bool is_mps(qb_scanner scanner) {
@@ -44,7 +56,7 @@ static bool is_mps(qb_scanner scanner) {
 
 // D-Wave's and DIMACS files have comments "c ..." and then a line "p KIND ...".
 static const char *format_of_program_line(qb_scanner scanner) {
-  scanner.comments = "cC" QB_NUMERIC_COMMENTS;
+  scanner.comments = QB_PROGRAM_COMMENTS;
   if (!qb_word_is(qb_scan_word(&scanner), "p"))
     return NULL;
   qb_word kind = qb_scan_field(&scanner);
@@ -117,23 +129,120 @@ static const char *format_of_numbers(qb_scanner scanner, const char *named) {
   return named || count > 2 ? named : "boxqp";
 }
 
+static bool is_named(const char *format, const char *names) {
+  return format && qb_word_is(qb_word_of(format), names);
+}
+
+static size_t words_in_line(qb_scanner *scanner) {
+  size_t count = qb_scan_word(scanner).length > 0;
+  while (qb_scan_field(scanner).length > 0)
+    count++;
+  return count;
+}
+
+// Whether a file that is named as a table starts like one, and so unlike a list or a size.
+static bool is_named_table(qb_scanner scanner) {
+  if (!is_named(qb_format_of_name(scanner.name), "csv"))
+    return false;
+  scanner.comments = "#";
+  qb_scan_more(&scanner);
+  if (*scanner.line_start == '\t' || strcspn(scanner.at, ",;\n") < strcspn(scanner.at, "\n"))
+    return true;
+  size_t first = words_in_line(&scanner), second = words_in_line(&scanner);
+  return second == 0 || (first == second && first > 1);
+}
+
+// Whether a line of text and a line of one number come first.
+static bool starts_qkp(qb_scanner scanner) {
+  qb_word name, size;
+  qb_scan_line(&scanner, &name, 1);
+  return !is_number(name) && qb_scan_line(&scanner, &size, 1) == 1 && is_number(size);
+}
+
 const char *qb_detect_format(const qb_scanner *scanner) {
   const char *named = qb_format_of_name(scanner->name);
   if (is_qplib(*scanner))
     return "qplib";
-  qb_scanner ahead = *scanner;
-  ahead.comments = QB_NUMERIC_COMMENTS;
-  const qb_scanner start = ahead;
-  qb_word first, second;
-  qb_scan_line(&ahead, &first, 1);
-  if (is_number(first))
+  if (is_named_table(*scanner))
+    return named;
+  qb_scanner start = *scanner;
+  start.comments = QB_NUMERIC_COMMENTS;
+  qb_scanner ahead = start;
+  if (is_number(qb_scan_word(&ahead)))
     return format_of_numbers(start, named);
-  if (is_lp(*scanner))
+  // A knapsack may be called "name" or "max", but two numbers in a row follow neither keyword.
+  qb_scan_rest(&ahead);
+  qb_scan_word(&ahead);
+  bool knapsack = starts_qkp(start) && qb_is_digit(*qb_scan_word(&ahead).text);
+  if (!knapsack && is_lp(*scanner))
     return "lp";
-  if (is_mps(*scanner))
+  if (!knapsack && is_mps(*scanner))
     return "mps";
   const char *stated = format_of_program_line(*scanner);
   if (stated || named)
     return stated ? stated : named;
-  return qb_scan_line(&ahead, &second, 1) == 1 && is_number(second) ? "qkp" : NULL;
+  if (starts_qkp(start))
+    return "qkp";
+  return qb_is_csv(start) ? "csv" : NULL;
+}
+
+static bool holds_only_numbers(qb_scanner scanner) {
+  while (qb_scan_more(&scanner))
+    if (qb_decimal_read(qb_scan_field(&scanner).text, &(double){0}) == 0)
+      return false;
+  return true;
+}
+
+// Whether the numbers after a line of text are another format's, and not a knapsack after its name.
+static bool is_other_than_qkp(qb_scanner scanner) {
+  double words = (double)qb_scan_count_words(scanner), n = 0;
+  qb_scanner ahead = scanner;
+  qb_word size;
+  int count = qb_scan_line(&ahead, &size, 1);
+  if (count > 1)
+    return !is_named_table(scanner) && format_of_numbers(scanner, NULL);
+  qb_word_number(size, &n);
+  bool list = starts_list(ahead);
+  bool triangle = (double)words_in_line(&ahead) == n && (double)words_in_line(&ahead) == n - 1;
+  if (words == 3 + n + n * (n + 1) / 2 || (triangle && n > 1))
+    return false;
+  return list || words == 1 + n + n * n || fills_qap(words - 1, n);
+}
+
+// Whether the first line at `start` is a title, `rest` being what follows it.
+static bool has_title(qb_scanner start, qb_scanner rest, const char *format) {
+  qb_scanner ahead = start;
+  qb_word words[2];
+  qb_scan_line(&ahead, words, 2);
+  if (qb_decimal_read(words[0].text, &(double){0}) > 0 && !is_plain_word(words[1]))
+    return false;
+  if (is_qplib(start) || format_of_program_line(start) ||
+      (format ? is_named(format, "csv|nl") : is_named_table(start)))
+    return false;
+  if (is_qplib(rest) || format_of_program_line(rest))
+    return true;
+  ahead = rest;
+  if (is_number(qb_scan_word(&ahead)))
+    return format ? is_named(format, "boxqp|qubo|maxcut|qaplib")
+                  : holds_only_numbers(rest) && is_other_than_qkp(rest);
+  if (is_named(format, "qkp"))
+    return starts_qkp(rest);
+  if (is_lp(start) || is_mps(start))
+    return false;
+  return is_lp(rest) || is_mps(rest) ||
+         (!format && !qb_format_of_name(start.name) && starts_qkp(rest));
+}
+
+qb_word qb_pass_title(qb_scanner *scanner, const char *format) {
+  qb_scanner start = *scanner;
+  start.comments = QB_NUMERIC_COMMENTS;
+  qb_scan_more(&start);
+  start.at = start.line_start;
+  qb_scanner rest = start;
+  qb_word title = qb_scan_rest(&rest);
+  bool titled = has_title(start, rest, format);
+  const char *comments = scanner->comments;
+  *scanner = titled ? rest : start;
+  scanner->comments = comments;
+  return titled ? title : qb_word_of("");
 }

@@ -24,7 +24,7 @@ static qb_code read_entry(qb_reader *reader, const qb_entries *entries) {
   return qb_reader_push(reader, &reader->terms, (qb_term){i - first, j - first, value});
 }
 
-static qb_code survey(const qb_reader *reader, qb_entries *entries) {
+qb_code qb_entries_survey(const qb_reader *reader, qb_entries *entries) {
   int n = entries->n;
   bool *seen = calloc(qb_at(n, 0, n), sizeof *seen);
   if (!seen)
@@ -48,7 +48,7 @@ qb_code qb_entries_read(qb_reader *reader, qb_entries *entries) {
                           entries->count);
     QB_TRY(read_entry(reader, entries));
   }
-  return survey(reader, entries);
+  return QB_OK;
 }
 
 qb_code qb_entries_end(qb_reader *reader, const qb_entries *entries) {

@@ -1,4 +1,6 @@
 reading_sources += files(
+  'csv.c',
+  'csv_layout.c',
   'decimal.c',
   'detect.c',
   'entries.c',
@@ -11,6 +13,7 @@ reading_sources += files(
   'permutation.c',
   'read.c',
   'read_boxqp.c',
+  'read_csv.c',
   'read_dimacs.c',
   'read_lp.c',
   'read_maxcut.c',
@@ -23,6 +26,7 @@ reading_sources += files(
   'scanner.c',
   'scattered.c',
   'solution.c',
+  'source.c',
   'text.c',
   'word.c',
   'write.c',

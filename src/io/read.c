@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define READABLE_FORMATS "boxqp, qkp, qubo, maxcut, qaplib, dimacs, lp, mps or qplib"
+#define READABLE_FORMATS "boxqp, qkp, qubo, maxcut, qaplib, dimacs, lp, mps, qplib or csv"
 
 typedef struct file_format {
   const char *name, *title;
@@ -24,12 +24,15 @@ static const file_format FORMATS[] = {
     {"qplib", "QPLIB", qb_read_qplib},
     {"qaplib", "QAPLIB", qb_read_qaplib},
     {"dimacs", "DIMACS", qb_read_dimacs},
-    {"csv", "CSV", NULL},
+    {"csv", "CSV", qb_read_csv},
     {"nl", "AMPL .nl", NULL},
 };
 
-static qb_code choose_format(const qb_scanner *scanner, const char *name,
-                             const file_format **chosen) {
+static qb_code choose_format(qb_reader *reader, const char *name, const file_format **chosen) {
+  qb_scanner *scanner = &reader->scanner;
+  qb_word title = qb_pass_title(scanner, name);
+  if (title.length > 0)
+    qb_reader_warn_of_title(reader, title);
   qb_scanner first = *scanner;
   if (!qb_scan_more(&first))
     return qb_scan_fail(&first, "the file is empty");
@@ -73,7 +76,7 @@ static void log_summary(const qb_reader *reader) {
 static qb_code read_model(qb_reader *reader, const char *format_name) {
   qb_error *error = reader->scanner.error;
   const file_format *format = NULL;
-  QB_TRY(choose_format(&reader->scanner, format_name, &format));
+  QB_TRY(choose_format(reader, format_name, &format));
   if (reader->problem != QB_KIND_GENERAL && format->read != qb_read_maxcut &&
       format->read != qb_read_dimacs)
     return qb_fail(error, QB_ERROR_ARGUMENT, "%s: --problem is for graphs, but this is a %s file%s",

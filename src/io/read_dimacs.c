@@ -60,7 +60,7 @@ static qb_code read_edge(qb_reader *reader, listing *graph) {
 
 qb_code qb_read_dimacs(qb_reader *reader) {
   qb_scanner *scanner = &reader->scanner;
-  scanner->comments = "cC" QB_NUMERIC_COMMENTS;
+  scanner->comments = QB_PROGRAM_COMMENTS;
   listing graph = {0};
   QB_TRY(read_header(reader, &graph));
   if (reader->problem == QB_KIND_GENERAL && !qb_path_has_extension(scanner->name, ".clq"))

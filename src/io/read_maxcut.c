@@ -8,6 +8,7 @@ qb_code qb_read_maxcut(qb_reader *reader) {
   QB_TRY(qb_entries_header(reader, &edges));
   QB_TRY(qb_entries_read(reader, &edges));
   QB_TRY(qb_entries_end(reader, &edges));
+  QB_TRY(qb_entries_survey(reader, &edges));
   bool cuts = reader->problem != QB_KIND_CLIQUE && reader->problem != QB_KIND_STABLE_SET;
   if (edges.diagonal > 0)
     qb_reader_warn(reader, "loops are left out%s (the file has %d)",

@@ -26,7 +26,8 @@ static void warn_of_repeats(qb_reader *reader, int repeats) {
 }
 
 // The entries are a triangle of Q in x'Qx, unless every one comes with its mirror image.
-static qb_code state_matrix(qb_reader *reader, const qb_entries *entries, qb_sense sense) {
+static qb_code state_matrix(qb_reader *reader, qb_entries *entries, qb_sense sense) {
+  QB_TRY(qb_entries_survey(reader, entries));
   bool full = entries->mirrored > 0 && 2 * entries->mirrored == entries->count - entries->diagonal;
   if (full)
     qb_reader_warn(reader, "both triangles of Q are listed, so each entry counts once in x'Qx");
@@ -84,12 +85,13 @@ static qb_code read_program_line(qb_reader *reader, qb_entries *entries, int *no
 static qb_code read_d_wave(qb_reader *reader) {
   qb_scanner *scanner = &reader->scanner;
   reader->title = "QUBO (D-Wave)";
-  scanner->comments = "cC" QB_NUMERIC_COMMENTS;
+  scanner->comments = QB_PROGRAM_COMMENTS;
   qb_entries entries = {0};
   int nodes = 0;
   QB_TRY(read_program_line(reader, &entries, &nodes));
   QB_TRY(qb_entries_read(reader, &entries));
   QB_TRY(qb_entries_end(reader, &entries));
+  QB_TRY(qb_entries_survey(reader, &entries));
   if (entries.diagonal != nodes)
     return qb_scan_fail(scanner, "the file states %d nodes, but has %d entries on the diagonal",
                         nodes, entries.diagonal);

@@ -27,6 +27,10 @@ void qb_reader_warn(qb_reader *reader, const char *format, ...) {
   qb_log_line(reader->log, QB_LOG_WARNING, "%s:%ld: %s", scanner->name, scanner->line, text);
 }
 
+void qb_reader_warn_of_title(qb_reader *reader, qb_word title) {
+  qb_reader_warn(reader, QB_TITLE_WARNING, qb_quote(title).text);
+}
+
 qb_code qb_reader_size(const qb_reader *reader, qb_word word, int fewest, int *n) {
   double number = 0;
   if (qb_word_number(word, &number) && number > QB_MAX_VARIABLES)

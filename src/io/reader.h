@@ -12,6 +12,8 @@
 #define QB_MAX_TERMS (2 * QB_MAX_VARIABLES * QB_MAX_VARIABLES)
 // What starts a comment line in the formats that are lists of numbers.
 #define QB_NUMERIC_COMMENTS "#%"
+// The same in DIMACS and D-Wave files.
+#define QB_PROGRAM_COMMENTS QB_NUMERIC_COMMENTS "cC"
 // What may follow the "p" of a DIMACS graph, and the problems on a graph.
 #define QB_DIMACS_GRAPHS "edge|edges|col|clq"
 #define QB_GRAPH_PROBLEMS "clique, stable, maxcut or partition"
@@ -44,12 +46,14 @@ qb_code qb_read_qubo(qb_reader *reader);
 qb_code qb_read_maxcut(qb_reader *reader);
 qb_code qb_read_qaplib(qb_reader *reader);
 qb_code qb_read_dimacs(qb_reader *reader);
+qb_code qb_read_csv(qb_reader *reader);
 qb_code qb_read_lp(qb_reader *reader);
 qb_code qb_read_mps(qb_reader *reader);
 qb_code qb_read_qplib(qb_reader *reader);
 
 // Logs a warning about the current line. Only the first few of a file are shown.
 void qb_reader_warn(qb_reader *reader, const char *format, ...) QB_PRINTF(2, 3);
+void qb_reader_warn_of_title(qb_reader *reader, qb_word title);
 #define qb_reader_out_of_memory(reader)                                                            \
   qb_out_of_memory((reader)->scanner.error, (reader)->scanner.name)
 // Reads the word as the number of variables, which is at least `fewest`.

@@ -1,7 +1,5 @@
 #include "io/scanner.h"
 
-#include "io/decimal.h"
-
 #include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -15,6 +13,8 @@ qb_scanner qb_scan_start(const char *text, const char *name, qb_error *error) {
 static void skip_blanks(qb_scanner *scanner) {
   while (qb_is_blank(*scanner->at))
     scanner->at++;
+  if (*scanner->at == '#' && *scanner->comments == '#')
+    scanner->at += strcspn(scanner->at, "\n");
 }
 
 bool qb_scan_more(qb_scanner *scanner) {
@@ -68,6 +68,7 @@ int qb_scan_line(qb_scanner *scanner, qb_word *fields, int room) {
     fields[k] = qb_scan_field(scanner);
     count += fields[k].length > 0;
   }
+  skip_blanks(scanner);
   return count + (qb_scan_rest(scanner).length > 0);
 }
 
@@ -98,18 +99,13 @@ qb_code qb_scan_blame(const qb_scanner *scanner, qb_code code) {
   return code;
 }
 
-static bool has_decimal_comma(qb_word word) {
-  double ignored = 0;
-  size_t whole = qb_decimal_read(word.text, &ignored);
-  return whole > 0 && whole + 1 < word.length && word.text[whole] == ',' &&
-         qb_word_number((qb_word){word.text + whole + 1, word.length - whole - 1}, &ignored);
-}
-
 static qb_code refuse_number(const qb_scanner *scanner, qb_word word, const char *what) {
-  if (has_decimal_comma(word))
-    return qb_scan_fail(scanner, "expected %s, found %s: write a decimal point, not a comma", what,
-                        qb_quote(word).text);
-  if (qb_word_is(word, "nan|+nan|-nan|inf|+inf|-inf|infinity|+infinity|-infinity"))
+  if (qb_word_has_decimal_comma(word))
+    return qb_scan_fail(
+        scanner,
+        "expected %s, found %s: write a decimal point, not a comma, and no separator of thousands",
+        what, qb_quote(word).text);
+  if (qb_word_is(word, QB_NOT_FINITE))
     return qb_scan_fail(scanner, "expected %s, found %s, which is not a finite number", what,
                         qb_quote(word).text);
   return qb_scan_unexpected(scanner, word, what);
@@ -127,7 +123,7 @@ qb_code qb_scan_number(const qb_scanner *scanner, qb_word word, const char *what
 qb_code qb_scan_bound(const qb_scanner *scanner, qb_word word, const char *what, double *value) {
   if (qb_word_number(word, value))
     return QB_OK;
-  if (!qb_word_is(word, "inf|+inf|-inf|infinity|+infinity|-infinity"))
+  if (!qb_word_is(word, QB_INFINITIES))
     return refuse_number(scanner, word, what);
   *value = *word.text == '-' ? -INFINITY : INFINITY;
   return QB_OK;

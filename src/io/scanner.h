@@ -7,13 +7,17 @@
 #include "base/error.h"
 #include "io/word.h"
 
+#define QB_TITLE_WARNING "%s is taken for a title, and left out"
+
 typedef struct qb_scanner {
   const char *at;         // in a text from qb_text_load
   const char *line_start; // of the line that holds `at`
   long line;
-  const char *comments; // a line whose first word starts with one of these characters is skipped
-  const char *name;     // of the file
-  qb_error *error;      // may be NULL
+  // A line whose first word starts with one of these characters is skipped. If they begin with '#',
+  // a later word that starts with that ends its line, too.
+  const char *comments;
+  const char *name; // of the file
+  qb_error *error;  // may be NULL
 } qb_scanner;
 
 qb_scanner qb_scan_start(const char *text, const char *name, qb_error *error);

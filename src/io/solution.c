@@ -43,9 +43,18 @@ qb_code qb_solution_write(const qb_model *model, const char *path, const double 
   return qb_output_commit(output, error);
 }
 
-static bool starts_with(qb_word line, const char *start) {
-  size_t length = strlen(start);
-  return line.length >= length && memcmp(line.text, start, length) == 0;
+// Passes `start` if the line goes on with it. Case is ignored, and a blank stands for any number.
+static bool pass_words(qb_scanner *scanner, const char *start) {
+  qb_scanner ahead = *scanner, wanted = qb_scan_start(start, "", NULL);
+  while (qb_scan_more(&wanted)) {
+    qb_word word = qb_scan_field(&wanted), found = qb_scan_field(&ahead);
+    if (found.length < word.length ||
+        !qb_words_equal_but_for_case((qb_word){found.text, word.length}, word))
+      return false;
+    ahead.at = found.text + word.length;
+  }
+  *scanner = ahead;
+  return true;
 }
 
 // Cuts the last word off the line and returns it.
@@ -59,30 +68,59 @@ static qb_word cut_last_word(qb_word *line) {
 }
 
 // SCIP and MIPLIB open with lines of their own, and leave out the variables that are 0.
-static bool is_sparse_heading(qb_word line) {
-  return starts_with(line, "solution status:") || starts_with(line, "objective value:") ||
-         starts_with(line, "=obj=");
+static bool at_sparse_heading(qb_scanner scanner) {
+  return pass_words(&scanner, "solution status:") || pass_words(&scanner, "objective value:") ||
+         pass_words(&scanner, "=obj=");
+}
+
+typedef struct named_value {
+  qb_word name, number;
+  int variable; // or -1
+} named_value;
+
+static named_value split(const qb_model *model, qb_word line) {
+  static const char note[] = "(obj:"; // SCIP's, after a value
+  named_value entry = {.name = line};
+  entry.number = cut_last_word(&entry.name);
+  if (entry.number.length > strlen(note) &&
+      qb_word_is((qb_word){entry.number.text, strlen(note)}, note))
+    entry.number = cut_last_word(&entry.name);
+  entry.variable = qb_names_find(model->variable_names, entry.name.text, entry.name.length);
+  return entry;
+}
+
+// Names may hold blanks or look like comments, so the model is asked first.
+static named_value take_line(const qb_model *model, qb_scanner *scanner) {
+  qb_word line = qb_scan_rest(scanner);
+  named_value entry = split(model, line);
+  for (size_t k = 1; entry.variable < 0 && k < line.length; k++)
+    if (line.text[k] == '#' && qb_is_blank(line.text[k - 1]))
+      return split(model, qb_word_trim((qb_word){line.text, k}));
+  return entry;
+}
+
+static qb_code refuse_name(const qb_model *model, const qb_scanner *scanner, named_value entry) {
+  if (entry.name.length == 0)
+    return qb_scan_unexpected(scanner, entry.number, "a name and a value");
+  for (int j = 0; j < model->variable_count; j++)
+    if (qb_words_equal_but_for_case(entry.name, qb_word_of(model->variables[j].name)))
+      return qb_scan_fail(scanner, "the model has no variable %s, but '%s': letter case matters",
+                          qb_quote(entry.name).text, model->variables[j].name);
+  return qb_scan_fail(scanner, "the model has no variable %s", qb_quote(entry.name).text);
 }
 
 // `values` is NaN where none has come yet.
 static qb_code read_named_value(const qb_model *model, qb_scanner *scanner, double *values,
                                 bool *sparse) {
-  qb_word line = qb_scan_rest(scanner), name = line, number = cut_last_word(&name);
-  if (starts_with(number, "(obj:"))
-    number = cut_last_word(&name);
-  // Names may hold blanks or look like comments, so the model is asked first.
-  int j = qb_names_find(model->variable_names, name.text, name.length);
-  if (j < 0) {
-    *sparse |= is_sparse_heading(line);
-    if (*line.text == '#' || is_sparse_heading(line))
-      return QB_OK;
-    if (name.length == 0)
-      return qb_scan_unexpected(scanner, line, "a name and a value");
-    return qb_scan_fail(scanner, "the model has no variable %s", qb_quote(name).text);
+  bool heading = at_sparse_heading(*scanner), comment = *scanner->at == '#';
+  named_value entry = take_line(model, scanner);
+  if (entry.variable < 0) {
+    *sparse |= heading;
+    return heading || comment ? QB_OK : refuse_name(model, scanner, entry);
   }
-  if (!isnan(values[j]))
-    return qb_scan_fail(scanner, "%s has a value already", qb_quote(name).text);
-  return qb_scan_number(scanner, number, "a value", &values[j]);
+  if (!isnan(values[entry.variable]))
+    return qb_scan_fail(scanner, "%s has a value already", qb_quote(entry.name).text);
+  return qb_scan_number(scanner, entry.number, "a value", &values[entry.variable]);
 }
 
 static qb_code read_named(const qb_model *model, qb_scanner *scanner, double *values) {
@@ -137,11 +175,10 @@ static qb_code read_list(const qb_model *model, qb_scanner *scanner, double *val
 static qb_code read_values(const qb_model *model, qb_scanner *scanner, double *values) {
   qb_scanner first = *scanner;
   qb_scan_more(&first);
-  if (strncmp(first.at, HEADING, strlen(HEADING)) != 0)
+  if (!pass_words(&first, HEADING))
     return is_list(model, *scanner) ? read_list(model, scanner, values)
                                     : read_named(model, scanner, values);
   *scanner = first;
-  scanner->at += strlen(HEADING);
   int version = 0;
   QB_TRY(qb_scan_integer(scanner, qb_scan_field(scanner), "the version", 1, INT_MAX, &version));
   if (version > VERSION)
@@ -150,13 +187,45 @@ static qb_code read_values(const qb_model *model, qb_scanner *scanner, double *v
   return read_named(model, scanner, values);
 }
 
+// Passes a first line that is neither a heading nor a value. A misspelt name is no title: its line
+// ends in a number, and so do the next ones.
+static void pass_title(const qb_model *model, qb_scanner *scanner, const qb_log *log) {
+  qb_scanner start = *scanner;
+  if (!qb_scan_more(&start) || *start.at == '#' || at_sparse_heading(start) ||
+      qb_decimal_read(start.at, &(double){0}) > 0)
+    return;
+  qb_scanner rest = start;
+  named_value entry = take_line(model, &rest);
+  qb_scanner next = rest;
+  if (entry.variable >= 0 || !qb_scan_more(&next))
+    return;
+  if (qb_decimal_read(entry.number.text, &(double){0}) > 0 && *next.at != '#' &&
+      !at_sparse_heading(next) && !is_list(model, next))
+    return;
+  qb_word title = qb_scan_rest(&start);
+  qb_log_line(log, QB_LOG_WARNING, "%s:%ld: " QB_TITLE_WARNING, start.name, start.line,
+              qb_quote(title).text);
+  *scanner = rest;
+}
+
+// Commas separate the places, but one within the value is left to be refused.
+static void blank_commas(char *text, qb_scanner scanner) {
+  qb_word fields[2];
+  if (qb_scan_line(&scanner, fields, 2) == 2 && qb_word_number(fields[0], &(double){0}) &&
+      qb_word_has_decimal_comma(fields[1]))
+    text += scanner.at - text;
+  for (char *comma = strchr(text, ','); comma; comma = strchr(comma, ','))
+    *comma = ' ';
+}
+
 static qb_code read_text(const qb_model *model, const char *path, char *text, const qb_log *log,
                          double *values, qb_error *error) {
   qb_scanner scanner = qb_scan_start(text, qb_text_name(path), error);
+  pass_title(model, &scanner, log);
   if (!qb_is_permutation_file(model, path))
     return read_values(model, &scanner, values);
-  for (char *comma = strchr(text, ','); comma; comma = strchr(comma, ','))
-    *comma = ' ';
+  scanner.comments = "#";
+  blank_commas(text, scanner);
   return qb_permutation_read(model, &scanner, log, values);
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "io/path.h"
+#include "io/source.h"
 #include "io/word.h"
 
 #include <errno.h>
@@ -9,8 +10,8 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
-#include <zlib.h>
 
 enum {
   CHUNK = 1 << 16, // bytes read at a time
@@ -63,41 +64,44 @@ static qb_code refuse_zero_byte(const buffer *text, size_t from) {
       text->name, line_at(text, (size_t)(zero - text->bytes)));
 }
 
-static qb_code check_size(const buffer *text, gzFile file) {
+static qb_code refuse_size(const buffer *text) {
+  return qb_fail(text->error, QB_ERROR_INPUT, "%s: the text passes the limit of %zu MiB",
+                 text->name, QB_MAX_TEXT >> 20);
+}
+
+static qb_code check_size(const buffer *text, const qb_source *source) {
   if (text->size > QB_MAX_TEXT)
-    return qb_fail(text->error, QB_ERROR_INPUT, "%s: the text passes the limit of %zu MiB",
-                   text->name, QB_MAX_TEXT >> 20);
-  z_off_t stored = text->size > SUSPECT_SIZE ? gzoffset(file) : -1; // -1 on a pipe, too
-  if (stored > 0 && text->size / SUSPECT_RATIO > (size_t)stored)
+    return refuse_size(text);
+  if (text->size > SUSPECT_SIZE && text->size / SUSPECT_RATIO > source->used)
     return qb_fail(text->error, QB_ERROR_INPUT,
                    "%s: the gzip data swells more than %d times, past the limit of %d MiB for that",
                    text->name, SUSPECT_RATIO, SUSPECT_SIZE >> 20);
   return QB_OK;
 }
 
-static qb_code check_end(const buffer *text, gzFile file) {
-  int cause = errno, status = Z_OK;
-  (void)gzerror(file, &status);
-  if (status == Z_OK)
-    return QB_OK;
-  if (status == Z_ERRNO || status == Z_MEM_ERROR)
-    return qb_path_fail(text->error, QB_ERROR_INPUT, text->name, "read",
-                        status == Z_ERRNO ? cause : ENOMEM);
-  return qb_fail(text->error, QB_ERROR_INPUT, "%s:%ld: the gzip data is %s", text->name,
-                 line_at(text, text->size), status == Z_BUF_ERROR ? "truncated" : "damaged");
+static qb_code check_end(const buffer *text, const qb_source *source) {
+  if (source->cause != 0)
+    return qb_path_fail(text->error, QB_ERROR_INPUT, text->name, "read", source->cause);
+  if (source->flaw)
+    return qb_fail(text->error, QB_ERROR_INPUT, "%s:%ld: the gzip data is %s", text->name,
+                   line_at(text, text->size), source->flaw);
+  return QB_OK;
 }
 
-static qb_code read_all(buffer *text, gzFile file) {
+static qb_code read_all(buffer *text, qb_source *source) {
+  struct stat status;
+  if (fstat(source->descriptor, &status) == 0 && status.st_size > (off_t)QB_MAX_TEXT)
+    return refuse_size(text);
   for (;;) {
     if (!QB_RESERVE(text->bytes, text->capacity, text->size + CHUNK + 1))
       return qb_out_of_memory(text->error, text->name);
-    int count = gzread(file, text->bytes + text->size, CHUNK);
-    if (count <= 0)
-      return check_end(text, file);
-    text->size += (size_t)count;
-    QB_TRY(check_size(text, file));
+    size_t count = qb_source_read(source, text->bytes + text->size, CHUNK);
+    if (count == 0)
+      return check_end(text, source);
+    text->size += count;
+    QB_TRY(check_size(text, source));
     if (encoding_of(text) == UTF8)
-      QB_TRY(refuse_zero_byte(text, text->size - (size_t)count));
+      QB_TRY(refuse_zero_byte(text, text->size - count));
   }
 }
 
@@ -184,13 +188,9 @@ qb_code qb_text_load(const char *path, char **text, qb_error *error) {
                                           : open(path, O_RDONLY | O_NOCTTY | O_CLOEXEC);
   if (descriptor < 0)
     return qb_path_fail(error, QB_ERROR_INPUT, loaded.name, "open", errno);
-  gzFile file = gzdopen(descriptor, "rb"); // passes plain text through
-  if (!file) {
-    (void)close(descriptor);
-    return qb_out_of_memory(error, loaded.name);
-  }
-  qb_code code = read_all(&loaded, file);
-  (void)gzclose(file);
+  qb_source source = {.descriptor = descriptor};
+  qb_code code = read_all(&loaded, &source);
+  qb_source_close(&source);
   if (code == QB_OK && encoding_of(&loaded) != UTF8)
     code = convert_utf16(&loaded, encoding_of(&loaded));
   if (code != QB_OK) {

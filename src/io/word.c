@@ -24,6 +24,13 @@ static int lower_case(char c) {
   return c >= 'A' && c <= 'Z' ? c - 'A' + 'a' : c;
 }
 
+bool qb_words_equal_but_for_case(qb_word a, qb_word b) {
+  size_t same = 0;
+  while (same < a.length && same < b.length && lower_case(a.text[same]) == lower_case(b.text[same]))
+    same++;
+  return same == a.length && same == b.length;
+}
+
 bool qb_word_is(qb_word word, const char *keywords) {
   for (const char *at = keywords;; at++) {
     size_t same = 0;
@@ -39,6 +46,13 @@ bool qb_word_is(qb_word word, const char *keywords) {
 
 bool qb_word_number(qb_word word, double *value) {
   return word.length > 0 && qb_decimal_read(word.text, value) == word.length;
+}
+
+bool qb_word_has_decimal_comma(qb_word word) {
+  double ignored = 0;
+  size_t whole = qb_decimal_read(word.text, &ignored);
+  return whole > 0 && whole + 1 < word.length && word.text[whole] == ',' &&
+         qb_word_number((qb_word){word.text + whole + 1, word.length - whole - 1}, &ignored);
 }
 
 qb_quoted qb_quote(qb_word word) {

@@ -112,14 +112,25 @@ qb_code qb_build_cut(qb_model *model, const qb_graph *graph, qb_error *error) {
   return set_cut_objective(model, graph, QB_MAXIMIZE, error);
 }
 
+static bool is_adjacent(const bool *adjacent, int i, int j, int n) {
+  return adjacent[qb_at(i, j, n)] || adjacent[qb_at(j, i, n)];
+}
+
 // Adds x[i] + x[j] <= 1 for the pairs whose adjacency is `excluded`.
 static qb_code exclude_pairs(qb_model *model, const bool *adjacent, bool excluded,
                              qb_error *error) {
-  int n = model->variable_count;
+  int n = model->variable_count, rows = 0;
+  for (int i = 0; i < n && rows <= QB_MAX_ROWS; i++)
+    for (int j = i + 1; j < n; j++)
+      rows += is_adjacent(adjacent, i, j, n) == excluded;
+  if (rows > QB_MAX_ROWS)
+    return qb_fail(error, QB_ERROR_UNSUPPORTED,
+                   "the model passes the limit of %d rows, with one for each %sedge", QB_MAX_ROWS,
+                   excluded ? "" : "missing ");
   for (int i = 0; i < n; i++)
     for (int j = i + 1; j < n; j++) {
       const qb_term pair[] = {{i, QB_LINEAR, 1}, {j, QB_LINEAR, 1}};
-      if ((adjacent[qb_at(i, j, n)] || adjacent[qb_at(j, i, n)]) == excluded)
+      if (is_adjacent(adjacent, i, j, n) == excluded)
         QB_TRY(qb_model_add_row(model, NULL, -INFINITY, 1, pair, 2, error));
     }
   return QB_OK;

@@ -1,3 +1,3 @@
-foreach name : ['model', 'text', 'output', 'benchmarks', 'problems', 'lp', 'mps', 'qplib', 'write', 'solution', 'generate']
+foreach name : ['model', 'text', 'output', 'benchmarks', 'problems', 'lp', 'mps', 'qplib', 'write', 'solution', 'generate', 'forms', 'csv', 'locale']
   unit_tests += {'io-' + name: files('test_@0@.c'.format(name), 'files.c')}
 endforeach

@@ -92,14 +92,6 @@ static void max_cut(void **state) {
   qb_check_readings(readings, QB_COUNT(readings));
 }
 
-static void other_formats_are_refused_by_name(void **state) {
-  (void)state;
-  static const qb_reading readings[] = {
-      REFUSES("1,2\n2,1\n", "CSV files are not supported", .name = "f.csv"),
-  };
-  qb_check_readings(readings, QB_COUNT(readings));
-}
-
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(boxqp),
@@ -107,7 +99,6 @@ int main(void) {
       cmocka_unit_test(biq_mac_and_or_library),
       cmocka_unit_test(d_wave),
       cmocka_unit_test(max_cut),
-      cmocka_unit_test(other_formats_are_refused_by_name),
   };
   return QB_RUN_IN_SCRATCH(tests);
 }
