@@ -138,6 +138,7 @@ if cmocka.found()
     build_by_default: false,
   )
   test_programs = []
+  subdir('tests/fuzz')
   foreach name, sources : unit_tests
     program = executable(
       'test-' + name,

@@ -27,6 +27,7 @@ provided() {
     uthash-dev) has_header uthash.h ;;
     libnauty2-dev) pkg-config --exists nauty ;;
     zlib1g-dev) pkg-config --exists zlib ;;
+    libclang-rt-dev) compgen -G "$(clang -print-runtime-dir)/libclang_rt.fuzzer*" ;;
     lib*-dev) local name=${1#lib} && pkg-config --exists "${name%-dev}" ;;
     *) command -v "$1" ;;
   esac >/dev/null 2>&1

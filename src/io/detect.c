@@ -216,8 +216,7 @@ static bool has_title(qb_scanner start, qb_scanner rest, const char *format) {
   qb_scan_line(&ahead, words, 2);
   if (qb_decimal_read(words[0].text, &(double){0}) > 0 && !is_plain_word(words[1]))
     return false;
-  if (is_qplib(start) || format_of_program_line(start) ||
-      (format ? is_named(format, "csv|nl") : is_named_table(start)))
+  if (is_qplib(start) || format_of_program_line(start))
     return false;
   if (is_qplib(rest) || format_of_program_line(rest))
     return true;
@@ -234,6 +233,9 @@ static bool has_title(qb_scanner start, qb_scanner rest, const char *format) {
 }
 
 qb_word qb_pass_title(qb_scanner *scanner, const char *format) {
+  // A table's reader finds titles by their shape.
+  if (format ? is_named(format, "csv|nl") : is_named_table(*scanner))
+    return qb_word_of("");
   qb_scanner start = *scanner;
   start.comments = QB_NUMERIC_COMMENTS;
   qb_scan_more(&start);

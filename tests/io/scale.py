@@ -102,7 +102,8 @@ def read(path, *flags, memory=None, seconds=60, **options):
             resource.setrlimit(resource.RLIMIT_AS, (memory, memory))
 
     command = [BUILD / "quadbound-check", path, os.devnull, *flags]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=limit, **options) as child:
+    options |= {"stderr": subprocess.PIPE, "preexec_fn": limit}
+    with subprocess.Popen(command, **options) as child:
         message = child.stderr.read().decode().strip().rpartition("\n")[2]
         return message, os.wait4(child.pid, 0)[2]
 

@@ -1,0 +1,121 @@
+// The reader of the format in QB_FUZZ_FORMAT, or detection and decoding if that is not set. A model
+// that is read must keep the invariants of model.h, and come back the same from a writer.
+#include "fuzz/target.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MOST_WRITTEN = 200 }; // variables, rows and terms; writing more would take most of the time
+
+typedef struct reading {
+  const char *name, *option, *value, *sizes;
+} reading;
+
+static const reading READINGS[] = {
+    {"model", NULL, NULL, NULL},
+    {"model.clq", NULL, NULL, NULL},
+    {"model.dat", NULL, NULL, NULL},
+    {"model.csv", NULL, NULL, NULL},
+    {"model.sparse", "instance", "2", NULL},
+    {"model", "problem", "stable", NULL},
+    {"model", "problem", "partition", "2,3"},
+    {"model", "problem", "partition", "1,2,2"},
+};
+
+static void check_sum(const qb_model *model, const qb_expression *sum) {
+  for (size_t k = 0; k < sum->count; k++) {
+    qb_term term = sum->terms[k];
+    QB_REQUIRE(term.first >= 0 && term.first < model->variable_count, "a term");
+    QB_REQUIRE(k < sum->linear_count
+                   ? term.second == QB_LINEAR
+                   : term.second >= term.first && term.second < model->variable_count,
+               "a term");
+    QB_REQUIRE(term.coefficient != 0 && fabs(term.coefficient) < QB_MAX_COEFFICIENT, "a term");
+  }
+}
+
+static bool is_range(double lower, double upper) {
+  return (lower == -INFINITY || fabs(lower) < QB_INFINITE_BOUND) &&
+         (upper == INFINITY || fabs(upper) < QB_INFINITE_BOUND);
+}
+
+static void check_invariants(const qb_model *model) {
+  QB_REQUIRE(fabs(model->constant) < QB_MAX_COEFFICIENT, "the constant");
+  check_sum(model, &model->objective);
+  for (int j = 0; j < model->variable_count; j++) {
+    const qb_variable *variable = &model->variables[j];
+    QB_REQUIRE(is_range(variable->lower, variable->upper), variable->name);
+    QB_REQUIRE(qb_model_find_variable(model, variable->name) == j, variable->name);
+  }
+  for (int r = 0; r < model->row_count; r++) {
+    QB_REQUIRE(is_range(model->rows[r].lower, model->rows[r].upper), model->rows[r].name);
+    check_sum(model, &model->rows[r].sum);
+  }
+}
+
+static bool sums_equal(const qb_expression *a, const qb_expression *b) {
+  return a->count == b->count &&
+         (a->count == 0 || memcmp(a->terms, b->terms, a->count * sizeof *a->terms) == 0);
+}
+
+static void check_same(const qb_model *a, const qb_model *b, const char *path) {
+  QB_REQUIRE(a->variable_count == b->variable_count && a->row_count == b->row_count &&
+                 a->set_count == b->set_count,
+             path);
+  QB_REQUIRE(a->sense == b->sense && a->constant == b->constant, path);
+  QB_REQUIRE(sums_equal(&a->objective, &b->objective), path);
+  for (int j = 0; j < a->variable_count; j++) {
+    const qb_variable *x = &a->variables[j], *y = &b->variables[j];
+    QB_REQUIRE(x->type == y->type && x->lower == y->lower && x->upper == y->upper, path);
+  }
+  for (int r = 0; r < a->row_count; r++) {
+    const qb_row *x = &a->rows[r], *y = &b->rows[r];
+    QB_REQUIRE(x->lower == y->lower && x->upper == y->upper && sums_equal(&x->sum, &y->sum), path);
+  }
+  for (int s = 0; s < a->set_count; s++) {
+    const qb_sos1 *x = &a->sets[s], *y = &b->sets[s];
+    QB_REQUIRE(x->count == y->count &&
+                   memcmp(x->variables, y->variables, (size_t)x->count * sizeof(int)) == 0,
+               path);
+  }
+}
+
+static void check_copy(const qb_model *model, const char *path) {
+  qb_error error = {0};
+  qb_code code = qb_model_write(model, path, NULL, &error);
+  if (code == QB_ERROR_UNSUPPORTED)
+    return;
+  qb_model *copy = NULL;
+  QB_REQUIRE(code == QB_OK && qb_model_read(path, NULL, &copy, &error) == QB_OK, error.message);
+  check_same(model, copy, path);
+  qb_model_free(copy);
+}
+
+bool qb_fuzz(unsigned variation, const char *bytes, size_t size) {
+  static const char *const copies[] = {"copy.lp", "copy.mps", "copy.qplib"};
+  const reading *how = &QB_CHOOSE(READINGS, variation);
+  const char *format = getenv("QB_FUZZ_FORMAT"), *path = qb_fuzz_file(how->name, bytes, size);
+  qb_error error = {0};
+  qb_options *options = NULL;
+  QB_REQUIRE(
+      qb_options_new(&options, &error) == QB_OK &&
+          (!format || qb_options_set_text(options, "format", format, &error) == QB_OK) &&
+          (!how->option ||
+           qb_options_set_text(options, how->option, how->value, &error) == QB_OK) &&
+          (!how->sizes || qb_options_set_text(options, "sizes", how->sizes, &error) == QB_OK),
+      error.message);
+  qb_model *model = NULL;
+  qb_code code = qb_model_read(path, options, &model, &error);
+  qb_options_free(options);
+  if (code != QB_OK) {
+    QB_REQUIRE(!model, error.message);
+    qb_fuzz_check_refusal(code, &error, path);
+    return false;
+  }
+  check_invariants(model);
+  if ((size_t)(model->variable_count + model->row_count) + model->objective.count <= MOST_WRITTEN)
+    check_copy(model, qb_fuzz_path(QB_CHOOSE(copies, size)));
+  qb_model_free(model);
+  return true;
+}

@@ -1,0 +1,90 @@
+#include "fuzz/target.h"
+
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum {
+  MOST_FILES = 16,
+  LARGE_MODEL = 40 // variables; more would slow each run and reach no new code
+};
+
+static char folder[PATH_MAX / 2], paths[MOST_FILES][PATH_MAX];
+
+void qb_fuzz_fail(const char *condition, const char *file, int line, const char *detail) {
+  (void)fprintf(stderr, "%s:%d: %s does not hold: %s\n", file, line, condition, detail);
+  abort();
+}
+
+static void remove_folder(void) {
+  for (int k = 0; k < MOST_FILES; k++)
+    (void)unlink(paths[k]);
+  (void)rmdir(folder);
+}
+
+// libFuzzer's own limit is on wall time. On this signal it prints its counts and exits.
+static void stop_at_cpu_limit(int number) {
+  (void)number;
+  (void)raise(SIGUSR1);
+}
+
+int LLVMFuzzerInitialize(int *count, char ***arguments) { // NOLINT(readability-non-const-parameter)
+  (void)count;
+  (void)arguments;
+  (void)snprintf(folder, sizeof folder, "%s/quadbound-fuzz-XXXXXX",
+                 access("/dev/shm", W_OK) == 0 ? "/dev/shm" : "/tmp");
+  QB_REQUIRE(mkdtemp(folder) && atexit(remove_folder) == 0, folder);
+  (void)sigaction(SIGXCPU, &(struct sigaction){.sa_handler = stop_at_cpu_limit}, NULL);
+  return 0;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size) {
+  if (size > 0)
+    (void)qb_fuzz(bytes[0], (const char *)bytes + 1, size - 1);
+  return 0;
+}
+
+const char *qb_fuzz_path(const char *name) {
+  int k = 0;
+  while (*paths[k] && strcmp(paths[k] + strlen(folder) + 1, name) != 0)
+    QB_REQUIRE(++k < MOST_FILES, name);
+  if (!*paths[k])
+    (void)snprintf(paths[k], PATH_MAX, "%s/%s", folder, name);
+  return paths[k];
+}
+
+const char *qb_fuzz_file(const char *name, const char *bytes, size_t size) {
+  const char *path = qb_fuzz_path(name);
+  FILE *file = fopen(path, "wb");
+  QB_REQUIRE(file && fwrite(bytes, 1, size, file) == size && fclose(file) == 0, path);
+  return path;
+}
+
+void qb_fuzz_check_refusal(qb_code code, const qb_error *error, const char *path) {
+  QB_REQUIRE(code == error->code, error->message);
+  QB_REQUIRE(code == QB_ERROR_INPUT || code == QB_ERROR_UNSUPPORTED || code == QB_ERROR_ARGUMENT,
+             error->message);
+  QB_REQUIRE(strstr(error->message, path) && !strchr(error->message, '\n'), error->message);
+}
+
+qb_model *qb_fuzz_leading_model(const char *name, const qb_options *options, const char **bytes,
+                                size_t *size) {
+  static const char divider[] = "\n====\n";
+  const size_t width = sizeof divider - 1;
+  size_t length = 0;
+  while (length + width <= *size && memcmp(*bytes + length, divider, width) != 0)
+    length++;
+  qb_model *model = NULL;
+  if (length + width > *size ||
+      qb_model_read(qb_fuzz_file(name, *bytes, length), options, &model, NULL) != QB_OK)
+    return NULL;
+  *bytes += length + width;
+  *size -= length + width;
+  if (model->variable_count <= LARGE_MODEL)
+    return model;
+  qb_model_free(model);
+  return NULL;
+}
