@@ -111,7 +111,7 @@ def matrix(name: str, value: object, columns: int | None = None) -> Entries:
         shape = listed.shape if len(listed.shape) == 2 else (1, *listed.shape)
         check_shape(name, shape, columns)
         rows, places = listed.row.astype(np.intp), listed.col.astype(np.intp)
-        return Entries(rows, places, coefficients(name, listed.data), shape)
+        return Entries(rows, places, coefficients(name, listed.data), (shape[0], shape[1]))
     array = coefficients(name, value)
     if array.ndim == 1 and (columns is not None or array.size == 0):
         array = array.reshape(1, -1) if array.size else array.reshape(0, columns or 0)

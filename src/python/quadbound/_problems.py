@@ -196,7 +196,7 @@ def point_of_permutation(start: Start, size: int) -> Start:
     places = given.vector("start", start, size)
     if sorted(places) != list(range(size)):
         raise ValueError(f"start must be a permutation of 0 to {size - 1}")
-    return np.eye(size)[places.astype(int)].ravel()
+    return np.eye(size).take(places.astype(int), axis=0).ravel()
 
 
 def solve_qap(
