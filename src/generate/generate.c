@@ -2,7 +2,7 @@
 #include "base/memory.h"
 #include "base/numeric.h"
 #include "base/random.h"
-#include "generate/settings.h"
+#include "generate/odnp.h"
 #include "io/detect.h"
 #include "io/output.h"
 #include "model/builders.h"
@@ -160,6 +160,11 @@ static qb_code build_stqp(instance *made, qb_model *model, qb_term *terms) {
   return qb_model_add_row(model, "simplex", 1, 1, terms, (size_t)n, made->error);
 }
 
+static qb_code build_odnp(instance *made, qb_model *model, qb_term *terms) {
+  (void)terms;
+  return qb_build_odnp(&made->settings, model, made->error);
+}
+
 // A kind either writes its own format or builds a model.
 typedef struct instance_kind {
   const char *name, *settings;
@@ -177,6 +182,7 @@ static const instance_kind KINDS[] = {
     {"qap", "n, density, seed", 12, 1, write_qap, NULL},
     {"qmkp", "n, density, seed, rows, share", 50, 0.5, NULL, build_qmkp},
     {"stqp", "n, density, seed", 50, 1, NULL, build_stqp},
+    {"odnp", "n, density, seed, rows, m, family", 50, 0.1, NULL, build_odnp},
 };
 
 static const qb_settings DEFAULTS = {.rows = 5, .min_weight = 1, .max_weight = 1, .seed = 1};
@@ -237,7 +243,8 @@ qb_code qb_generate(const char *kind, const char *const *settings, size_t count,
     qb_arena_free(&made.arena);
     return code;
   }
-  return qb_fail(error, QB_ERROR_ARGUMENT,
-                 "cannot generate '%s'; the kinds are boxqp, qkp, qubo, maxcut, qap, qmkp and stqp",
-                 kind);
+  return qb_fail(
+      error, QB_ERROR_ARGUMENT,
+      "cannot generate '%s'; the kinds are boxqp, qkp, qubo, maxcut, qap, qmkp, stqp and odnp",
+      kind);
 }

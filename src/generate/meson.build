@@ -1,4 +1,5 @@
 reading_sources += files(
   'generate.c',
+  'odnp.c',
   'settings.c',
 )

@@ -50,6 +50,13 @@ static qb_code read_share(const setting *given, double *share) {
   return QB_OK;
 }
 
+static qb_code read_family(const setting *given, bool *diagonal) {
+  *diagonal = qb_word_is(given->value, "diagonal");
+  if (!*diagonal && !qb_word_is(given->value, "sparse"))
+    return refuse_value(given, "sparse or diagonal");
+  return QB_OK;
+}
+
 static qb_code read_seed(const setting *given, uint64_t *seed) {
   errno = 0;
   *seed = strtoull(given->value.text, NULL, 10);
@@ -62,7 +69,7 @@ static qb_code read_seed(const setting *given, uint64_t *seed) {
 static qb_code read_setting(const setting *given, qb_settings *settings) {
   if (qb_word_is(given->name, "n|size"))
     return read_integer(given, 1, QB_MAX_VARIABLES, &settings->n);
-  if (qb_word_is(given->name, "rows"))
+  if (qb_word_is(given->name, "rows|m"))
     return read_integer(given, 1, MAX_KNAPSACKS, &settings->rows);
   if (qb_word_is(given->name, "min-weight"))
     return read_integer(given, -MAX_WEIGHT, MAX_WEIGHT, &settings->min_weight);
@@ -72,6 +79,8 @@ static qb_code read_setting(const setting *given, qb_settings *settings) {
     return read_density(given, &settings->density);
   if (qb_word_is(given->name, "share"))
     return read_share(given, &settings->share);
+  if (qb_word_is(given->name, "family"))
+    return read_family(given, &settings->diagonal);
   return read_seed(given, &settings->seed);
 }
 

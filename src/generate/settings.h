@@ -4,11 +4,14 @@
 
 #include "base/error.h"
 
+#include <stdbool.h>
+
 typedef struct qb_settings {
   int n, rows;
   int min_weight, max_weight;
   double density; // the chance that an entry is drawn, from 0 to 1
   double share;   // of a row's sum that is its capacity, or 0 to draw the capacity
+  bool diagonal;  // the family has no products
   uint64_t seed;
 } qb_settings;
 

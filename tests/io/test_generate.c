@@ -128,7 +128,7 @@ static void a_name_cannot_change_the_meaning(void **state) {
 static void bad_settings_say_what_is_valid(void **state) {
   (void)state;
   static const char *const faults[][3] = {
-      {"tsp", "n=5", "the kinds are boxqp, qkp, qubo, maxcut, qap, qmkp and stqp"},
+      {"tsp", "n=5", "the kinds are boxqp, qkp, qubo, maxcut, qap, qmkp, stqp and odnp"},
       {"boxqp", "rows=2", "boxqp has no setting 'rows'; it takes n, density, seed"},
       {"boxqp", "n", "name=value"},
       {"boxqp", "n=5001", "n must be a whole number from 1 to 5000"},
@@ -136,6 +136,7 @@ static void bad_settings_say_what_is_valid(void **state) {
       {"qubo", "density=101", "density must be a fraction"},
       {"qubo", "seed=-1", "seed must be a whole number from 0"},
       {"qmkp", "share=0", "share must be above 0 and at most 1"},
+      {"odnp", "family=dense", "family must be sparse or diagonal"},
       {"maxcut", "min-weight=2", "must not be above max-weight"},
   };
   for (size_t k = 0; k < QB_COUNT(faults); k++) {
