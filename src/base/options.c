@@ -36,7 +36,7 @@ static const option OPTIONS[] = {
 };
 
 static const char *const METHODS[] = {"burer", "prsm", "apg", "padm", NULL};
-static const char *const RELAXATIONS[] = {"dnn", "shor", "triangle", NULL};
+static const char *const RELAXATIONS[] = {"dnn", "shor", "triangle", "socp", NULL};
 
 const char *qb_version(void) {
   return QB_VERSION;

@@ -9,7 +9,8 @@ typedef enum qb_method { QB_METHOD_BURER, QB_METHOD_PRSM, QB_METHOD_APG, QB_METH
 typedef enum qb_relaxation_kind {
   QB_RELAXATION_DNN,
   QB_RELAXATION_SHOR,
-  QB_RELAXATION_TRIANGLE
+  QB_RELAXATION_TRIANGLE,
+  QB_RELAXATION_SOCP
 } qb_relaxation_kind;
 
 struct qb_options {

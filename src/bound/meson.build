@@ -1,4 +1,7 @@
 solving_sources += files(
+  'barrier.c',
+  'barrier_system.c',
+  'conic.c',
   'convex.c',
   'convex_block.c',
   'convex_descent.c',
@@ -8,8 +11,10 @@ solving_sources += files(
   'fixing.c',
   'homogeneous.c',
   'interval.c',
+  'lagrangian.c',
   'method.c',
   'mixing.c',
+  'socp.c',
   'splitting_double.c',
   'splitting_float.c',
   'trace.c',

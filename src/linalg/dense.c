@@ -60,6 +60,12 @@ void qb_gram_double(int lines, int order, const double *a, double *s, int stride
   cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, order, lines, 1, a, stride, 0, s, stride);
 }
 
+void qb_add_gram(qb_transpose transpose, int order, int depth, const double *a, double *s) {
+  bool first = transpose == QB_FIRST_TRANSPOSED;
+  cblas_dsyrk(CblasRowMajor, CblasUpper, transposed_if(first), order, depth, 1, a,
+              first ? order : depth, 1, s, order);
+}
+
 size_t qb_eigen_work(int order) {
   return (size_t)order * (2 * (size_t)order + 6 + BLOCK) + (size_t)2 * BLOCK * BLOCK;
 }

@@ -34,6 +34,10 @@ void qb_symmetric_product_double(int lines, int order, const double *a, const do
 void qb_gram_float(int lines, int order, const float *a, float *s, int stride);
 void qb_gram_double(int lines, int order, const double *a, double *s, int stride);
 
+// s += a'a, where a has `depth` lines; or a a' with the second transposed, where its lines have
+// `depth` entries. Neither matrix has padding.
+void qb_add_gram(qb_transpose transpose, int order, int depth, const double *a, double *s);
+
 // How many reals and how many ints of work memory an eigendecomposition takes.
 size_t qb_eigen_work(int order);
 size_t qb_eigen_integer_work(int order);

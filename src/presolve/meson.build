@@ -17,6 +17,8 @@ solving_sources += files(
   'problem.c',
   'propagate.c',
   'repair.c',
+  'restriction.c',
+  'signs.c',
   'square.c',
   'structure.c',
   'tighten.c',

@@ -175,7 +175,7 @@ static void mark_variables(qb_problem *problem) {
   }
 }
 
-static qb_sparse take_sparse(qb_arena *arena, int lines, size_t entries) {
+qb_sparse qb_sparse_take(qb_arena *arena, int lines, size_t entries) {
   qb_sparse sparse = {.start = QB_TAKE(arena, size_t, lines + 1)};
   sparse.index = QB_TAKE(arena, int, entries);
   sparse.value = QB_TAKE(arena, double, entries);
@@ -192,8 +192,8 @@ static bool allocate(qb_problem *problem, size_t pair_count) {
   }
   problem->linear = QB_TAKE(arena, double, n);
   problem->quadratic = QB_TAKE(arena, double, qb_at(n, 0, n));
-  problem->by_row = take_sparse(arena, problem->rows, entries);
-  problem->by_column = take_sparse(arena, n, entries);
+  problem->by_row = qb_sparse_take(arena, problem->rows, entries);
+  problem->by_column = qb_sparse_take(arena, n, entries);
   problem->tolerance = QB_TAKE(arena, double, problem->rows);
   problem->whole_row = QB_TAKE(arena, bool, problem->rows);
   problem->pairs = QB_TAKE(arena, qb_pair, pair_count);

@@ -4,6 +4,7 @@ solving_sources += files(
   'branch.c',
   'converge.c',
   'errand.c',
+  'exact_class.c',
   'memo.c',
   'node.c',
   'pace.c',

@@ -1,5 +1,7 @@
 #include "search/plain.h"
 
+#include "base/numeric.h"
+#include "bound/conic.h"
 #include "bound/convex.h"
 #include "bound/interval.h"
 #include "presolve/dominance.h"
@@ -8,7 +10,8 @@
 #include "presolve/tighten.h"
 #include "search/converge.h"
 
-#include <math.h>
+// The cone relaxation is solved to the first share of its value, and has converged at the second.
+static const double CONIC_AIM = 1e-9, CONIC_CONVERGED = 1e-5;
 
 typedef struct plain {
   const qb_request *request;
@@ -17,6 +20,7 @@ typedef struct plain {
   qb_structure structure;
   qb_tightener *tightener;
   qb_convex *convex;
+  qb_restriction restriction;
   bool *repeated; // of each row
   bool *open;     // of each quantity: it is a variable that propagation has left unbounded
   double *work;   // two for each variable
@@ -54,19 +58,51 @@ static void bound_by_convexity(plain *p) {
   const qb_request *request = p->request;
   qb_convex_result result =
       qb_convex_bound(p->convex, &p->domain, NULL, -INFINITY, request->trail, request->watch);
-  p->outcome->bound = result.bound;
+  p->outcome->bound = qb_max(result.bound, p->outcome->bound);
   if (isfinite(result.bound) && !qb_watch_stopped(request->watch))
     p->outcome->status = QB_STATUS_CONVERGED;
+}
+
+static bool wants_cones(const plain *p) {
+  return p->request->options->relaxation == QB_RELAXATION_SOCP;
+}
+
+// Returns whether it has come to an end that no other ranges would change.
+static bool bound_by_cones(plain *p) {
+  qb_outcome *outcome = p->outcome;
+  double before = outcome->bound;
+  qb_conic conic;
+  qb_restrict(&p->restriction, &p->domain);
+  if (qb_conic_start(&conic, &p->restriction, &p->domain)) {
+    for (bool going = true; going && !qb_conic_is_within(&conic, CONIC_AIM);) {
+      going = qb_conic_step(&conic, p->request->watch);
+      outcome->iterations += going;
+      outcome->bound = qb_max(conic.bound, before);
+    }
+    if (conic.bound > before)
+      qb_conic_record(&conic, p->request->trail);
+    // Outside the exact class, the cones' multipliers can prove more than the cones' own value.
+    if (conic.bound < INFINITY && qb_conic_is_within(&conic, CONIC_CONVERGED)) {
+      outcome->status = QB_STATUS_CONVERGED;
+      outcome->bound = qb_min(conic.bound, conic.barrier.value);
+    }
+  } else {
+    outcome->status = QB_STATUS_MEMORY_LIMIT;
+  }
+  qb_conic_free(&conic);
+  return outcome->status != QB_STATUS_STALLED || outcome->bound == INFINITY;
 }
 
 // The interval bound is weaker than any relaxation's, and stands if there is no time for one.
 static void bound_by_relaxation(plain *p) {
   const qb_request *request = p->request;
   qb_interval interval = qb_objective_interval(request->problem, &p->domain, p->work);
-  p->outcome->bound = interval.lowest;
+  p->outcome->bound = qb_max(interval.lowest, p->outcome->bound);
   qb_record_interval(interval, request->trail);
   if (qb_domain_is_point(request->problem, &p->domain))
     p->outcome->status = QB_STATUS_CONVERGED;
+  else if (wants_cones(p))
+    bound_by_cones(p);
   else
     qb_converge(request, &p->structure, &p->domain, p->outcome);
 }
@@ -74,7 +110,8 @@ static void bound_by_relaxation(plain *p) {
 // Returns false if the domain is found empty before it is bounded.
 static bool choose_and_bound(plain *p) {
   const qb_request *request = p->request;
-  bool settles = qb_convex_settles(p->convex, &p->domain, request->watch);
+  bool settles = !(wants_cones(p) && is_bounded(p)) &&
+                 qb_convex_settles(p->convex, &p->domain, request->watch);
   if (!settles && request->problem->rows > 0 &&
       !(is_bounded(p)
             ? qb_tighten_is_feasible(p->tightener, &p->domain, request->trail, request->watch)
@@ -88,10 +125,9 @@ static bool choose_and_bound(plain *p) {
 }
 
 // Marking variables as two-valued where f is concave leaves the relaxation's value as it is.
-static qb_code visit(plain *p, qb_error *error) {
+static qb_code narrow_and_bound(plain *p, qb_error *error) {
   const qb_problem *problem = p->request->problem;
   const qb_trail *trail = p->request->trail;
-  qb_trail_record(trail, (qb_step){.kind = QB_STEP_NODE});
   qb_record_ends(problem, trail);
   QB_TRY(qb_merge_parallel_rows(problem, &p->domain, p->repeated, trail, error));
   bool feasible =
@@ -100,13 +136,22 @@ static qb_code visit(plain *p, qb_error *error) {
     QB_TRY(qb_structure_find(problem, &p->domain, p->repeated, &p->structure, error));
   if (!feasible || !choose_and_bound(p))
     p->outcome->bound = INFINITY;
-  qb_trail_record(trail, (qb_step){.kind = QB_STEP_LEAF});
+  return QB_OK;
+}
+
+// The cones need no finite ranges, so none are derived unless they fail.
+static qb_code visit(plain *p, qb_error *error) {
+  qb_trail_record(p->request->trail, (qb_step){.kind = QB_STEP_NODE});
+  if (!wants_cones(p) || is_bounded(p) || qb_domain_crosses(&p->domain) || !bound_by_cones(p))
+    QB_TRY(narrow_and_bound(p, error));
+  qb_trail_record(p->request->trail, (qb_step){.kind = QB_STEP_LEAF});
   return QB_OK;
 }
 
 static qb_code allocate(plain *p, qb_error *error) {
   const qb_problem *problem = p->request->problem;
   p->domain = qb_domain_of_model(problem, &p->arena);
+  p->restriction = qb_restriction_make(problem, &p->arena);
   p->repeated = QB_TAKE(&p->arena, bool, problem->rows);
   p->open = QB_TAKE(&p->arena, bool, problem->variables + problem->rows);
   p->work = QB_TAKE(&p->arena, double, 2 * problem->variables);

@@ -12,8 +12,6 @@ static const double TIGHTENING_GAIN = 0.05;
 // A nonconvex objective is underestimated only up to this many free variables. Beyond, the bound is
 // far weaker than the semidefinite one, and takes longer to find.
 enum { MOST_UNDERESTIMATED = 300 };
-// A method that keeps failing is still tried once in this many nodes.
-enum { LONGEST_PAUSE = 32 };
 
 // Up to this density, conflicts leave a linear program strong enough.
 static const double EDGES_PER_VARIABLE = 3;
@@ -21,15 +19,6 @@ static const double EDGES_PER_VARIABLE = 3;
 // Rounding a minimiser gets this many multiply-adds times (variables + rows)^2: a few pivots'
 // worth.
 static const double ROUNDING_WORK = 50;
-
-static bool is_due(qb_backoff *backoff) {
-  return backoff->left == 0 || backoff->left-- == 0;
-}
-
-static void note_outcome(qb_backoff *backoff, bool paid) {
-  backoff->pause = paid ? 0 : (int)qb_min(backoff->pause + 1 + backoff->pause / 2.0, LONGEST_PAUSE);
-  backoff->left = backoff->pause / 2;
-}
 
 // Over a box alone, the semidefinite relaxation and coordinate descent do all that is needed,
 // unless the objective may be convex.
@@ -122,9 +111,9 @@ static bool tighten_ranges(qb_polyhedral *polyhedral, qb_domain *domain) {
   double before = logarithm_of_volume(polyhedral, domain);
   bool feasible = qb_tighten_ranges(polyhedral->tightener, polyhedral->wanted, domain,
                                     request->trail, request->watch);
-  note_outcome(&polyhedral->tightening,
-               !feasible ||
-                   before - logarithm_of_volume(polyhedral, domain) > TIGHTENING_GAIN * count);
+  qb_backoff_note(&polyhedral->tightening,
+                  !feasible ||
+                      before - logarithm_of_volume(polyhedral, domain) > TIGHTENING_GAIN * count);
   return feasible;
 }
 
@@ -150,18 +139,18 @@ static bool is_monotone(const qb_polyhedral *polyhedral, const qb_domain *domain
 static bool check_rows(qb_polyhedral *polyhedral, const qb_domain *domain) {
   const qb_request *request = &polyhedral->tree->request;
   bool has_point = isfinite(polyhedral->tree->incumbent.value);
-  if (is_monotone(polyhedral, domain) || (has_point && !is_due(&polyhedral->checking)))
+  if (is_monotone(polyhedral, domain) || (has_point && !qb_backoff_is_due(&polyhedral->checking)))
     return true;
   bool feasible =
       qb_tighten_is_feasible(polyhedral->tightener, domain, request->trail, request->watch);
-  note_outcome(&polyhedral->checking, !feasible);
+  qb_backoff_note(&polyhedral->checking, !feasible);
   return feasible;
 }
 
 bool qb_polyhedral_tighten(qb_polyhedral *polyhedral, qb_node *node) {
   if (polyhedral->tree->request.problem->rows == 0 || !polyhedral->tightener)
     return true;
-  if (take_census(polyhedral, &node->domain).wide > 0 && is_due(&polyhedral->tightening))
+  if (take_census(polyhedral, &node->domain).wide > 0 && qb_backoff_is_due(&polyhedral->tightening))
     return tighten_ranges(polyhedral, &node->domain);
   return check_rows(polyhedral, &node->domain);
 }
@@ -229,11 +218,11 @@ bool qb_polyhedral_bound(qb_polyhedral *polyhedral, qb_node *node, qb_advice *ad
   bool suffices = exact && count.bending_discrete == 0 && !is_graph;
   if (bounded && !suffices &&
       (count.wide == 0 || count.free > MOST_UNDERESTIMATED ||
-       !is_due(&polyhedral->underestimating)))
+       !qb_backoff_is_due(&polyhedral->underestimating)))
     return true;
   qb_convex_result result = underestimate(polyhedral, node);
   bool closed = node->bound >= qb_tree_cutoff(polyhedral->tree);
-  note_outcome(&polyhedral->underestimating, closed);
+  qb_backoff_note(&polyhedral->underestimating, closed);
   *advice = (qb_advice){result.point, result.error};
   if (result.ray)
     try_ray(polyhedral, result);

@@ -8,12 +8,8 @@
 #include "bound/convex.h"
 #include "presolve/tighten.h"
 #include "primal/primal.h"
+#include "search/backoff.h"
 #include "search/branch.h"
-
-// Spaces out the tries of a method that does not pay.
-typedef struct qb_backoff {
-  int pause, left;
-} qb_backoff;
 
 typedef struct qb_polyhedral {
   qb_tree *tree;

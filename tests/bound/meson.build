@@ -7,3 +7,4 @@ unit_tests += {
   'planted': files('test_planted.c') + audit_sources,
 }
 unit_tests += {'relaxation': files('test_relaxation.c') + support_sources}
+unit_tests += {'cones': files('test_cones.c') + draft_sources}
