@@ -35,17 +35,25 @@ jansson = dependency('jansson')
 openblas = dependency('openblas')
 lapacke = dependency('lapacke')
 glpk = compiler.find_library('glpk', has_headers: ['glpk.h'])
+# Debian's shared copy does not declare that it needs libm, and can crash the loader.
+asl = compiler.find_library(
+  'amplsolver',
+  has_headers: ['ampl-netlib-solvers/nlp.h'],
+  required: get_option('ampl'),
+  static: true,
+)
 includes = include_directories('include', 'src')
 
 # Each folder adds its files to one of these lists. It may include only the folders before it, which
 # tools/lint checks.
 reading_sources = []
 solving_sources = []
+ampl_sources = []
 cli_sources = []
 check_sources = []
 foreach folder : [
-  'base', 'model', 'io', 'generate', 'linalg', 'presolve', 'relax', 'bound', 'primal', 'search',
-  'proof', 'api', 'cli', 'check',
+  'base', 'model', 'io', 'ampl', 'generate', 'linalg', 'presolve', 'relax', 'bound', 'primal',
+  'search', 'proof', 'api', 'cli', 'check',
 ]
   subdir('src' / folder)
 endforeach
@@ -74,15 +82,21 @@ solving_library = static_library(
 )
 quadbound = declare_dependency(link_with: solving_library, dependencies: solving_needs)
 
+# Only the programs read AMPL's files.
+ampl = declare_dependency(
+  link_with: static_library('ampl', ampl_sources, dependencies: [reading, asl]),
+  dependencies: [asl, reading, compiler.find_library('dl', required: false)],
+)
+
 # The programs hold their own copy of the library, so they run wherever they are put.
-solver = executable('quadbound', cli_sources, dependencies: [quadbound, jansson], install: true)
+solver = executable('quadbound', cli_sources, dependencies: [quadbound, ampl, jansson], install: true)
 
 # The checker links nothing that bounds or searches.
 checking = declare_dependency(
   link_with: static_library('checking', check_sources, dependencies: [reading, gmp]),
   dependencies: [reading, gmp],
 )
-checker_needs = [checking, jansson]
+checker_needs = [checking, ampl, jansson]
 checker = executable('quadbound-check', 'src/check/main.c', dependencies: checker_needs, install: true)
 
 # The shared library is made of the objects of the static ones.

@@ -7,7 +7,7 @@ jobs=${QB_JOBS:-$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)}
 
 build_packages=(
   gcc libc6-dev pkg-config python3 meson ninja-build libopenblas-dev liblapacke-dev libglpk-dev
-  libgmp-dev libjansson-dev zlib1g-dev uthash-dev libnauty2-dev libcmocka-dev
+  libgmp-dev libjansson-dev zlib1g-dev uthash-dev libnauty2-dev libamplsolver-dev libcmocka-dev
 )
 lint_packages=(clang-format clang-tidy python3-venv)
 venv=$root/build/venv
@@ -24,6 +24,7 @@ provided() {
     ninja-build) command -v ninja ;;
     python3-venv) python3 -c 'import ensurepip' ;;
     libglpk-dev) has_header glpk.h ;;
+    libamplsolver-dev) has_header ampl-netlib-solvers/nlp.h ;;
     uthash-dev) has_header uthash.h ;;
     libnauty2-dev) pkg-config --exists nauty ;;
     zlib1g-dev) pkg-config --exists zlib ;;

@@ -1,4 +1,5 @@
 // The command quadbound-check.
+#include "ampl/nl.h"
 #include "base/error.h"
 #include "check/check.h"
 #include "check/heap.h"
@@ -96,7 +97,7 @@ static qb_outcome check_files(char *const paths[2], const qb_options *options, b
   qb_error error;
   qb_model *model = NULL;
   qb_outcome outcome = QB_UNREADABLE;
-  if (qb_model_read(paths[0], options, &model, &error) == QB_OK)
+  if (qb_read_any_format(paths[0], options, &model, &error) == QB_OK)
     outcome = qb_check(model, paths[1], &verdict);
   else
     (void)snprintf(verdict.reason, sizeof verdict.reason, "%s", error.message);

@@ -14,10 +14,14 @@ typedef struct qb_command {
 
 extern const qb_command qb_solve_command, qb_bound_command, qb_generate_command, qb_convert_command;
 
+// It has no name on the command line, so it gets all the words.
+extern const qb_command qb_ampl_command;
+bool qb_is_ampl_call(char *const *words);
+
 // The help on the flags that qb_is_reading_flag accepts.
 #define QB_READING_HELP                                                                            \
-  "  --format FORMAT       boxqp, qkp, qubo, maxcut, qaplib, dimacs, lp, mps or qplib;\n"          \
-  "                        by default the file's name and content decide\n"                        \
+  "  --format FORMAT       boxqp, qkp, qubo, maxcut, qaplib, dimacs, lp, mps, qplib, csv\n"        \
+  "                        or nl; by default the file's name and content decide\n"                 \
   "  --instance K          the model to take from a file of several, counted from 1\n"             \
   "  --problem PROBLEM     on a graph: clique, stable, maxcut or partition\n"                      \
   "  --sizes A,B,...       the sizes of a partition's parts\n"

@@ -1,3 +1,4 @@
+#include "ampl/nl.h"
 #include "cli/command.h"
 #include "cli/process.h"
 
@@ -33,7 +34,7 @@ static qb_code run(qb_arguments *arguments, qb_options *options, qb_error *error
   if (qb_would_replace(asked.output, asked.input))
     return qb_misuse(arguments, error, "the output would overwrite the model");
   qb_model *model = NULL;
-  qb_code code = qb_model_read(asked.input, options, &model, error);
+  qb_code code = qb_read_any_format(asked.input, options, &model, error);
   if (code == QB_OK)
     code = qb_model_write(model, asked.output, asked.format, error);
   qb_model_free(model);

@@ -19,9 +19,10 @@ static const char HELP[] =
     "  bound FILE        bound the optimum by a relaxation, without a search\n"
     "  generate KIND     write a seeded random instance\n"
     "  convert IN OUT    write a model as an LP, MPS or QPLIB file\n"
+    "  STUB -AMPL        solve STUB.nl for AMPL or Pyomo, and write STUB.sol\n"
     "\n"
     "  -h, --help        print this help or, after a command, that command's\n"
-    "  --version         print the version\n"
+    "  -v, --version     print the version\n"
     "\n"
     "Exit codes: 0 with any status of a search; 2 for bad usage or input; 1 for a failure\n"
     "such as a full disk.\n";
@@ -58,6 +59,8 @@ static qb_code run_command(const qb_command *command, char **words, qb_error *er
 }
 
 static qb_code dispatch(char **words, qb_error *error) {
+  if (qb_is_ampl_call(words))
+    return run_command(&qb_ampl_command, words, error);
   qb_arguments arguments = {.rest = words};
   if (!qb_next_argument(&arguments))
     return qb_misuse(&arguments, error, "no command is given");
@@ -66,7 +69,7 @@ static qb_code dispatch(char **words, qb_error *error) {
     return run_command(command, arguments.rest, error);
   if (qb_is_flag(&arguments, "help"))
     (void)fputs(HELP, stdout);
-  else if (qb_is_flag(&arguments, "version"))
+  else if (qb_is_flag(&arguments, "version") || strcmp(arguments.text, "-v") == 0)
     (void)printf("quadbound %s\n", qb_version());
   else
     return qb_misuse(&arguments, error, "unknown command '%s'", arguments.text);

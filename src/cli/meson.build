@@ -1,4 +1,5 @@
 cli_sources += files(
+  'ampl.c',
   'arguments.c',
   'convert.c',
   'generate.c',

@@ -1,4 +1,5 @@
 // The commands solve and bound, which read, stop and certify alike.
+#include "ampl/nl.h"
 #include "cli/command.h"
 #include "cli/process.h"
 #include "cli/progress.h"
@@ -127,7 +128,7 @@ static qb_code read_inputs(const request *asked, qb_options *options, qb_model *
   // end, and the same Ctrl-C cuts its content short: there the signal ends the process.
   if (qb_is_regular_file(asked->model) && (!asked->start || qb_is_regular_file(asked->start)))
     qb_catch_stop_signals();
-  qb_code code = qb_model_read(asked->model, options, model, error);
+  qb_code code = qb_read_any_format(asked->model, options, model, error);
   if (code == QB_OK && asked->start)
     code = qb_options_read_start(options, *model, asked->start, error);
   qb_catch_stop_signals();

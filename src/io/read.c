@@ -47,7 +47,9 @@ static qb_code choose_format(qb_reader *reader, const char *name, const file_for
     if (strcmp(name, FORMATS[k].name) != 0)
       continue;
     if (!FORMATS[k].read)
-      return qb_scan_refuse(&first, "%s files are not supported; use " READABLE_FORMATS,
+      return qb_scan_refuse(&first,
+                            "%s files are read by the programs, given --format nl, and not by the "
+                            "library; 'quadbound convert' turns them into LP files",
                             FORMATS[k].title);
     return QB_OK;
   }
@@ -59,16 +61,14 @@ static const char *plural(size_t count) {
   return count == 1 ? "" : "s";
 }
 
-static void log_summary(const qb_reader *reader) {
-  const qb_model *model = reader->model;
+void qb_log_summary(const qb_log *log, const char *name, const char *title, const qb_model *model) {
   int integers = 0;
   for (int j = 0; j < model->variable_count; j++)
     integers += model->variables[j].type == QB_INTEGER;
   size_t products = model->objective.count - model->objective.linear_count;
-  qb_log_line(reader->log, QB_LOG_INFO,
-              "read %s as %s: %s, %d variable%s (%d integer), %d row%s, %zu quadratic term%s",
-              reader->scanner.name, reader->title,
-              model->sense == QB_MAXIMIZE ? "maximize" : "minimize", model->variable_count,
+  qb_log_line(log, QB_LOG_INFO,
+              "read %s as %s: %s, %d variable%s (%d integer), %d row%s, %zu quadratic term%s", name,
+              title, model->sense == QB_MAXIMIZE ? "maximize" : "minimize", model->variable_count,
               plural((size_t)model->variable_count), integers, model->row_count,
               plural((size_t)model->row_count), products, plural(products));
 }
@@ -93,7 +93,7 @@ static qb_code read_model(qb_reader *reader, const char *format_name) {
   if (reader->instance > 1 && !reader->instance_used)
     return qb_fail(error, QB_ERROR_INPUT, "%s: there is no instance %lld: a %s file holds only one",
                    reader->scanner.name, (long long)reader->instance, reader->title);
-  log_summary(reader);
+  qb_log_summary(reader->log, reader->scanner.name, reader->title, reader->model);
   return QB_OK;
 }
 

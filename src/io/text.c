@@ -26,6 +26,7 @@ typedef enum encoding { UTF8, UTF16_LITTLE, UTF16_BIG } encoding;
 typedef struct buffer {
   char *bytes;
   size_t size, capacity;
+  bool binary; // may hold zero bytes
   const char *name;
   qb_error *error;
 } buffer;
@@ -100,7 +101,7 @@ static qb_code read_all(buffer *text, qb_source *source) {
       return check_end(text, source);
     text->size += count;
     QB_TRY(check_size(text, source));
-    if (encoding_of(text) == UTF8)
+    if (!text->binary && encoding_of(text) == UTF8)
       QB_TRY(refuse_zero_byte(text, text->size - count));
   }
 }
@@ -180,17 +181,36 @@ static void tidy(buffer *text) {
   bytes[size] = '\0';
 }
 
-qb_code qb_text_load(const char *path, char **text, qb_error *error) {
+// The caller frees the buffer's bytes, after a failure too.
+static qb_code load(const char *path, buffer *loaded) {
   if (!path || *path == '\0')
-    return qb_fail(error, QB_ERROR_ARGUMENT, "the name of the file to read is empty");
-  buffer loaded = {.name = qb_text_name(path), .error = error};
+    return qb_fail(loaded->error, QB_ERROR_ARGUMENT, "the name of the file to read is empty");
+  loaded->name = qb_text_name(path);
   int descriptor = strcmp(path, "-") == 0 ? fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0)
                                           : open(path, O_RDONLY | O_NOCTTY | O_CLOEXEC);
   if (descriptor < 0)
-    return qb_path_fail(error, QB_ERROR_INPUT, loaded.name, "open", errno);
+    return qb_path_fail(loaded->error, QB_ERROR_INPUT, loaded->name, "open", errno);
   qb_source source = {.descriptor = descriptor};
-  qb_code code = read_all(&loaded, &source);
+  qb_code code = read_all(loaded, &source);
   qb_source_close(&source);
+  return code;
+}
+
+qb_code qb_bytes_load(const char *path, char **bytes, size_t *size, qb_error *error) {
+  buffer loaded = {.binary = true, .error = error};
+  qb_code code = load(path, &loaded);
+  if (code != QB_OK) {
+    free(loaded.bytes);
+    return code;
+  }
+  *bytes = loaded.bytes;
+  *size = loaded.size;
+  return QB_OK;
+}
+
+qb_code qb_text_load(const char *path, char **text, qb_error *error) {
+  buffer loaded = {.error = error};
+  qb_code code = load(path, &loaded);
   if (code == QB_OK && encoding_of(&loaded) != UTF8)
     code = convert_utf16(&loaded, encoding_of(&loaded));
   if (code != QB_OK) {

@@ -16,5 +16,7 @@
 const char *qb_text_name(const char *path);
 // The caller frees the text. It is terminated, and has no white space at its end.
 qb_code qb_text_load(const char *path, char **text, qb_error *error);
+// Only unzips, within the same limits. The caller frees the bytes.
+qb_code qb_bytes_load(const char *path, char **bytes, size_t *size, qb_error *error);
 
 #endif

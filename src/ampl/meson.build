@@ -1,0 +1,2 @@
+ampl_sources += files('nl.c', 'sol.c')
+ampl_sources += asl.found() ? files('asl.c') : files('asl_absent.c')
