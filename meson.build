@@ -34,6 +34,8 @@ gmp = dependency('gmp')
 jansson = dependency('jansson')
 openblas = dependency('openblas')
 lapacke = dependency('lapacke')
+nlopt = dependency('nlopt')
+nauty = dependency('nauty')
 glpk = compiler.find_library('glpk', has_headers: ['glpk.h'])
 # Debian's shared copy does not declare that it needs libm, and can crash the loader.
 asl = compiler.find_library(
@@ -73,7 +75,7 @@ reading = declare_dependency(
   dependencies: reading_needs,
 )
 
-solving_needs = [reading, threads, openblas, lapacke, glpk, gmp]
+solving_needs = [reading, threads, openblas, lapacke, glpk, gmp, nlopt, nauty]
 solving_library = static_library(
   'quadbound',
   solving_sources,

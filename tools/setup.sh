@@ -8,6 +8,7 @@ jobs=${QB_JOBS:-$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)}
 build_packages=(
   gcc libc6-dev pkg-config python3 meson ninja-build libopenblas-dev liblapacke-dev libglpk-dev
   libgmp-dev libjansson-dev zlib1g-dev uthash-dev libnauty2-dev libamplsolver-dev libcmocka-dev
+  libnlopt-dev
 )
 lint_packages=(clang-format clang-tidy python3-venv)
 venv=$root/build/venv
