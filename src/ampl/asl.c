@@ -1,8 +1,7 @@
-// All calls of the AMPL solver library. Its macros, such as n_var, refer to a variable named asl.
+// The AMPL solver library's macros, such as n_var, refer to a variable named asl.
 #include "ampl/asl.h"
 
-#include "base/error.h"
-#include "base/memory.h"
+#include "ampl/expand.h"
 #include "io/path.h"
 
 #include <math.h>
@@ -10,48 +9,10 @@
 #include <stdint.h>
 #include <unistd.h>
 
-#define NO_STDIO1 // leaves the printf family alone
-#include <ampl-netlib-solvers/nlp.h>
-
-// After qp_read, an expression's `op` holds its operator's number in the .nl format.
-enum { OP_POWER = 5, OP_NEGATE = 16, OP_SUM = 54, OP_TO_CONSTANT = 76, OP_SQUARE = 77 };
-enum { OP_OF_CONSTANT = 78, OP_NUMBER = 80, OP_VARIABLE = 82 };
-static const char *const FUNCTIONS[OP_VARIABLE + 1] = {[4] = "mod",
-                                                       [6] = "less",
-                                                       [11] = "min",
-                                                       [12] = "max",
-                                                       [13] = "floor",
-                                                       [14] = "ceil",
-                                                       [15] = "abs",
-                                                       [35] = "if",
-                                                       [37] = "tanh",
-                                                       [38] = "tan",
-                                                       [39] = "sqrt",
-                                                       [40] = "sinh",
-                                                       [41] = "sin",
-                                                       [42] = "log10",
-                                                       [43] = "log",
-                                                       [44] = "exp",
-                                                       [45] = "cosh",
-                                                       [46] = "cos",
-                                                       [47] = "atanh",
-                                                       [48] = "atan2",
-                                                       [49] = "atan",
-                                                       [50] = "asinh",
-                                                       [51] = "asin",
-                                                       [52] = "acosh",
-                                                       [53] = "acos",
-                                                       [55] = "div",
-                                                       [57] = "round",
-                                                       [64] = "a piecewise-linear term",
-                                                       [OP_OF_CONSTANT] = "a variable exponent"};
-
 typedef struct translation {
   ASL_fg *asl;
   FILE *records;
-  void *expansion; // the library's work memory
-  qb_term *terms;  // the sum that is being collected
-  size_t count, capacity;
+  qb_expander expander;
 } translation;
 
 static void send(const translation *job, qb_record record, const char *text, const void *data) {
@@ -159,54 +120,24 @@ static void parse(translation *job, const qb_nl_source *source) {
 
 // ---- Expressions ----
 
-static uintptr_t operator_of(const expr *node) {
-  return node->op == f_OPNUM ? OP_NUMBER : (uintptr_t)node->op;
+static void push_linear(translation *job, int variable, double coefficient) {
+  if (qb_expander_push(&job->expander, (qb_term){variable, QB_LINEAR, coefficient}) != QB_OK)
+    give_up(job, job->expander.cause.code, "%s", job->expander.cause.message);
 }
 
-// The first function in the expression that no polynomial has, or NULL.
-static const char *function_in(const expr *node) {
-  uintptr_t op = operator_of(node);
-  const char *found = op <= OP_VARIABLE ? FUNCTIONS[op] : NULL;
-  bool binary = op <= OP_POWER;
-  if (!found && (binary || op == OP_NEGATE || op == OP_TO_CONSTANT || op == OP_SQUARE))
-    found = function_in(node->L.e);
-  if (!found && binary)
-    found = function_in(node->R.e);
-  if (op == OP_SUM)
-    for (expr **part = node->L.ep; !found && part < node->R.ep; part++)
-      found = function_in(*part);
-  return found;
-}
-
-static void push(translation *job, int first, int second, double coefficient) {
-  if (!QB_RESERVE(job->terms, job->capacity, job->count + 1))
-    give_up(job, QB_ERROR_MEMORY, "out of memory for the terms");
-  job->terms[job->count++] = (qb_term){first, second, coefficient};
-}
-
-// Starts a sum with the quadratic part of objective `which`, or of constraint -1 - which, and
-// returns its constant. The library moves the linear part of the expression to the gradient.
-static double expand(translation *job, int which) {
-  ASL_fg *asl = job->asl;
-  const cde *body = which < 0 ? &con_de[-1 - which] : &obj_de[which];
-  const char *function = function_in(body->e);
-  QPinfo *hessian = NULL;
-  ssize_t entries = mqpcheckv(which, &hessian, &job->expansion);
-  if (entries < 0)
-    give_up(job, QB_ERROR_UNSUPPORTED, "the %s '%s' is not quadratic: it has %s",
-            which < 0 ? "constraint" : "objective",
-            which < 0 ? con_name(-1 - which) : obj_name(which),
-            function ? function : "a product, power, quotient or function that is not");
-  job->count = 0;
-  for (int c = 0; entries > 0 && c < hessian->nc; c++)
-    for (size_t k = hessian->colbeg[c]; k < hessian->colbeg[c + 1]; k++) {
-      int i = hessian->rowno[k], j = hessian->colno[c];
-      if (i <= j)
-        push(job, i, j, i == j ? hessian->delsq[k] / 2 : hessian->delsq[k]);
-    }
-  free(hessian);
-  require_whole(job, operator_of(body->e) == OP_NUMBER, "an expression cannot be expanded");
-  return ((const expr_n *)body->e)->v;
+// Starts a sum with the tree's terms, and returns its constant.
+static double expand(translation *job, const expr *tree, const char *kind, const char *name) {
+  double constant = 0;
+  qb_code code = qb_multiply_out(&job->expander, tree, &constant);
+  const char *cause = job->expander.cause.message;
+  if (code == QB_ERROR_UNSUPPORTED)
+    give_up(job, code, "the %s '%s' is not quadratic: it has %s", kind, name, cause);
+  if (code != QB_OK)
+    give_up(job, code, "%s", cause);
+  if (!(fabs(constant) < QB_MAX_COEFFICIENT))
+    give_up(job, QB_ERROR_INPUT, "the constant of the %s '%s' is not a number below 1e100", kind,
+            name);
+  return constant;
 }
 
 // ---- The model ----
@@ -237,28 +168,28 @@ static void send_variables(const translation *job) {
 }
 
 static void send_sum(const translation *job, qb_record record, const char *name) {
-  record.data_size = job->count * sizeof *job->terms;
-  send(job, record, name, job->terms);
+  record.data_size = job->expander.stack.count * sizeof(qb_term);
+  send(job, record, name, job->expander.stack.items);
 }
 
 static void send_objective(translation *job) {
-  const ASL_fg *asl = job->asl;
+  ASL_fg *asl = job->asl;
   if (n_obj == 0)
     return;
   if (n_obj > 1)
     send(job, (qb_record){.kind = QB_RECORD_WARNING}, "only the first objective is used", NULL);
-  double constant = expand(job, 0);
+  double constant = expand(job, obj_de[0].e, "objective", obj_name(0));
   for (const ograd *entry = Ograd[0]; entry; entry = entry->next)
-    push(job, entry->varno, QB_LINEAR, entry->coef);
+    push_linear(job, entry->varno, entry->coef);
   int sense = objtype[0] ? QB_MAXIMIZE : QB_MINIMIZE;
   send_sum(job, (qb_record){.kind = QB_RECORD_OBJECTIVE, .choice = sense, .lower = constant}, "");
 }
 
 static void send_row(translation *job, int row) {
   ASL_fg *asl = job->asl;
-  double constant = expand(job, -1 - row);
+  double constant = expand(job, con_de[row].e, "constraint", con_name(row));
   for (const cgrad *entry = Cgrad[row]; entry; entry = entry->next)
-    push(job, entry->varno, QB_LINEAR, entry->coef);
+    push_linear(job, entry->varno, entry->coef);
   const double *sides = &LUrhs[2 * (size_t)row];
   send_sum(job, (qb_record){QB_RECORD_ROW, 0, sides[0] - constant, sides[1] - constant, 0, 0},
            given(con_name(row)));
@@ -304,11 +235,11 @@ static void send_extras(const translation *job) {
 void qb_asl_translate(const qb_nl_source *source, FILE *records) {
   translation job = {.records = records};
   parse(&job, source);
+  job.expander.asl = job.asl;
   send_variables(&job);
   send_objective(&job);
   for (int row = 0; row < job.asl->i.n_con_; row++)
     send_row(&job, row);
   send_sets(&job);
   send_extras(&job);
-  free(job.terms);
 }
