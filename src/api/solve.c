@@ -1,6 +1,7 @@
 // qb_solve and qb_bound: each joins the problem, the search and the certificate.
 #include "api/result.h"
 #include "linalg/blas_threads.h"
+#include "presolve/epigraph.h"
 #include "proof/certificate.h"
 #include "search/plain.h"
 
@@ -38,14 +39,15 @@ static qb_claim claim_of(task job, const qb_request *request, const qb_result *r
 }
 
 // Sets *searched once the result stands, whatever becomes of the certificate.
-static qb_code search_and_certify(task job, qb_request request, qb_result *result, bool *searched,
-                                  qb_error *error) {
+static qb_code search_and_certify(task job, qb_request request, const qb_epigraph *epigraph,
+                                  qb_result *result, bool *searched, qb_error *error) {
   qb_certificate *certificate = NULL;
   qb_ledger ledger;
   if (request.options->certificate) {
     QB_TRY(qb_certificate_open(request.options->certificate, request.problem->model, &certificate,
                                error));
     request.trail = qb_certificate_trail(certificate);
+    qb_epigraph_record(epigraph, request.trail);
     ledger = qb_certificate_ledger(certificate);
     request.ledger = &ledger;
   }
@@ -57,6 +59,32 @@ static qb_code search_and_certify(task job, qb_request request, qb_result *resul
   }
   qb_claim claim = claim_of(job, &request, result);
   return qb_certificate_commit(certificate, &claim, error);
+}
+
+static qb_code run(task job, const qb_epigraph *epigraph, const qb_options *options,
+                   qb_result **result, qb_error *error) {
+  qb_watch watch = qb_watch_start(options->time_limit);
+  qb_problem problem;
+  QB_TRY(qb_problem_build(&epigraph->model, &problem, error));
+  qb_request request = {.problem = &problem,
+                        .options = options,
+                        .watch = &watch,
+                        .enough = -INFINITY,
+                        .outermost = true};
+  qb_result *made = calloc(1, sizeof *made + (size_t)problem.variables * sizeof(double));
+  bool searched = false;
+  qb_code code = made ? search_and_certify(job, request, epigraph, made, &searched, error)
+                      : qb_out_of_memory(error, "the result");
+  qb_problem_free(&problem);
+  if (!searched) {
+    free(made);
+    return code;
+  }
+  if (qb_result_x(made))
+    qb_epigraph_restore(epigraph, made->x);
+  made->seconds = qb_watch_seconds(&watch);
+  *result = made;
+  return code;
 }
 
 static qb_code perform(task job, const qb_model *model, const qb_options *options,
@@ -74,25 +102,16 @@ static qb_code perform(task job, const qb_model *model, const qb_options *option
   if (job == SOLVE && options->start && options->start_count != model->variable_count)
     return qb_fail(error, QB_ERROR_ARGUMENT, "the starting point has %d values for %d variables",
                    options->start_count, model->variable_count);
-  qb_watch watch = qb_watch_start(options->time_limit);
-  qb_problem problem;
-  QB_TRY(qb_problem_build(model, &problem, error));
-  qb_request request = {.problem = &problem,
-                        .options = options,
-                        .watch = &watch,
-                        .enough = -INFINITY,
-                        .outermost = true};
-  qb_result *made = calloc(1, sizeof *made + (size_t)model->variable_count * sizeof(double));
-  bool searched = false;
-  qb_code code = made ? search_and_certify(job, request, made, &searched, error)
-                      : qb_out_of_memory(error, "the result");
-  qb_problem_free(&problem);
-  if (!searched) {
-    free(made);
-    return code;
+  qb_epigraph epigraph;
+  qb_options chosen = *options;
+  qb_code code = qb_epigraph_find(model, &epigraph, error);
+  if (code == QB_OK && job == SOLVE && options->start && epigraph.count > 0) {
+    chosen.start = qb_epigraph_reduce(&epigraph, options->start);
+    code = chosen.start ? QB_OK : qb_out_of_memory(error, "the starting point");
   }
-  made->seconds = qb_watch_seconds(&watch);
-  *result = made;
+  if (code == QB_OK)
+    code = run(job, &epigraph, &chosen, result, error);
+  qb_epigraph_free(&epigraph);
   return code;
 }
 

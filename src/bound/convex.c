@@ -81,7 +81,7 @@ void qb_convex_free(qb_convex *convex) {
 }
 
 bool qb_convex_is_exact(const qb_convex *convex) {
-  return convex->shape.is_convex;
+  return convex->shape.is_convex && convex->problem->quadric_count == 0;
 }
 
 // The last lemma's magnitudes stand in for the next one's. Returns whether any variable is tilted.
@@ -297,7 +297,7 @@ qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, con
 }
 
 bool qb_convex_settles(qb_convex *convex, const qb_domain *domain, qb_watch *watch) {
-  bool is_plain = convex->shape.is_convex && convex->problem->pair_count == 0;
+  bool is_plain = qb_convex_is_exact(convex) && convex->problem->pair_count == 0;
   for (int j = 0; j < convex->problem->variables; j++)
     is_plain &= !convex->problem->integer[j];
   return is_plain &&
@@ -372,6 +372,8 @@ double qb_convex_enclose(qb_convex *convex, qb_domain *domain, const double *poi
 }
 
 int qb_convex_obstacle(qb_convex *convex, const qb_domain *domain) {
+  if (convex->problem->quadric_count > 0)
+    return -1;
   qb_watch watch = qb_watch_start(INFINITY);
   int runaway = convex->runaway_count == MAX_RUNAWAYS ? convex->runaway : -1;
   if (runaway >= 0 && isinf(domain->upper[runaway] - domain->lower[runaway]))

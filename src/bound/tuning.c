@@ -47,7 +47,9 @@ static qb_tuning shape_of(const qb_lifting *lifting) {
     return lifting->structure->slack_count == 1 ? KNAPSACK : KNAPSACKS;
   if (qb_lifting_is_discrete(lifting))
     return BOX;
-  return slacks > 0 || lifting->equality_count > 0 ? CONTINUOUS_ROWS : BOX;
+  return slacks > 0 || lifting->equality_count > 0 || lifting->problem->quadric_count > 0
+             ? CONTINUOUS_ROWS
+             : BOX;
 }
 
 static double objective_norm(const qb_lifting *lifting) {

@@ -31,6 +31,7 @@ struct qb_lp {
   glp_prob *glpk; // NULL until it is needed, and after an abort
   qb_domain domain, loaded;
   bool moved; // ranges have changed since the last solve, so the dual method is the better start
+  bool stale; // so have the rows
   int aborts;
   double *point, *multipliers, *ray;
   bool *basic;
@@ -87,7 +88,7 @@ static double geometric_scale(const qb_sparse *lines, int line, const double *ac
   double least = INFINITY, most = 0;
   for (size_t k = lines->start[line]; k < lines->start[line + 1]; k++) {
     double size = fabs(lines->value[k]) * (across ? across[lines->index[k]] : 1);
-    least = qb_min(least, size);
+    least = size > 0 ? qb_min(least, size) : least;
     most = qb_max(most, size);
   }
   return most > 0 ? exp2(-round((log2(qb_max(least, NEGLIGIBLE_ENTRY * most)) + log2(most)) / 2))
@@ -104,14 +105,11 @@ static void scale(qb_lp *lp) {
     glp_set_sjj(lp->glpk, j + 1, geometric_scale(&problem->by_column, j, lp->value));
 }
 
-static void load_matrix(qb_lp *lp) {
+static void load_rows(qb_lp *lp) {
   const qb_problem *problem = lp->problem;
   const qb_sparse *rows = &problem->by_row;
-  lp->glpk = glp_create_prob();
-  if (problem->variables > 0)
-    glp_add_cols(lp->glpk, problem->variables);
-  if (problem->rows > 0)
-    glp_add_rows(lp->glpk, problem->rows);
+  lp->stale = false;
+  lp->moved = true;
   for (int r = 0; r < problem->rows; r++) {
     int length = 0;
     for (size_t k = rows->start[r]; k < rows->start[r + 1]; k++) {
@@ -120,6 +118,16 @@ static void load_matrix(qb_lp *lp) {
     }
     glp_set_mat_row(lp->glpk, r + 1, length, lp->index, lp->value);
   }
+}
+
+static void load_matrix(qb_lp *lp) {
+  const qb_problem *problem = lp->problem;
+  lp->glpk = glp_create_prob();
+  if (problem->variables > 0)
+    glp_add_cols(lp->glpk, problem->variables);
+  if (problem->rows > 0)
+    glp_add_rows(lp->glpk, problem->rows);
+  load_rows(lp);
   if (lp->attempt != UNSCALED)
     scale(lp);
   for (int q = 0; q < lp->loaded.count; q++)
@@ -264,6 +272,8 @@ static void solve(qb_lp *lp) {
     unload(lp);
   if (!lp->glpk)
     load_matrix(lp);
+  else if (lp->stale)
+    load_rows(lp);
   load_ranges(lp);
   load_cost(lp, lp->cost);
   int status = lp->moved && lp->attempt != COLD ? pivot(lp, GLP_DUALP) : GLP_UNDEF;
@@ -352,6 +362,10 @@ void qb_lp_free(qb_lp *lp) {
 
 void qb_lp_set_domain(qb_lp *lp, const qb_domain *domain) {
   qb_domain_copy(&lp->domain, domain);
+}
+
+void qb_lp_reload_rows(qb_lp *lp) {
+  lp->stale = true;
 }
 
 const double *qb_lp_point(const qb_lp *lp) {

@@ -24,6 +24,8 @@ void qb_lp_free(qb_lp *lp);
 // Takes the ranges of all variables and rows. Integrality and pairs are left out. Until it is
 // called, the ranges are the model's.
 void qb_lp_set_domain(qb_lp *lp, const qb_domain *domain);
+// Takes the values of the problem's rows again, after they have changed, and keeps the basis.
+void qb_lp_reload_rows(qb_lp *lp);
 // A NULL cost is zero.
 qb_lp_status qb_lp_minimize(qb_lp *lp, const double *cost, qb_watch *watch);
 // After QB_LP_OPTIMAL: a vertex, and one multiplier for each row, positive on its lower side and

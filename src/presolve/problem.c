@@ -4,6 +4,7 @@
 #include "presolve/grid.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 // Far inside the promise, so that a point cannot gain a gap's worth by leaning on its rows.
 static const double CONTINUOUS_TOLERANCE = 1e-9;
@@ -85,13 +86,25 @@ static void fill_quadrics(qb_problem *problem) {
     const qb_row *row = &problem->model->rows[r];
     if (!is_quadric(problem->model, row))
       continue;
-    problem->quadrics[problem->quadric_count++] = (qb_quadric){r, row->lower, row->upper, row->sum};
+    problem->quadrics[problem->quadric_count++] =
+        (qb_quadric){r, row->lower, row->upper, row->sum, {0}};
     for (const qb_term *term = row->sum.terms; term < row->sum.terms + row->sum.count; term++) {
       int second = term->second == QB_LINEAR ? term->first : term->second;
       problem->in_quadric[term->first] = problem->in_quadric[second] = true;
       problem->constrained[term->first] = problem->constrained[second] = true;
     }
   }
+}
+
+static bool arrange_quadrics(qb_problem *problem) {
+  qb_arena *arena = &problem->arena;
+  int *places = QB_TAKE(arena, int, problem->variables);
+  for (int k = 0; k < problem->quadric_count; k++)
+    problem->quadrics[k].members = qb_members_of(&problem->quadrics[k].sum, places, arena);
+  const qb_expression *objective = &problem->model->objective;
+  problem->objective =
+      (qb_quadric){-1, -INFINITY, INFINITY, *objective, qb_members_of(objective, places, arena)};
+  return !arena->failed;
 }
 
 static void fill_objective(qb_problem *problem) {
@@ -128,9 +141,10 @@ static void fill_rows(qb_problem *problem) {
   }
 }
 
-static void fill_columns(qb_problem *problem) {
+void qb_problem_fill_columns(qb_problem *problem) {
   const qb_sparse *rows = &problem->by_row;
   qb_sparse *columns = &problem->by_column;
+  memset(columns->start, 0, ((size_t)problem->variables + 1) * sizeof *columns->start);
   // Each start first marks its column's end, and moves down as the column is filled backward.
   for (size_t k = 0; k < rows->start[problem->rows]; k++)
     columns->start[rows->index[k]]++;
@@ -219,20 +233,16 @@ qb_code qb_problem_build(const qb_model *model, qb_problem *problem, qb_error *e
   }
   fill_objective(problem);
   fill_rows(problem);
-  fill_columns(problem);
+  qb_problem_fill_columns(problem);
   fill_pairs(problem);
   fill_quadrics(problem);
   mark_variables(problem);
   for (int r = 0; r < problem->rows; r++)
     measure_row(problem, r);
   problem->grid = qb_objective_grid(problem);
-  if (problem->quadric_count > 0) {
-    const char *name = model->rows[problem->quadrics[0].row].name;
+  if (problem->quadric_count > 0 && !arrange_quadrics(problem)) {
     qb_problem_free(problem);
-    return qb_fail(error, QB_ERROR_UNSUPPORTED,
-                   "row '%s' is quadratic; the only quadratic rows that can be solved are "
-                   "complementarities (x * y = 0)",
-                   name);
+    return qb_out_of_memory(error, "the quadratic rows");
   }
   return QB_OK;
 }

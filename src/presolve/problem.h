@@ -9,7 +9,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
-#include "model/model.h"
+#include "presolve/members.h"
 
 // Line k holds the entries start[k] .. start[k + 1] - 1, by increasing index.
 typedef struct qb_sparse {
@@ -31,6 +31,7 @@ typedef struct qb_quadric {
   int row;
   double lower, upper;
   qb_expression sum; // the model's own
+  qb_members members;
 } qb_quadric;
 
 typedef struct qb_problem {
@@ -45,8 +46,9 @@ typedef struct qb_problem {
   qb_sparse by_row, by_column;
   qb_quadric *quadrics;
   int quadric_count;
-  double *tolerance; // by how much a point may violate each row
-  bool *whole_row;   // its coefficients are whole numbers, and its variables integers
+  qb_quadric objective; // the model's, as row -1 with no sides; set only if there are quadrics
+  double *tolerance;    // by how much a point may violate each row
+  bool *whole_row;      // its coefficients are whole numbers, and its variables integers
   qb_pair *pairs;
   int pair_count;
   bool *integer;
@@ -63,6 +65,11 @@ typedef struct qb_problem {
 // The model must outlive the problem.
 qb_code qb_problem_build(const qb_model *model, qb_problem *problem, qb_error *error);
 void qb_problem_free(qb_problem *problem);
+
+// The arrays belong to the arena, whose `failed` the caller tests.
+qb_sparse qb_sparse_take(qb_arena *arena, int lines, size_t entries);
+// Makes `by_column` the transpose of `by_row`.
+void qb_problem_fill_columns(qb_problem *problem);
 
 // f(x), summed with twice the working precision. If `allowance` is not NULL, it receives a bound on
 // the error.

@@ -3,6 +3,7 @@
 #include "base/numeric.h"
 #include "presolve/activity.h"
 #include "presolve/grid.h"
+#include "presolve/intervals.h"
 
 // Continuous ranges can creep for ever, so a move must take at least this share of the range.
 static const double WORTHWHILE_SHARE = 0.05;
@@ -66,6 +67,12 @@ static double farthest_value(double end, double room, double slope) {
   return value - copysign(qb_rounding_error(fabs(end) + fabs(distance), 2), slope);
 }
 
+bool qb_is_worth_moving(double old, double value, double other, bool integer) {
+  double width = isinf(other) ? qb_max(1, fabs(value)) : old - other;
+  return fabs(value) <= LARGEST_BOUND && value < old &&
+         (isinf(old) || integer || old - value >= WORTHWHILE_SHARE * width);
+}
+
 // The new bound on the side of variable j that is away from its best end, or NaN if it is not worth
 // having.
 static double implied_bound(const propagation *p, int row, int j, double slope, double room) {
@@ -77,10 +84,8 @@ static double implied_bound(const propagation *p, int row, int j, double slope, 
   if (integer)
     value = slope > 0 ? ceil(value) : floor(value);
   value = slope > 0 ? qb_min(value, best) : qb_max(value, best);
-  double gain = slope > 0 ? value - old : old - value;
-  double width = isinf(best) ? qb_max(1, fabs(value)) : fabs(best - old);
-  bool worthwhile = isinf(old) || (gain > 0 && (integer || gain >= WORTHWHILE_SHARE * width));
-  return worthwhile && fabs(value) <= LARGEST_BOUND ? value : NAN;
+  double outward = slope > 0 ? -1 : 1;
+  return qb_is_worth_moving(outward * old, outward * value, outward * best, integer) ? value : NAN;
 }
 
 static bool propagate_side(propagation *p, int row, int side) {
@@ -158,6 +163,10 @@ bool qb_propagate(const qb_problem *problem, qb_domain *domain, const qb_trail *
           !propagate_pair(&p, pair.second, pair.first))
         return false;
     }
+    qb_narrowing outcome = qb_narrow_by_quadrics(problem, domain, trail);
+    if (outcome == QB_EMPTIED)
+      return false;
+    p.changed |= outcome == QB_NARROWED;
   }
   return true;
 }

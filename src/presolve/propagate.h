@@ -1,4 +1,4 @@
-// Narrows a domain by what each row and each pair implies on its own.
+// Narrows a domain by what each row, quadric and pair implies on its own.
 #ifndef QB_PRESOLVE_PROPAGATE_H
 #define QB_PRESOLVE_PROPAGATE_H
 
@@ -11,6 +11,9 @@ bool qb_propagate(const qb_problem *problem, qb_domain *domain, const qb_trail *
 
 // Moves the sides of rows over integers inward, to activities that they can have.
 void qb_round_rows(const qb_problem *problem, qb_domain *domain, const qb_trail *trail);
+
+// Whether moving an upper end from `old` to `value` gains enough, where the lower end is `other`.
+bool qb_is_worth_moving(double old, double value, double other, bool integer);
 
 // Records the lemma of weight 0 whose one term is the side's factor.
 void qb_record_side_lemma(const qb_trail *trail, int side);

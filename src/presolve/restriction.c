@@ -25,7 +25,7 @@ static int compare_rows(const void *row, const void *quadric) {
 qb_quadric qb_binding_row(const qb_restriction *restriction, int row) {
   const qb_problem *problem = restriction->problem;
   const qb_row *stated = &problem->model->rows[row];
-  qb_quadric binding = {row, -INFINITY, INFINITY, {0}};
+  qb_quadric binding = {.row = row, .lower = -INFINITY, .upper = INFINITY};
   if (stated->sum.count > stated->sum.linear_count) {
     const qb_quadric *quadric = bsearch(&row, problem->quadrics, (size_t)problem->quadric_count,
                                         sizeof *quadric, compare_rows);

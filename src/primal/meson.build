@@ -1,6 +1,7 @@
 solving_sources += files(
   'assignment.c',
   'box.c',
+  'curved.c',
   'dive.c',
   'exchanges.c',
   'flows.c',
@@ -8,6 +9,7 @@ solving_sources += files(
   'groups.c',
   'incumbent.c',
   'knapsack.c',
+  'local.c',
   'penalty.c',
   'polytope.c',
   'primal.c',
@@ -17,4 +19,5 @@ solving_sources += files(
   'tally.c',
   'trade.c',
   'walk.c',
+  'weighting.c',
 )

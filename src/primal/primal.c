@@ -3,6 +3,7 @@
 #include "base/numeric.h"
 #include "primal/assignment.h"
 #include "primal/box.h"
+#include "primal/curved.h"
 #include "primal/general.h"
 #include "primal/knapsack.h"
 #include "primal/sample.h"
@@ -14,6 +15,8 @@
 static const double FIRST_WORK = 400;
 // Under general rows a run costs more, and so does the search that it shortens.
 static const double GENERAL_FACTOR = 4;
+// Under quadratic rows a local solve costs as much as many runs, and points are scarce.
+static const double CURVED_FACTOR = 20;
 // But no more than about a fifth of a second, after which the relaxation is the better guide.
 static const double MOST_FIRST_WORK = 5e8;
 // The relaxations of these two are dear, and their optima hard to hit. An assignment of n items
@@ -34,7 +37,7 @@ enum {
   LARGEST_POLISHED_BOX = 600
 };
 
-typedef enum structure { BOX, KNAPSACK, ASSIGNMENT, STABLE, GENERAL } structure;
+typedef enum structure { BOX, KNAPSACK, ASSIGNMENT, STABLE, GENERAL, CURVED } structure;
 
 struct qb_primal {
   qb_walk walk;
@@ -44,6 +47,7 @@ struct qb_primal {
   qb_assignment assignment;
   qb_stable stable;
   qb_general general;
+  qb_curved curved;
   qb_polytope polytope;
   double *start;
   qb_axis *axes;  // for an assignment
@@ -65,6 +69,12 @@ static bool is_unconstrained(const qb_problem *problem) {
 static qb_code prepare_structure(qb_primal *primal, qb_error *error) {
   qb_walk *walk = &primal->walk;
   qb_arena *arena = &primal->arena;
+  if (walk->problem->quadric_count > 0) {
+    primal->structure = CURVED;
+    QB_TRY(qb_polytope_prepare(&primal->polytope, walk, arena, error));
+    primal->curved = qb_curved_take(&primal->polytope, arena);
+    return QB_OK;
+  }
   primal->assignment = qb_assignment_take(walk, arena);
   primal->stable = qb_stable_take(walk, arena);
   if (primal->assignment.square.size > 0) {
@@ -162,6 +172,10 @@ static void run(qb_primal *primal, double effort) {
   case GENERAL:
     qb_general_search(&primal->general, primal->start, effort);
     break;
+  case CURVED:
+    qb_curved_search(&primal->curved, primal->start, effort);
+    primal->walk.best.value = INFINITY;
+    break;
   }
   (void)qb_walk_offer(&primal->walk, &primal->walk.best);
   primal->walk.spent += START_WORK;
@@ -206,7 +220,7 @@ static void run_tabu(qb_primal *primal, const qb_domain *domain, const qb_moment
 // tabu search cannot, so half of the work goes to plain descents from many of them.
 static void run_many(qb_primal *primal, const qb_domain *domain, const qb_moments *moments) {
   qb_walk *walk = &primal->walk;
-  bool clusters = moments && moments->rank > 0 && primal->structure != GENERAL;
+  bool clusters = moments && moments->rank > 0 && primal->structure < GENERAL;
   while (may_run(primal)) {
     double before = walk->spent;
     if (clusters && primal->tabu_lead >= 0) {
@@ -229,6 +243,8 @@ static double first_work(const qb_primal *primal) {
     work *= ASSIGNMENT_FACTOR * primal->assignment.square.size;
   if (primal->structure == STABLE)
     work *= STABLE_FACTOR;
+  if (primal->structure == CURVED)
+    work *= GENERAL_FACTOR * CURVED_FACTOR;
   return qb_min(primal->structure == GENERAL ? GENERAL_FACTOR * work : work, MOST_FIRST_WORK);
 }
 
@@ -257,6 +273,7 @@ void qb_primal_improve(qb_primal *primal, const double *x) {
 
 void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moments *moments,
                      double work) {
+  work *= primal->structure == CURVED ? CURVED_FACTOR : 1;
   primal->allowed += work;
   set_start(primal, moments->mean);
   if (moments->rank == 0)

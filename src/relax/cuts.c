@@ -1,6 +1,7 @@
 #include "relax/cuts.h"
 
 #include "base/numeric.h"
+#include "relax/quadrics.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -190,8 +191,10 @@ static void expand_triangle(qb_cuts *pool, const qb_lifting *lifting, qb_cut *cu
 
 // ---- The pool ----
 
-static bool make_room(qb_cuts *pool, const qb_lifting *lifting) {
+static bool make_room(qb_cuts *pool, const qb_lifting *lifting, qb_cut_name name) {
   size_t longest = (size_t)lifting->size + (size_t)(QB_SHORT_ROW + 1) * (QB_SHORT_ROW + 1);
+  if (name.kind == QB_STEP_QUADRIC)
+    longest = qb_quadric_length(lifting, name);
   if (pool->count < pool->capacity && pool->entry_count + longest <= pool->entry_capacity &&
       2 * pool->count < pool->table_size)
     return true;
@@ -201,7 +204,7 @@ static bool make_room(qb_cuts *pool, const qb_lifting *lifting) {
 }
 
 qb_cut *qb_cuts_add(qb_cuts *pool, const qb_lifting *lifting, qb_cut_name name) {
-  if (!make_room(pool, lifting)) {
+  if (!make_room(pool, lifting, name)) {
     pool->failed = true;
     return NULL;
   }
@@ -214,6 +217,8 @@ qb_cut *qb_cuts_add(qb_cuts *pool, const qb_lifting *lifting, qb_cut_name name) 
   *cut = (qb_cut){.name = name, .first = pool->entry_count};
   if (name.kind == QB_STEP_TRIANGLE)
     expand_triangle(pool, lifting, cut);
+  else if (name.kind == QB_STEP_QUADRIC)
+    qb_expand_quadric(lifting, cut, pool->entries + cut->first);
   else
     expand_product(pool, lifting, cut);
   pool->entry_count += (size_t)cut->count;

@@ -1,7 +1,10 @@
 solving_sources += files(
   'cuts.c',
+  'envelope.c',
+  'envelope_rows.c',
   'face.c',
   'lifting.c',
+  'quadrics.c',
   'relaxation.c',
   'separate.c',
   'spread.c',

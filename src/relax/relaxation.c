@@ -1,6 +1,7 @@
 #include "relax/relaxation.h"
 
 #include "base/numeric.h"
+#include "relax/quadrics.h"
 
 #include <string.h>
 
@@ -59,6 +60,7 @@ static void force_zero(qb_relaxation *relaxation, qb_cut_name name) {
 void qb_relax(qb_relaxation *relaxation, const qb_domain *domain) {
   qb_lifting *lifting = &relaxation->lifting;
   qb_lift(lifting, domain);
+  qb_place_quadrics(lifting);
   qb_face_find(&relaxation->face, lifting);
   qb_cuts_clear(&relaxation->pool);
   size_t entries = qb_clipped_at(lifting, lifting->order, 0);
@@ -78,6 +80,7 @@ void qb_relax(qb_relaxation *relaxation, const qb_domain *domain) {
     force_zero(relaxation, (qb_cut_name){QB_STEP_PAIR, qb_lower_side(pair.first),
                                          qb_lower_side(pair.second), 0});
   }
+  qb_separate_quadrics(relaxation, INFINITY);
 }
 
 static qb_cut_name clipped_name(const qb_relaxation *relaxation, int i, int j) {
@@ -128,8 +131,8 @@ void qb_relaxation_add(qb_relaxation *relaxation, qb_multiplier multiplier) {
   const qb_lifting *lifting = &relaxation->lifting;
   qb_cut_name name = multiplier.name;
   double value = multiplier.value * qb_cut_unit(lifting, name);
-  if (value == 0 || !can_multiply(lifting, name.a, name.b) ||
-      !can_multiply(lifting, name.b, name.a))
+  if (value == 0 || (name.kind != QB_STEP_QUADRIC && (!can_multiply(lifting, name.a, name.b) ||
+                                                      !can_multiply(lifting, name.b, name.a))))
     return;
   int own = name.kind == QB_STEP_PRODUCT && name.a == qb_opposite(name.b)
                 ? lifting->places[qb_quantity_of(name.a)].coordinate

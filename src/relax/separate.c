@@ -1,6 +1,7 @@
 #include "relax/separate.h"
 
 #include "base/numeric.h"
+#include "relax/quadrics.h"
 
 // Products of two bounds and triangles come in millions, so only clear violations are taken, and
 // only so many for each coordinate at one check.
@@ -206,6 +207,7 @@ void qb_separate(qb_separator *separator, qb_relaxation *relaxation, bool triang
   qb_cuts_drop_idle(&relaxation->pool);
   separate_box(separator, relaxation, triangles, sharpness * BOX_VIOLATION, watch);
   separate_nonnegative(relaxation, sharpness);
+  qb_separate_quadrics(relaxation, sharpness * ROW_VIOLATION);
   for (int r = 0; r < lifting->problem->rows; r++)
     if (lifting->structure->use[r] == QB_ROW_PLAIN)
       separate_plain_row(relaxation, r, sharpness * ROW_VIOLATION);

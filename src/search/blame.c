@@ -8,10 +8,49 @@
 // variables that are in no product.
 static const double VARIANCE_SHARE = 1;
 
+// What a violated quadric counts, in mean lines of the objective.
+static const double VIOLATION_SHARE = 0.1;
+
 // The least variance that an integer with this mean has, which the relaxation does not know of.
 static double hidden_variance(const qb_lifting *lifting, const qb_spread *spread, int j) {
   double fraction = spread->mean[j] - floor(spread->mean[j]), scale = lifting->places[j].scale;
   return fraction * (1 - fraction) / (scale * scale);
+}
+
+// Shares out a quadric's error among its products. `price` is what a unit of the row costs.
+static void blame_quadric(const qb_lifting *lifting, const qb_quadric *quadric, double price,
+                          const float *covariance, double *blame) {
+  for (size_t k = quadric->sum.linear_count; k < quadric->sum.count; k++) {
+    qb_term term = quadric->sum.terms[k];
+    const qb_placement *first = &lifting->places[term.first],
+                       *second = &lifting->places[term.second];
+    int low = (int)qb_min(first->coordinate, second->coordinate),
+        high = first->coordinate + second->coordinate - low;
+    double error = price * fabs(term.coefficient * first->scale * second->scale *
+                                covariance[qb_at(low, high, lifting->stride)]);
+    blame[term.first] += error;
+    blame[term.second] += low == high ? 0 : error;
+  }
+}
+
+// A quadric counts by its multiplier, and by `cost` for each unit of its scale if the mean violates
+// it.
+static void blame_quadrics(const qb_relaxation *relaxation, const double *mean, double cost,
+                           const float *covariance, double *blame) {
+  const qb_lifting *lifting = &relaxation->lifting;
+  const qb_problem *problem = lifting->problem;
+  for (const qb_cut *cut = relaxation->pool.cuts;
+       problem->quadric_count > 0 && cut < relaxation->pool.cuts + relaxation->pool.count; cut++)
+    if (cut->name.kind == QB_STEP_QUADRIC)
+      blame_quadric(lifting, &problem->quadrics[cut->name.c],
+                    fabs(cut->multiplier) / qb_cut_unit(lifting, cut->name), covariance, blame);
+  for (const qb_quadric *q = problem->quadrics; q < problem->quadrics + problem->quadric_count;
+       q++) {
+    double size = 0, activity = qb_quadric_activity(q, mean, &size);
+    double scale = lifting->places[problem->variables + q->row].scale;
+    if (scale > 0 && qb_max(q->lower - activity, activity - q->upper) > problem->tolerance[q->row])
+      blame_quadric(lifting, q, cost / scale, covariance, blame);
+  }
 }
 
 void qb_blame_covariance(const qb_relaxation *relaxation, const qb_spread *spread,
@@ -33,6 +72,8 @@ void qb_blame_covariance(const qb_relaxation *relaxation, const qb_spread *sprea
       blame[lifting->quantity[j]] += i == j ? 0 : error;
     }
   }
+  blame_quadrics(relaxation, spread->mean, qb_max(VIOLATION_SHARE * total / size, DBL_EPSILON),
+                 covariance, blame);
   for (int i = 1; i < size && !lifting->structure->mirrored; i++) {
     int j = lifting->quantity[i];
     double cost = VARIANCE_SHARE * total / size / size;

@@ -8,6 +8,8 @@ static const double CONTINUOUS_SHARE = 0.1;
 static const double END_CLEARANCE = 0.2;
 // A range narrower than this share of its ends holds too few doubles to split.
 static const double NARROWEST = 1e-13;
+// An infinite range is split at 0, then this many times as far out as it starts, up to a limit.
+static const double GROWTH = 4, FARTHEST_SPLIT = 1e9;
 
 // A value this near to a whole number, or a product this near to 0, is taken to be there.
 static const double SETTLED = 1e-6;
@@ -26,6 +28,12 @@ static bool can_split(const qb_problem *problem, const qb_domain *domain, int j)
          width > qb_max(QB_SMALLEST_WIDTH, NARROWEST * (fabs(lower) + fabs(upper)));
 }
 
+// Under quadrics, an infinite range that is to blame is split too, at growing distances.
+static bool can_shorten(const qb_problem *problem, const qb_domain *domain, int j) {
+  return problem->quadric_count > 0 && isinf(domain->upper[j] - domain->lower[j]) &&
+         fabs(qb_clamp(0, domain->lower[j], domain->upper[j])) < FARTHEST_SPLIT;
+}
+
 static double fractionality(double value) {
   return fabs(value - round(value));
 }
@@ -34,6 +42,8 @@ static double split_value(const qb_problem *problem, const qb_domain *domain, in
   double lower = domain->lower[j], upper = domain->upper[j];
   if (problem->at_ends[j])
     return lower;
+  if (can_shorten(problem, domain, j))
+    value = lower >= 0 ? GROWTH * lower + 1 : upper <= 0 ? GROWTH * upper - 1 : 0;
   double clearance = isinf(upper - lower) ? 0 : END_CLEARANCE * (upper - lower);
   if (!problem->integer[j] || fractionality(value) <= SETTLED)
     value = qb_clamp(value, lower + clearance, upper - clearance);
@@ -72,7 +82,7 @@ static int most_blamed(const qb_problem *problem, const qb_domain *domain, qb_ad
     double blame = advice.blame[j] * (is_discrete(problem, j) ? 1 : CONTINUOUS_SHARE);
     if (problem->integer[j] && fractionality(advice.point[j]) > SETTLED)
       blame = qb_max(blame, mean * fractionality(advice.point[j]));
-    if (blame > most && can_split(problem, domain, j)) {
+    if (blame > most && (can_split(problem, domain, j) || can_shorten(problem, domain, j))) {
       most = blame;
       chosen = j;
     }

@@ -4,6 +4,7 @@
 #include "bound/method.h"
 #include "bound/tuning.h"
 #include "bound/warm.h"
+#include "relax/quadrics.h"
 #include "relax/separate.h"
 #include "search/memo.h"
 
@@ -68,12 +69,13 @@ static void drop_slacks(qb_structure *structure, const qb_problem *problem) {
       structure->use[r] = QB_ROW_PLAIN;
 }
 
-// Shor's relaxation separates nothing, so it starts with its linear rows.
-static void add_linear_rows(qb_relaxation *relaxation) {
+// Shor's relaxation separates nothing, so it starts with its rows.
+static void add_rows(qb_relaxation *relaxation) {
   const qb_lifting *lifting = &relaxation->lifting;
   for (int side = 2 * lifting->problem->variables; side < 2 * lifting->domain.count; side++)
     if (lifting->binds[side])
       qb_cuts_add(&relaxation->pool, lifting, qb_product(side, QB_ONE));
+  qb_separate_quadrics(relaxation, -INFINITY);
 }
 
 // ---- One run ----
@@ -185,7 +187,7 @@ static void solve_relaxation(ascent *a, const qb_domain *domain, const qb_warm *
   a->sigma = warm ? qb_warm_load(warm, &a->relaxation) : a->tuning.sigma;
   a->triangles = kind == QB_RELAXATION_TRIANGLE && lifting->clipped == lifting->size;
   if (kind == QB_RELAXATION_SHOR)
-    add_linear_rows(&a->relaxation);
+    add_rows(&a->relaxation);
   if (can_go_on(a))
     run(a, false);
   if (can_go_on(a) && a->outcome->status == QB_STATUS_STALLED)

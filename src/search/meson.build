@@ -3,6 +3,7 @@ solving_sources += files(
   'bounding.c',
   'branch.c',
   'converge.c',
+  'curving.c',
   'errand.c',
   'exact_class.c',
   'memo.c',

@@ -3,7 +3,9 @@
 #include "base/numeric.h"
 #include "bound/conic.h"
 #include "bound/convex.h"
+#include "bound/ellipsoid.h"
 #include "bound/interval.h"
+#include "bound/outer.h"
 #include "presolve/dominance.h"
 #include "presolve/parallel.h"
 #include "presolve/propagate.h"
@@ -50,16 +52,36 @@ static bool enclose(plain *p) {
   for (int j = 0; j < request->problem->variables; j++)
     p->open[j] = isinf(p->domain.lower[j]) || isinf(p->domain.upper[j]);
   return qb_tighten_enclose(p->tightener, &p->domain, request->trail, request->watch) &&
+         (request->problem->quadric_count == 0 ||
+          qb_propagate(request->problem, &p->domain, request->trail)) &&
+         qb_enclose_by_quadrics(request->problem, &p->domain, request->trail, request->watch) &&
          (!is_bounded(p) ||
           qb_tighten_ranges(p->tightener, p->open, &p->domain, request->trail, request->watch));
+}
+
+// The convex bound does not see quadrics, but their envelope does.
+static double bound_by_envelope(plain *p, double known) {
+  const qb_request *request = p->request;
+  qb_outer *outer = qb_outer_new(request->problem);
+  if (!outer) {
+    p->outcome->status = QB_STATUS_MEMORY_LIMIT;
+    return known;
+  }
+  qb_outer_job job = {&p->domain, INFINITY, request->trail, request->watch};
+  double bound = qb_outer_bound(outer, job, known, QB_ROOT_CUT_ROUNDS).bound;
+  qb_outer_free(outer);
+  return fmax(bound, known);
 }
 
 static void bound_by_convexity(plain *p) {
   const qb_request *request = p->request;
   qb_convex_result result =
       qb_convex_bound(p->convex, &p->domain, NULL, -INFINITY, request->trail, request->watch);
+  if (request->problem->quadric_count > 0 && result.bound < INFINITY)
+    result.bound = bound_by_envelope(p, result.bound);
   p->outcome->bound = qb_max(result.bound, p->outcome->bound);
-  if (isfinite(result.bound) && !qb_watch_stopped(request->watch))
+  if (isfinite(result.bound) && p->outcome->status == QB_STATUS_STALLED &&
+      !qb_watch_stopped(request->watch))
     p->outcome->status = QB_STATUS_CONVERGED;
 }
 

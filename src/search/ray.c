@@ -26,7 +26,7 @@ typedef struct candidate {
   qb_arena arena;
 } candidate;
 
-enum { SUM, CURVATURE, SLOPE, DENOMINATOR, WORK_NUMBERS };
+enum { SUM, CURVATURE, SLOPE, DOUBT, DENOMINATOR, WORK_NUMBERS };
 
 static bool may_go(int sign, double lower, double upper) {
   return sign == 0 || isinf(sign > 0 ? upper : lower);
@@ -52,6 +52,36 @@ static bool stays_zero(const candidate *job, int j) {
   return job->x[j] == 0 && qb_dyadic_sign(&job->ray[j]) == 0;
 }
 
+// Far along the ray, a quadric moves as its curvature says, or else its slope. A slope that the
+// point may owe to a tolerance does not count.
+static bool stays_within(candidate *job, const qb_quadric *quadric) {
+  qb_dyadic *work = job->work, *doubt = &work[DOUBT];
+  qb_dyadic_set(&work[CURVATURE], 0);
+  qb_dyadic_set(&work[SLOPE], 0);
+  qb_dyadic_set(doubt, 0);
+  for (int m = 0; m < quadric->members.count; m++) {
+    const qb_member *member = &quadric->members.list[m];
+    int j = member->variable;
+    qb_dyadic_set(&work[SUM], 0);
+    qb_dyadic_add_multiple(&work[SUM], &job->ray[j], 2 * member->square);
+    for (int k = 0; k < member->partner_count; k++)
+      qb_dyadic_add_multiple(&work[SUM], &job->ray[member->partners[k].variable],
+                             member->partners[k].coefficient);
+    qb_dyadic_add_product(&work[CURVATURE], &work[SUM], &job->ray[j]);
+    qb_dyadic_add_multiple(&work[SLOPE], &job->ray[j], member->linear);
+    qb_dyadic_add_multiple(&work[SLOPE], &work[SUM], job->x[j]);
+    if (job->x[j] != floor(job->x[j]))
+      qb_dyadic_add_multiple(doubt, &work[SUM],
+                             qb_dyadic_sign(&work[SUM]) * POINT_DOUBT * qb_max(1, fabs(job->x[j])));
+  }
+  if (qb_dyadic_sign(&work[CURVATURE]) != 0)
+    return may_go(qb_dyadic_sign(&work[CURVATURE]), quadric->lower, quadric->upper);
+  qb_dyadic_add_multiple(&work[SLOPE], doubt, 1);
+  bool within = may_go(qb_dyadic_sign(&work[SLOPE]), quadric->lower, quadric->upper);
+  qb_dyadic_add_multiple(&work[SLOPE], doubt, -2);
+  return within && may_go(qb_dyadic_sign(&work[SLOPE]), quadric->lower, quadric->upper);
+}
+
 static bool stays_feasible(candidate *job) {
   const qb_problem *problem = job->problem;
   const qb_model *model = problem->model;
@@ -63,6 +93,9 @@ static bool stays_feasible(candidate *job) {
       return false;
   for (int p = 0; p < problem->pair_count; p++)
     if (!stays_zero(job, problem->pairs[p].first) && !stays_zero(job, problem->pairs[p].second))
+      return false;
+  for (int k = 0; k < problem->quadric_count; k++)
+    if (!stays_within(job, &problem->quadrics[k]))
       return false;
   return true;
 }

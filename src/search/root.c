@@ -2,6 +2,7 @@
 #include "search/worker.h"
 
 #include "base/numeric.h"
+#include "bound/ellipsoid.h"
 #include "presolve/parallel.h"
 #include "presolve/propagate.h"
 #include "search/unbounded.h"
@@ -52,7 +53,7 @@ static qb_code presolve(qb_worker *worker, qb_node *root, qb_error *error) {
       !qb_convex_settles(worker->polyhedral.convex, domain, request->watch))
     feasible =
         qb_tighten_enclose(worker->polyhedral.tightener, domain, request->trail, request->watch);
-  if (!feasible)
+  if (!feasible || !qb_enclose_by_quadrics(problem, domain, request->trail, request->watch))
     root->bound = INFINITY;
   return QB_OK;
 }

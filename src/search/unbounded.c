@@ -60,8 +60,23 @@ static void choose_face(hunt *job, int turn) {
   }
 }
 
+// The descent does not see quadrics, so the start's own direction and the axes are tried too.
+static void try_plain_rays(hunt *job) {
+  int n = job->problem->variables;
+  try_ray(job, job->start, job->start);
+  for (int side = 0; side < 2 * n && !qb_watch_stopped(job->request->watch); side++) {
+    if (isfinite(*qb_domain_end(job->domain, side)))
+      continue;
+    memset(job->x, 0, (size_t)n * sizeof(double));
+    job->x[qb_quantity_of(side)] = qb_is_upper(side) ? 1 : -1;
+    try_ray(job, job->start, job->x);
+  }
+}
+
 static void descend_from_start(hunt *job) {
   const qb_problem *problem = job->problem;
+  if (problem->quadric_count > 0)
+    try_plain_rays(job);
   if (job->has_direction)
     try_ray(job, job->start, job->direction);
   for (int turn = 0; turn < 1 + (problem->pair_count > 0) && !job->found; turn++) {
@@ -91,22 +106,25 @@ static qb_code search_variant(hunt *job, qb_options options, double enough, doub
   return code;
 }
 
+static qb_expression quadratic_part(qb_expression sum) {
+  return (qb_expression){sum.terms + sum.linear_count, sum.count - sum.linear_count, 0};
+}
+
 // Minimises f's quadratic part over the recession cone, within the unit box.
 static qb_code search_cone(hunt *job, qb_error *error) {
   const qb_model *model = job->problem->model;
   qb_model *cone = &job->variant;
-  const qb_expression *objective = &model->objective;
   cone->constant = 0;
-  cone->objective = (qb_expression){objective->terms + objective->linear_count,
-                                    objective->count - objective->linear_count, 0};
+  cone->objective = quadratic_part(model->objective);
   for (int j = 0; j < model->variable_count; j++)
     cone->variables[j] =
         (qb_variable){model->variables[j].name, QB_CONTINUOUS,
                       isinf(job->domain->lower[j]) ? -1 : 0, isinf(job->domain->upper[j]) ? 1 : 0};
   for (int r = 0; r < model->row_count; r++) {
     const qb_row *row = &model->rows[r];
-    cone->rows[r] = (qb_row){row->name, isinf(row->lower) ? row->lower : 0,
-                             isinf(row->upper) ? row->upper : 0, row->sum};
+    cone->rows[r] =
+        (qb_row){row->name, isinf(row->lower) ? row->lower : 0, isinf(row->upper) ? row->upper : 0,
+                 row->sum.count > row->sum.linear_count ? quadratic_part(row->sum) : row->sum};
   }
   double largest = 0, least = 0;
   for (size_t k = 0; k < cone->objective.count; k++) {

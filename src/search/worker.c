@@ -15,7 +15,7 @@ enum { NARROWING_ROUNDS = 3 };
 
 qb_code qb_worker_start(qb_worker *worker, qb_tree *tree, qb_error *error) {
   const qb_request *request = &tree->request;
-  *worker = (qb_worker){.tree = tree};
+  *worker = (qb_worker){.tree = tree, .curving.polyhedral = &worker->polyhedral};
   worker->dominance = qb_dominance_make(request->problem, &worker->arena);
 
   worker->work = QB_TAKE(&worker->arena, double, 2 * request->problem->variables);
@@ -28,6 +28,7 @@ qb_code qb_worker_start(qb_worker *worker, qb_tree *tree, qb_error *error) {
 
 void qb_worker_free(qb_worker *worker) {
   qb_bounding_free(worker->bounding);
+  qb_curving_free(&worker->curving);
   qb_polyhedral_free(&worker->polyhedral);
   qb_primal_free(worker->primal);
   qb_arena_free(&worker->arena);
@@ -83,6 +84,15 @@ static qb_verdict bound_by_relaxation(qb_worker *worker, qb_node *node, qb_advic
   return verdict;
 }
 
+static qb_verdict bound_under_quadrics(qb_worker *worker, qb_node *node, qb_advice *advice) {
+  qb_verdict verdict = QB_BRANCH;
+  if (!qb_curving_bound(&worker->curving, node, advice, &verdict))
+    return verdict;
+  verdict = bound_by_relaxation(worker, node, advice);
+  qb_curving_compare(&worker->curving, node);
+  return verdict;
+}
+
 static qb_verdict close_as_empty(qb_node *node) {
   node->bound = INFINITY;
   return QB_CLOSE;
@@ -107,6 +117,8 @@ static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
   }
   if (is_closed(worker, node))
     return QB_CLOSE;
+  if (problem->quadric_count > 0)
+    return bound_under_quadrics(worker, node, advice);
   bool relax = qb_polyhedral_bound(&worker->polyhedral, node, advice);
   if (is_closed(worker, node) || tree->unbounded)
     return QB_CLOSE;

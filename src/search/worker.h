@@ -3,7 +3,7 @@
 #define QB_SEARCH_WORKER_H
 
 #include "presolve/dominance.h"
-#include "search/bounding.h"
+#include "search/curving.h"
 #include "search/polyhedral.h"
 
 typedef struct qb_worker {
@@ -11,6 +11,7 @@ typedef struct qb_worker {
   qb_primal *primal;
   qb_dominance dominance;
   qb_polyhedral polyhedral;
+  qb_curving curving;
   qb_bounding *bounding; // made when a node first needs it
 
   double *work; // two for each variable

@@ -126,11 +126,12 @@ static void expect_failure(fixture *test, qb_code code, const char *mention) {
   assert_int_equal(qb_solve(test->model, test->options, &result, NULL), code);
 }
 
-static void a_quadratic_row_is_refused_by_name(void **state) {
+static void a_quadratic_row_is_kept(void **state) {
   fixture *test = *state;
   state_saddle(test->model, QB_MINIMIZE);
   assert_ok(qb_model_add_row(test->model, "disc", 0, 1, &(qb_term){1, 1, 1}, 1, NULL));
-  expect_failure(test, QB_ERROR_UNSUPPORTED, "disc");
+  assert_int_equal(solve(test), QB_STATUS_OPTIMAL);
+  assert_true(fabs(qb_result_objective(test->result) - 9) < 1e-5);
 }
 
 static void a_start_of_another_size_is_refused(void **state) {
@@ -273,7 +274,7 @@ int main(void) {
       CASE(a_model_without_variables_is_its_constant),
       CASE(an_infeasible_model_has_no_point),
       CASE(an_unbounded_model_has_a_point_and_no_bound),
-      CASE(a_quadratic_row_is_refused_by_name),
+      CASE(a_quadratic_row_is_kept),
       CASE(a_start_of_another_size_is_refused),
       CASE(null_arguments_are_refused),
       CASE(a_failed_call_changes_nothing),

@@ -69,13 +69,8 @@ class Results(ProgramTest):
 
     def test_the_small_cases_give_their_listed_answers(self):
         bench = [ROOT / "tools" / "bench", ROOT / "tests" / "cases", "--program", PROGRAM]
-        done = self.run_program(
-            *bench, "--require-optimal", "--allow-refused", program=sys.executable
-        )
+        done = self.run_program(*bench, "--require-optimal", program=sys.executable)
         self.assertIn("\n30 passed, 0 failed\n", done.stdout)
-        for line in done.stdout.splitlines():
-            if line.split()[1] == "refused" and not line.startswith(("nan_in", "unclosed")):
-                self.assertRegex(line, "row '.*' is quadratic")
 
 
 class Inputs(ProgramTest):

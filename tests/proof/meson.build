@@ -1,6 +1,7 @@
 draft_sources = files('draft.c') + support_sources
 unit_tests += {
   'exact': files('test_exact.c'),
+  'quadrics': files('test_quadrics.c') + draft_sources,
   'random-proofs': files('test_random_proofs.c') + draft_sources,
   'solver-proofs': files('test_solver_proofs.c') + draft_sources,
   'writer': files('test_writer.c') + draft_sources,

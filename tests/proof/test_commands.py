@@ -57,8 +57,7 @@ class CommandTest(FolderTest):
             cases = list(csv.DictReader(table, delimiter="\t"))
         for case in cases:
             model = CASES / case["file"]
-            refusal = subprocess.run([SOLVER, "solve", model], capture_output=True, check=False).stderr
-            if case["status"] == "error" or b"is quadratic" in refusal:
+            if case["status"] == "error":
                 continue
             with self.subTest(model.name):
                 verdict = self.assert_certified(model, self.solve(model))

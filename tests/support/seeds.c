@@ -25,7 +25,7 @@ bool qb_complain(const qb_trial *trial, const char *format, ...) {
   return false;
 }
 
-static int from_environment(const char *name, int otherwise) {
+int qb_from_environment(const char *name, int otherwise) {
   const char *text = getenv(name);
   if (!text)
     return otherwise;
@@ -59,8 +59,8 @@ static bool holds(const class_test *test, int seed, bool keep) {
 
 static void test_class(void **state) {
   const class_test *test = *state;
-  int only = from_environment("QB_SEED", 0), failures = 0;
-  int last = only ? only : from_environment("QB_SEEDS", test->seeds);
+  int only = qb_from_environment("QB_SEED", 0), failures = 0;
+  int last = only ? only : qb_from_environment("QB_SEEDS", test->seeds);
   for (int seed = only ? only : 1; seed <= last && failures < MAX_FAILURES; seed++)
     failures += !holds(test, seed, only != 0);
   assert_int_equal(failures, 0);
@@ -69,7 +69,7 @@ static void test_class(void **state) {
 int qb_test_classes(qb_property property, int thinning) {
   class_test states[QB_CLASS_COUNT];
   struct CMUnitTest classes[QB_CLASS_COUNT];
-  thinning *= from_environment("QB_THINNING", 1);
+  thinning *= qb_from_environment("QB_THINNING", 1);
   for (int k = 0; k < QB_CLASS_COUNT; k++) {
     const qb_class *kind = &qb_classes[k];
     states[k] = (class_test){kind, property, (kind->seeds + thinning - 1) / thinning};

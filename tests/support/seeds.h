@@ -25,6 +25,9 @@ typedef bool (*qb_property)(const qb_trial *trial);
 bool qb_complain(const qb_trial *trial, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+// The positive integer in that variable of the environment, if it is set.
+int qb_from_environment(const char *name, int otherwise);
+
 // Takes one in `thinning` of the routine number of seeds. Returns the number of failed classes.
 int qb_test_classes(qb_property property, int thinning);
 
