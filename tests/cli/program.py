@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import random
+import shlex
 import subprocess
 import tempfile
 import unittest
@@ -72,6 +73,11 @@ class ProgramTest(unittest.TestCase):
     def write(self, name, content):
         path = self.folder / name
         path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    def script(self, name, output, commands=""):
+        path = self.write(name, f"#!/bin/sh\necho {shlex.quote(output)}\n{commands}\n")
+        path.chmod(0o755)
         return path
 
     def read(self, name):

@@ -10,6 +10,7 @@ from __future__ import annotations
 import csv
 import math
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -92,3 +93,15 @@ def fault(known: Known, result: Result, gap: float, absolute_gap: float) -> str 
     if result["status"] == "optimal" and not closed:
         return "called optimal with an open gap"
     return contradiction(known, result)
+
+
+def choose(folder: Path, patterns: list[str]) -> list[Known]:
+    # A table may also list instances that are not at hand.
+    table = [known for known in read_optima(folder) if known.path.exists()]
+    chosen: set[Known] = set()
+    for pattern in patterns or ["*"]:
+        matches = {known for known in table if fnmatchcase(known.path.name, Path(pattern).name)}
+        if not matches:
+            raise ValueError(f"no instance in {folder} matches '{pattern}'")
+        chosen |= matches
+    return [known for known in table if known in chosen]

@@ -1,46 +1,32 @@
-"""Runs one instance: the solver, and if asked for, its certificate and another program."""
+"""Runs one instance: the solver, and if asked for, its certificate and other programs."""
 
 from __future__ import annotations
 
 import csv
-import json
-import os
-import subprocess
 import tempfile
-import time
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from optima import Known, Result, contradiction, fault, minimising
+from benchmark.optima import Known, Result, contradiction, fault, minimising
+from benchmark.peers import Peers, run_peers
+from benchmark.process import Run, TrialError, printed_result, run
+from benchmark.record import OURS, SOLVED, Entry, Terms
 
 EXIT_REFUSED = 2
 # The checker rounds its hints, and may lose this much of the bound, relative to max(1, |bound|).
 PROOF_TOLERANCE = 1e-9
 
 
-class TrialError(Exception):
-    """A program failed, or claimed something false."""
-
-
 @dataclass(frozen=True)
 class Settings:
     program: Path
-    flags: list[str]
-    gap: float
-    absolute_gap: float
-    require_optimal: bool
-    allow_refused: bool
-    certify: bool
-    beside: list[str]
-
-
-@dataclass(frozen=True)
-class Run:
-    code: int
-    output: str
-    complaint: str  # the last line of standard error
-    seconds: float
-    megabytes: float  # never less than this interpreter's, of which the child starts as a copy
+    terms: Terms
+    flags: list[str] = field(default_factory=list)
+    require_optimal: bool = False
+    allow_refused: bool = False
+    certify: bool = False
+    beside: list[str] = field(default_factory=list)
+    peers: Peers | None = None
 
 
 @dataclass
@@ -50,33 +36,12 @@ class Trial:
     figures: dict[str, float] = field(default_factory=dict)
     remark: str = ""
     failed: bool = False
+    peers: dict[str, Entry] = field(default_factory=dict)
 
-
-def run(command: list[str]) -> Run:
-    start = time.monotonic()
-    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "1"}
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as log:
-        child = subprocess.Popen(
-            command, stdin=subprocess.DEVNULL, stdout=output, stderr=log, env=environment
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        child.returncode = os.waitstatus_to_exitcode(status)
-        seconds = time.monotonic() - start
-        output.seek(0)
-        log.seek(0)
-        complaint = log.read().decode(errors="replace").strip().rpartition("\n")[2]
-        text = output.read().decode(errors="replace")
-    return Run(child.returncode, text, complaint, seconds, usage.ru_maxrss / 1024)
-
-
-def printed_result(done: Run) -> Result:
-    try:
-        result: Result = json.loads(done.output)
-    except ValueError:
-        raise TrialError(f"exit code {done.code} and no result: {done.complaint}") from None
-    if done.code != 0:
-        raise TrialError(f"exit code {done.code}: {result.get('reason', done.complaint)}")
-    return result
+    def entries(self) -> dict[str, Entry]:
+        """What a saved run keeps of each solver."""
+        reason = self.remark if self.failed else ""
+        return {OURS: Entry(self.status, self.figures, reason), **self.peers}
 
 
 def solve(known: Known, settings: Settings, *flags: str) -> Run:
@@ -85,9 +50,9 @@ def solve(known: Known, settings: Settings, *flags: str) -> Run:
 
 
 def judge(known: Known, settings: Settings, result: Result) -> None:
-    if reason := fault(known, result, settings.gap, settings.absolute_gap):
+    if reason := fault(known, result, settings.terms.gap, settings.terms.absolute_gap):
         raise TrialError(reason)
-    if settings.require_optimal and result["status"] not in ("optimal", "infeasible", "unbounded"):
+    if settings.require_optimal and result["status"] not in SOLVED:
         raise TrialError("not solved")
 
 
@@ -155,4 +120,6 @@ def run_trial(known: Known, settings: Settings) -> Trial:
         fill(trial, known, settings)
     except TrialError as error:
         trial.failed, trial.remark = True, f"FAILED: {error}"
+    if settings.peers and known.status != "error":
+        trial.peers = run_peers(known, settings.program, settings.peers, settings.terms)
     return trial
