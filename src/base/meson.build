@@ -1,6 +1,7 @@
 reading_sources += files(
   'bytes.c',
   'error.c',
+  'history.c',
   'machine.c',
   'memory.c',
   'options.c',

@@ -23,7 +23,8 @@ qb_watch qb_watch_follow(const qb_watch *watch, const atomic_bool *halted,
                     .next_poll = watch->start,
                     .poll = poll,
                     .context = context,
-                    .halted = halted};
+                    .halted = halted,
+                    .profile = watch->profile};
 }
 
 double qb_watch_seconds(const qb_watch *watch) {

@@ -5,6 +5,8 @@
 #ifndef QB_BASE_WATCH_H
 #define QB_BASE_WATCH_H
 
+#include "base/profile.h"
+
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <time.h>
@@ -17,16 +19,25 @@ typedef struct qb_watch {
   void *context;
   const atomic_bool *halted; // may be NULL; any thread can set it to stop the watch
   qb_stop stop;
+  qb_profile *profile; // of this thread; NULL unless a report is written
 } qb_watch;
 
 // A watch that runs out after `seconds`, which may be infinite.
 qb_watch qb_watch_start(double seconds);
-// A watch with the same start and deadline, for one of several threads.
+// A watch with the same start, deadline and profile, for one of several threads.
 qb_watch qb_watch_follow(const qb_watch *watch, const atomic_bool *halted,
                          bool (*poll)(void *context), void *context);
 double qb_watch_seconds(const qb_watch *watch);
 // Polls when that is due. Once true, always true. Ask at least every few milliseconds.
 bool qb_watch_stopped(qb_watch *watch);
+
+// Books the time from now on to that phase. Returns the phase before, for a caller to go back to.
+static inline qb_phase qb_watch_enter(const qb_watch *watch, qb_phase phase) {
+  if (!watch->profile)
+    return phase;
+  return qb_profile_enter(watch->profile, phase, qb_watch_seconds(watch));
+}
+
 // When to ask again at the latest, on CLOCK_MONOTONIC.
 struct timespec qb_watch_due(const qb_watch *watch);
 

@@ -87,8 +87,8 @@ size_t qb_decimal_read(const char *text, double *value) {
   return (size_t)(at - text);
 }
 
-// Prints a finite value, with a point in place of the locale's decimal mark.
-static size_t print_digits(double value, int digits, char *text) {
+// A point takes the place of the locale's decimal mark.
+size_t qb_decimal_round(double value, int digits, char text[QB_DECIMAL_SIZE]) {
   (void)snprintf(text, QB_DECIMAL_SIZE, "%.*g", digits, value);
   size_t length = 0;
   for (const char *at = text; *at; at++)
@@ -106,7 +106,7 @@ size_t qb_decimal_write(double value, char text[QB_DECIMAL_SIZE]) {
   if (fabs(value) < SHORT_INTEGER && value == (double)(long long)value)
     return (size_t)snprintf(text, QB_DECIMAL_SIZE, "%lld", (long long)value);
   for (int digits = DBL_DIG;; digits++) {
-    size_t length = print_digits(value, digits, text);
+    size_t length = qb_decimal_round(value, digits, text);
     double back = 0;
     if (digits == DBL_DECIMAL_DIG || (qb_decimal_read(text, &back) > 0 && back == value))
       return length;

@@ -17,5 +17,7 @@ static inline bool qb_is_digit(char c) {
 size_t qb_decimal_read(const char *text, double *value);
 // Writes a terminated text that reads back as `value`, and returns its length.
 size_t qb_decimal_write(double value, char text[QB_DECIMAL_SIZE]);
+// The same for a finite value, rounded to at most 17 significant digits.
+size_t qb_decimal_round(double value, int digits, char text[QB_DECIMAL_SIZE]);
 
 #endif

@@ -250,6 +250,7 @@ static double first_work(const qb_primal *primal) {
 
 void qb_primal_begin(qb_primal *primal, const qb_domain *domain) {
   qb_walk *walk = &primal->walk;
+  qb_phase phase = qb_watch_enter(primal->walk.watch, QB_PHASE_HEURISTICS);
   for (int j = 0; j < walk->problem->variables; j++)
     primal->start[j] = qb_clamp(0, domain->lower[j], domain->upper[j]);
   offer_start(primal);
@@ -260,19 +261,23 @@ void qb_primal_begin(qb_primal *primal, const qb_domain *domain) {
     run_many(primal, domain, NULL);
   }
   primal->allowed = walk->spent;
+  qb_watch_enter(primal->walk.watch, phase);
 }
 
 void qb_primal_improve(qb_primal *primal, const double *x) {
+  qb_phase phase = qb_watch_enter(primal->walk.watch, QB_PHASE_HEURISTICS);
   double before = primal->walk.spent;
   set_start(primal, x);
   offer_start(primal);
   if (!primal->idle)
     run(primal, 0);
   primal->allowed += primal->walk.spent - before;
+  qb_watch_enter(primal->walk.watch, phase);
 }
 
 void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moments *moments,
                      double work) {
+  qb_phase phase = qb_watch_enter(primal->walk.watch, QB_PHASE_HEURISTICS);
   work *= primal->structure == CURVED ? CURVED_FACTOR : 1;
   primal->allowed += work;
   set_start(primal, moments->mean);
@@ -285,4 +290,5 @@ void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moment
     primal->mean_balance -= primal->walk.spent - before;
   }
   run_many(primal, domain, moments);
+  qb_watch_enter(primal->walk.watch, phase);
 }
