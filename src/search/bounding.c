@@ -96,6 +96,10 @@ static bool must_stop(const qb_bounding *b) {
   return b->tree->out_of_memory || qb_watch_stopped(b->tree->request.watch);
 }
 
+static void enter(const qb_bounding *b, qb_phase phase) {
+  qb_watch_enter(b->tree->request.watch, phase);
+}
+
 static void start_splitting(qb_bounding *b, int precision) {
   b->precision = precision;
   b->pace = (qb_pace){0};
@@ -106,6 +110,7 @@ static void start_splitting(qb_bounding *b, int precision) {
 }
 
 static void begin(qb_bounding *b, qb_node *node) {
+  enter(b, QB_PHASE_RELAXATION);
   b->node = node;
   b->drifts = b->fixing.measured = false;
   b->spread.rank = 0;
@@ -134,6 +139,7 @@ static bool step(qb_bounding *b, bool exact) {
 
 // Iterates up to the next check. Returns false if it did not get there.
 static bool iterate(qb_bounding *b) {
+  enter(b, QB_PHASE_RELAXATION);
   int interval = b->iterations + 1 < b->exact_until ? EXACT_AT_START / 2 : b->tuning.interval;
   for (int k = 1; k < interval; k++)
     if (!step(b, b->drifts && k == interval / 2))
@@ -156,6 +162,7 @@ static void balance_sigma(qb_bounding *b) {
 }
 
 static void separate(qb_bounding *b) {
+  enter(b, QB_PHASE_CUTS);
   qb_separate(&b->separator, &b->relaxation, b->tuning.triangles,
               b->precision == DOUBLE ? DOUBLE_SHARPNESS : 1, b->tree->request.watch);
   if (b->relaxation.pool.failed || !b->types[b->precision]->load_cuts(b->splitting[b->precision]))
@@ -173,6 +180,7 @@ static void keep_bound(qb_bounding *b, double bound) {
 }
 
 static void raise_bound(qb_bounding *b) {
+  enter(b, QB_PHASE_SAFE_BOUND);
   qb_dual_assemble(&b->dual, 1);
   qb_dual_try(&b->dual, b->relaxation.diagonal);
   if (b->tuning.mixing && b->dual.best.estimate < qb_tree_cutoff(b->tree) && !must_stop(b)) {
@@ -198,10 +206,12 @@ static void prove_empty(qb_bounding *b) {
 static void find_points(qb_bounding *b) {
   double entries = (double)b->relaxation.lifting.order * b->relaxation.lifting.order;
   double share = b->node->number == 0 ? ROOT_HEURISTIC_WORK : HEURISTIC_WORK;
+  enter(b, QB_PHASE_HEURISTICS);
   qb_spread_find(&b->spread, &b->relaxation);
   qb_moments moments = {b->spread.mean, b->spread.deviations, b->spread.rank};
   qb_tree_round(b->tree, b->primal, &b->node->domain, &moments,
                 share * entries * b->tuning.interval);
+  enter(b, QB_PHASE_SAFE_BOUND);
 }
 
 static bool is_closed(const qb_bounding *b) {
@@ -269,7 +279,9 @@ qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node) {
   const qb_trail *trail = bounding->tree->request.trail;
   begin(bounding, node);
   qb_verdict verdict = run(bounding);
+  enter(bounding, trail ? QB_PHASE_FILES : QB_PHASE_TREE);
   qb_memo_replay(&bounding->lemma, trail);
+  enter(bounding, QB_PHASE_TREE);
   if (verdict == QB_CLOSE)
     return verdict;
   if (bounding->fixing.moved > 0) {
