@@ -145,7 +145,7 @@ void qb_epigraph_record(const qb_epigraph *epigraph, const qb_trail *trail) {
   }
 }
 
-const double *qb_epigraph_reduce(qb_epigraph *epigraph, const double *x) {
+double *qb_epigraph_reduce(qb_epigraph *epigraph, const double *x) {
   double *copy = copy_of(x, epigraph->model.variable_count, sizeof *x, &epigraph->arena);
   for (int k = 0; copy && k < epigraph->count; k++)
     copy[epigraph->substitutions[k].variable] = 0;

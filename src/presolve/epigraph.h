@@ -31,7 +31,7 @@ void qb_epigraph_free(qb_epigraph *epigraph);
 void qb_epigraph_record(const qb_epigraph *epigraph, const qb_trail *trail);
 
 // A copy of a point of the original as one of the new model. NULL for want of memory.
-const double *qb_epigraph_reduce(qb_epigraph *epigraph, const double *x);
+double *qb_epigraph_reduce(qb_epigraph *epigraph, const double *x);
 // Completes a point of the new model to one of the original.
 void qb_epigraph_restore(const qb_epigraph *epigraph, double *x);
 
