@@ -10,6 +10,7 @@ solving_sources += files(
   'dual.c',
   'ellipsoid.c',
   'fixing.c',
+  'gilmore.c',
   'homogeneous.c',
   'interval.c',
   'lagrangian.c',

@@ -29,8 +29,12 @@ static const qb_tuning CONTINUOUS_ROWS = {.sigma = 2,
 static const qb_tuning CLIPPED = {
     .sigma = 5, .balance = 3, .interval = 20, .look_back = 3, .acceleration = 3, .triangles = true};
 
-static const qb_tuning SQUARE = {
-    .sigma = 5, .balance = 6, .interval = 20, .look_back = 3, .acceleration = 5};
+static const qb_tuning SQUARE = {.sigma = 5,
+                                 .balance = 6,
+                                 .interval = 20,
+                                 .look_back = 3,
+                                 .acceleration = 5,
+                                 .by_stiffness = true};
 
 // The weight of coordinate 0 up to which those sigmas hold as they stand.
 static const double LIGHT = 2.5;

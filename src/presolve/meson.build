@@ -3,6 +3,7 @@ solving_sources += files(
   'active_set_basis.c',
   'active_set_point.c',
   'activity.c',
+  'automorphisms.c',
   'domain.c',
   'dominance.c',
   'dyadic.c',
@@ -24,5 +25,6 @@ solving_sources += files(
   'signs.c',
   'square.c',
   'structure.c',
+  'symmetry.c',
   'tighten.c',
 )

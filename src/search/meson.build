@@ -9,6 +9,7 @@ solving_sources += files(
   'memo.c',
   'node.c',
   'pace.c',
+  'placing.c',
   'plain.c',
   'polyhedral.c',
   'pool.c',

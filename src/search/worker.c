@@ -102,6 +102,14 @@ static bool is_closed(const qb_worker *worker, const qb_node *node) {
   return node->bound >= qb_tree_cutoff(worker->tree);
 }
 
+// Returns false if the node should be deferred.
+static bool bound_assignment(qb_worker *worker, qb_node *node) {
+  if (!worker->placing)
+    worker->placing = qb_placing_take(worker->tree, worker->primal, &worker->arena);
+  worker->tree->out_of_memory |= !worker->placing;
+  return worker->placing && qb_placing_bound(worker->placing, node);
+}
+
 // Tries the bounds from the cheapest to the strongest.
 static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
   qb_tree *tree = worker->tree;
@@ -115,6 +123,9 @@ static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
     qb_incumbent_offer(&tree->incumbent, problem, node->domain.lower);
     return QB_CLOSE;
   }
+  if (tree->structure.square.size > 0 && !is_closed(worker, node) &&
+      !bound_assignment(worker, node))
+    return QB_DEFER;
   if (is_closed(worker, node))
     return QB_CLOSE;
   if (problem->quadric_count > 0)
@@ -126,6 +137,8 @@ static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
     return qb_watch_stopped(tree->request.watch) ? QB_DEFER : QB_BRANCH;
   if (!qb_polyhedral_tighten(&worker->polyhedral, node))
     return close_as_empty(node);
+  if (worker->placing && !qb_placing_wants_relaxation(worker->placing))
+    return QB_BRANCH;
   return qb_domain_is_point(problem, &node->domain) ? QB_BRANCH
                                                     : bound_by_relaxation(worker, node, advice);
 }
@@ -146,6 +159,8 @@ void qb_visit(qb_worker *worker, qb_node *node) {
   qb_verdict verdict = bound(worker, node, &advice);
   if (verdict == QB_BRANCH && qb_domain_is_point(tree->request.problem, &node->domain))
     verdict = QB_DEFER;
+  if (verdict != QB_CLOSE && qb_placing_finish(worker->placing, node, verdict == QB_BRANCH, advice))
+    return;
   if (verdict == QB_DEFER)
     qb_tree_defer(tree, node);
   else if (verdict == QB_CLOSE)

@@ -4,6 +4,7 @@
 
 #include "presolve/dominance.h"
 #include "search/curving.h"
+#include "search/placing.h"
 #include "search/polyhedral.h"
 
 typedef struct qb_worker {
@@ -13,6 +14,7 @@ typedef struct qb_worker {
   qb_polyhedral polyhedral;
   qb_curving curving;
   qb_bounding *bounding; // made when a node first needs it
+  qb_placing *placing;   // likewise, for an assignment
 
   double *work; // two for each variable
   int64_t noisy_splits;

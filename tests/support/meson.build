@@ -5,4 +5,5 @@ support_sources = files(
   'parts.c',
   'sample.c',
   'seeds.c',
+  'squares.c',
 )

@@ -1,0 +1,25 @@
+// The symmetries of an assignment problem at a node: permutations of the items and of the places
+// that keep f and the node's ranges.
+//
+// nauty proposes them, as the automorphisms of a coloured graph, and each is then compared with the
+// problem's data. Once found, they hold while the domain loses only parts that are accounted for:
+// closed with a bound, or handed to a child.
+#ifndef QB_PRESOLVE_SYMMETRY_H
+#define QB_PRESOLVE_SYMMETRY_H
+
+#include "presolve/domain.h"
+#include "presolve/square.h"
+#include "presolve/trail.h"
+
+typedef struct qb_symmetry qb_symmetry;
+
+// It belongs to the arena, whose `failed` the caller tests.
+qb_symmetry *qb_symmetry_take(const qb_problem *problem, const qb_square *square, qb_arena *arena);
+// Finds and records the symmetries of a domain.
+void qb_symmetry_find(qb_symmetry *symmetry, const qb_domain *domain, const qb_trail *trail);
+// Whether the symmetries that were found take one variable to the other.
+bool qb_symmetry_joins(const qb_symmetry *symmetry, int first, int second);
+// Gives each variable the narrowest range in its orbit. Ranges may cross then.
+void qb_symmetry_narrow(const qb_symmetry *symmetry, qb_domain *domain, const qb_trail *trail);
+
+#endif

@@ -1,0 +1,54 @@
+// The changes that tabu search keeps for the exchanges of a permutation, against the objective.
+#include "primal/exchanges.h"
+#include "support/parts.h"
+#include "support/squares.h"
+#include "support/unit.h"
+
+#include <math.h>
+
+enum { SEEDS = 200, MOVES = 20 };
+
+static double value_of(const qb_problem *problem, const qb_square *square, const int *place) {
+  double x[QB_MOST_CELLS] = {0};
+  for (int item = 0; item < square->size; item++)
+    x[qb_square_cell(square, item, place[item])] = 1;
+  return qb_problem_value(problem, x, NULL);
+}
+
+// The cost after an exchange rests on the change that was kept for it through all those before.
+static void walk_at_random(qb_problem *problem, const qb_puzzle *puzzle, qb_random *random) {
+  qb_domain domain = qb_domain_of_model(problem, &problem->arena);
+  for (int j = 0; j < problem->variables; j++)
+    domain.upper[j] = 1;
+  qb_square square = qb_square_find(problem, &domain, &problem->arena);
+  assert_int_equal(square.size, puzzle->size);
+  qb_exchanges exchanges = qb_exchanges_take(
+      qb_flows_of_problem(problem, &square, &domain, &problem->arena), &problem->arena);
+  assert_false(puzzle->factored && exchanges.flows.quadratic);
+  for (int item = 0; item < square.size; item++)
+    exchanges.place[item] = (item + 1) % square.size;
+  qb_exchanges_load(&exchanges);
+  for (int move = 0; move < MOVES; move++) {
+    assert_true(fabs(exchanges.cost - value_of(problem, &square, exchanges.place)) < 1e-7);
+    int a = qb_draw(random, 1, square.size - 1);
+    qb_exchanges_make(&exchanges, a, qb_draw(random, 0, a - 1));
+  }
+}
+
+static void exchanges_keep_the_objective(void **state) {
+  (void)state;
+  static qb_puzzle puzzle;
+  for (int seed = 1; seed <= SEEDS; seed++) {
+    qb_problem problem;
+    qb_make_puzzle(&puzzle, seed);
+    assert_ok(qb_problem_build(puzzle.model, &problem, NULL));
+    walk_at_random(&problem, &puzzle, &(qb_random){(uint64_t)seed});
+    qb_problem_free(&problem);
+    qb_model_free(puzzle.model);
+  }
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(exchanges_keep_the_objective)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}

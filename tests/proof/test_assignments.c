@@ -1,0 +1,78 @@
+// The search on seeded assignment problems, against enumeration and with its certificates checked.
+#include "proof/draft.h"
+#include "support/squares.h"
+#include "support/unit.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { SEEDS = 240 };
+static const double ROUNDING = 1e-9;
+
+// How many certificates had each step.
+typedef struct uses {
+  int detach, orbits, exclude;
+} uses;
+
+static qb_result *solve(const qb_puzzle *puzzle, int64_t node_limit) {
+  qb_options *options = NULL;
+  qb_result *result = NULL;
+  assert_ok(qb_options_new(&options, NULL));
+  assert_ok(qb_options_set_text(options, "certificate", qb_scratch_path(), NULL));
+  assert_ok(qb_options_set_integer(options, "threads", 1, NULL));
+  assert_ok(qb_options_set_integer(options, "node-limit", node_limit, NULL));
+  assert_ok(qb_solve(puzzle->model, options, &result, NULL));
+  qb_options_free(options);
+  return result;
+}
+
+static const char *fault_of(const qb_puzzle *puzzle, const qb_result *result, bool finished,
+                            qb_verdict *verdict) {
+  double optimum = qb_puzzle_optimum(puzzle), sign = puzzle->sense == QB_MAXIMIZE ? -1 : 1;
+  double slack = isinf(optimum) ? 0 : ROUNDING * (1 + fabs(optimum));
+  if (sign * qb_result_bound(result) > sign * optimum + slack)
+    return "the bound is past the optimum";
+  if (finished &&
+      qb_result_status(result) != (isinf(optimum) ? QB_STATUS_INFEASIBLE : QB_STATUS_OPTIMAL))
+    return "the status is wrong";
+  if (sign * qb_result_objective(result) < sign * optimum - slack)
+    return "the objective is better than the optimum";
+  return qb_check(puzzle->model, qb_scratch_path(), verdict) == QB_VALID ? NULL : verdict->reason;
+}
+
+// A search that had to branch must have seen a symmetry that was planted.
+static const char *count_uses(const qb_puzzle *puzzle, uses *count) {
+  qb_draft draft = qb_draft_read(qb_scratch_path());
+  bool branched = strstr(draft.text, "\ndetach ") != NULL;
+  bool missed = branched && puzzle->planted && !strstr(draft.text, "\nsymmetry\n");
+  count->detach += branched;
+  count->orbits += strstr(draft.text, "\norbits\n") != NULL;
+  count->exclude += strstr(draft.text, "\nplain\nbound\nexclude ") != NULL;
+  free(draft.text);
+  return missed ? "the symmetry was missed" : NULL;
+}
+
+static void agrees_with_enumeration(void **state) {
+  (void)state;
+  static qb_puzzle puzzle;
+  uses count = {0};
+  for (int seed = 1; seed <= SEEDS; seed++) {
+    bool finished = seed % 5 != 0;
+    qb_verdict verdict;
+    qb_make_puzzle(&puzzle, seed);
+    qb_result *result = solve(&puzzle, finished ? INT32_MAX : 1 + seed % 3);
+    const char *fault = fault_of(&puzzle, result, finished, &verdict);
+    fault = fault ? fault : count_uses(&puzzle, &count);
+    qb_result_free(result);
+    qb_model_free(puzzle.model);
+    if (fault)
+      fail_msg("seed %d: %s", seed, fault);
+  }
+  assert_true(count.detach > SEEDS / 20 && count.orbits > SEEDS / 40 && count.exclude > SEEDS / 20);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(agrees_with_enumeration)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
