@@ -18,6 +18,7 @@ solving_sources += files(
   'mixing.c',
   'outer.c',
   'socp.c',
+  'sorted.c',
   'splitting_double.c',
   'splitting_float.c',
   'trace.c',

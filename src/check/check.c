@@ -182,6 +182,8 @@ qb_outcome qb_check(const qb_model *model, const char *path, qb_verdict *verdict
   qb_outcome outcome = QB_UNREADABLE;
   qb_heap_open();
   const char *fault = open_certificate(&checker.reader, path, &checker.version);
+  if (model->matrices)
+    fault = "no certificate covers an assignment that is too large to be written out";
   if (fault) {
     (void)snprintf(verdict->reason, sizeof verdict->reason, "%s: %s", path, fault);
   } else {

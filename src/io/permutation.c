@@ -14,7 +14,9 @@ bool qb_is_permutation_file(const qb_model *model, const char *path) {
   return model->origin.kind == QB_KIND_ASSIGNMENT && path && qb_path_has_extension(path, ".sln");
 }
 
-static double value_at(const qb_model *model, const double *x) {
+static double value_at(const qb_model *model, const int *places, const double *x) {
+  if (model->matrices)
+    return qb_qap_cost(model->matrices, places);
   double value = model->constant;
   for (size_t k = 0; k < model->objective.count; k++) {
     qb_term term = model->objective.terms[k];
@@ -26,7 +28,7 @@ static double value_at(const qb_model *model, const double *x) {
 // Leaves the permutation's point in `x`.
 static double cost_of(const qb_model *model, const int *places, double *x) {
   qb_point_of_labels(model, places, x);
-  return value_at(model, x);
+  return value_at(model, places, x);
 }
 
 static bool agrees(double stated, double value) {
@@ -71,28 +73,15 @@ qb_code qb_permutation_read(const qb_model *model, qb_scanner *scanner, const qb
   return QB_OK;
 }
 
-static bool is_permutation(int n, const int *places, const double *x) {
-  bool taken[QB_MAX_ASSIGNMENT] = {false};
-  for (int item = 0; item < n; item++) {
-    for (int place = 0; place < n; place++)
-      if (x[item * n + place] != (place == places[item]))
-        return false;
-    if (taken[places[item]])
-      return false;
-    taken[places[item]] = true;
-  }
-  return true;
-}
-
 qb_code qb_permutation_write(const qb_model *model, const char *path, const double *x,
                              qb_error *error) {
-  int places[QB_MAX_ASSIGNMENT] = {0}, n = qb_model_labels(model, x, places);
-  if (!is_permutation(n, places, x))
+  int places[QB_MAX_ASSIGNMENT] = {0}, n = model->origin.items;
+  if (!qb_is_permutation(model, x, places))
     return qb_fail(error, QB_ERROR_ARGUMENT, "%s: the point is not a permutation", path);
   qb_output *output = NULL;
   QB_TRY(qb_output_open(path, &output, error));
   qb_output_print(output, "%d ", n);
-  qb_output_number(output, value_at(model, x));
+  qb_output_number(output, value_at(model, places, x));
   for (int item = 0; item < n; item++)
     qb_output_print(output, "%c%d", item == 0 ? '\n' : ' ', places[item] + 1);
   qb_output_print(output, "\n");

@@ -62,6 +62,11 @@ static const char *plural(size_t count) {
 }
 
 void qb_log_summary(const qb_log *log, const char *name, const char *title, const qb_model *model) {
+  if (model->matrices) {
+    qb_log_line(log, QB_LOG_INFO, "read %s as %s: minimize, %d items", name, title,
+                model->matrices->size);
+    return;
+  }
   int integers = 0;
   for (int j = 0; j < model->variable_count; j++)
     integers += model->variables[j].type == QB_INTEGER;

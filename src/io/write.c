@@ -56,6 +56,7 @@ static qb_code check_sum(const qb_model *model, const qb_expression *sum, qb_err
 }
 
 static qb_code check_model(const qb_model *model, const file_format *format, qb_error *error) {
+  QB_TRY(qb_refuse_matrices(model, "be written", error));
   if (model->set_count > 0 && !format->has_sets)
     return qb_fail(error, QB_ERROR_UNSUPPORTED,
                    "the %s format cannot hold SOS1 sets such as '%s'; use lp or mps", format->name,

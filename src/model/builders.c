@@ -6,8 +6,11 @@
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { NAME_SIZE = 32 }; // a word and two integers
+// Keeps the product of two entries below QB_MAX_COEFFICIENT.
+static const double LARGEST_ENTRY = 1e50;
 
 // An objective in the making. A failure to grow is sticky.
 typedef struct sum {
@@ -74,8 +77,40 @@ static void add_placement(sum *total, const qb_qap *qap, int item, int place) {
                      flow[qb_at(other, item, n)] * distance[qb_at(there, place, n)]);
 }
 
+static qb_code keep_matrices(qb_model *model, const qb_qap *qap, qb_error *error) {
+  int n = qap->size;
+  size_t entries = qb_at(n, 0, n);
+  for (size_t k = 0; k < entries; k++)
+    if (!(fabs(qap->flow[k]) + fabs(qap->distance[k]) + fabs(qap->cost[k]) < LARGEST_ENTRY))
+      return qb_fail(error, QB_ERROR_ARGUMENT, "an entry's magnitude is not below 1e50");
+  model->origin = (qb_origin){QB_KIND_ASSIGNMENT, n, 1};
+  for (int item = 0; item < n; item++)
+    QB_TRY(qb_model_add_variable(model, NULL, QB_INTEGER, 1, n, error));
+  model->matrices = malloc(sizeof *qap + 3 * entries * sizeof(double));
+  if (!model->matrices)
+    return qb_out_of_memory(error, "the matrices");
+  double *copy = (double *)(model->matrices + 1);
+  *model->matrices = (qb_qap){n, memcpy(copy, qap->flow, entries * sizeof *copy),
+                              memcpy(copy + entries, qap->distance, entries * sizeof *copy),
+                              memcpy(copy + 2 * entries, qap->cost, entries * sizeof *copy)};
+  return QB_OK;
+}
+
+double qb_qap_cost(const qb_qap *qap, const int *places) {
+  long double cost = 0;
+  for (int i = 0, n = qap->size; i < n; i++) {
+    cost += qap->cost[qb_at(i, places[i], n)];
+    for (int k = 0; k < n; k++)
+      cost +=
+          (long double)qap->flow[qb_at(i, k, n)] * qap->distance[qb_at(places[i], places[k], n)];
+  }
+  return (double)cost;
+}
+
 qb_code qb_build_qap(qb_model *model, const qb_qap *qap, qb_error *error) {
   int n = qap->size;
+  if (n > QB_MAX_SQUARE)
+    return keep_matrices(model, qap, error);
   QB_TRY(add_variables(model, (qb_origin){QB_KIND_ASSIGNMENT, n, n}, error));
   for (int item = 0; item < n; item++)
     QB_TRY(add_count(model, "item", item + 1, item * n, 1, n, 1, error));
@@ -197,7 +232,8 @@ int qb_model_labels(const qb_model *model, const double *x, int *labels) {
   qb_origin origin = model ? model->origin : (qb_origin){0};
   for (int item = 0; x && labels && item < origin.items; item++) {
     const double *choices = x + qb_at(item, 0, origin.width);
-    labels[item] = is_own_label(origin) && *choices > 0.5;
+    labels[item] = model->matrices ? (int)qb_clamp(*choices, 1, origin.items) - 1
+                                   : is_own_label(origin) && *choices > 0.5;
     for (int k = 1; k < origin.width; k++)
       if (choices[k] > choices[labels[item]])
         labels[item] = k;
@@ -205,9 +241,29 @@ int qb_model_labels(const qb_model *model, const double *x, int *labels) {
   return origin.items;
 }
 
-void qb_point_of_labels(const qb_model *model, const int *labels, double *x) {
+static double value_of_labels(const qb_model *model, const int *labels, int j) {
   qb_origin origin = model->origin;
+  if (model->matrices)
+    return labels[j] + 1;
+  return j < origin.items * origin.width &&
+         labels[j / origin.width] == (is_own_label(origin) ? 1 : j % origin.width);
+}
+
+void qb_point_of_labels(const qb_model *model, const int *labels, double *x) {
   for (int j = 0; j < model->variable_count; j++)
-    x[j] = j < origin.items * origin.width &&
-           labels[j / origin.width] == (is_own_label(origin) ? 1 : j % origin.width);
+    x[j] = value_of_labels(model, labels, j);
+}
+
+bool qb_is_permutation(const qb_model *model, const double *x, int *places) {
+  bool taken[QB_MAX_ASSIGNMENT] = {false};
+  int n = qb_model_labels(model, x, places);
+  for (int j = 0; j < n * model->origin.width; j++)
+    if (x[j] != value_of_labels(model, places, j))
+      return false;
+  for (int item = 0; item < n; item++) {
+    if (taken[places[item]])
+      return false;
+    taken[places[item]] = true;
+  }
+  return true;
 }

@@ -7,15 +7,13 @@
 
 #include "model/model.h"
 
-// The largest assignment whose variables a model can hold.
-enum { QB_MAX_ASSIGNMENT = 70 };
-_Static_assert(QB_MAX_VARIABLES / QB_MAX_ASSIGNMENT >= QB_MAX_ASSIGNMENT, "n^2 variables must fit");
+#include <stdbool.h>
 
-// Minimise the sum of flow[i][j] distance[p(i)][p(j)] and of cost[i][p(i)] over permutations p.
-typedef struct qb_qap {
-  int size;
-  const double *flow, *distance, *cost; // size x size, by rows
-} qb_qap;
+enum {
+  QB_MAX_SQUARE = 70,     // the largest assignment that gets a variable for each item and place
+  QB_MAX_ASSIGNMENT = 70 // the largest of all, whose linear assignment takes about a second
+};
+_Static_assert(QB_MAX_VARIABLES / QB_MAX_SQUARE >= QB_MAX_SQUARE, "n^2 variables must fit");
 
 // An edge is a term: its two ends and its weight. Loops are left out, and repeated edges add up.
 typedef struct qb_graph {
@@ -24,6 +22,7 @@ typedef struct qb_graph {
   size_t edge_count;
 } qb_graph;
 
+// Above QB_MAX_SQUARE items, the model gets `matrices`.
 qb_code qb_build_qap(qb_model *model, const qb_qap *qap, qb_error *error);
 qb_code qb_build_cut(qb_model *model, const qb_graph *graph, qb_error *error);
 // `kind` is QB_KIND_CLIQUE or QB_KIND_STABLE_SET. Weights play no part.
@@ -34,5 +33,8 @@ qb_code qb_build_partition(qb_model *model, const qb_graph *graph, const int *si
 
 // The inverse of qb_model_labels: sets all of `x`.
 void qb_point_of_labels(const qb_model *model, const int *labels, double *x);
+// For an assignment: sets the place of each item, and returns whether `x` is exactly that point.
+bool qb_is_permutation(const qb_model *model, const double *x, int *places);
+double qb_qap_cost(const qb_qap *qap, const int *places);
 
 #endif

@@ -35,6 +35,7 @@ void qb_model_free(qb_model *model) {
     free(model->sets[s].variables);
   }
   qb_names_free(&model->variable_names); // owns the names of the variables
+  free(model->matrices);
   free(model->objective.terms);
   free(model->variables);
   free(model->rows);
@@ -42,8 +43,17 @@ void qb_model_free(qb_model *model) {
   free(model);
 }
 
+qb_code qb_refuse_matrices(const qb_model *model, const char *what, qb_error *error) {
+  if (!model->matrices)
+    return QB_OK;
+  return qb_fail(error, QB_ERROR_UNSUPPORTED,
+                 "an assignment of %d items cannot %s: in full it passes the limit of %d variables",
+                 model->matrices->size, what, QB_MAX_VARIABLES);
+}
+
 static qb_code check_model(const qb_model *model, qb_error *error) {
-  return model ? QB_OK : qb_fail(error, QB_ERROR_ARGUMENT, "the model is NULL");
+  return model ? qb_refuse_matrices(model, "be changed", error)
+               : qb_fail(error, QB_ERROR_ARGUMENT, "the model is NULL");
 }
 
 // Names end up in files with one item a line.

@@ -41,8 +41,17 @@ typedef struct qb_origin {
   int items, width;
 } qb_origin;
 
+// Minimise the sum of flow[i][j] distance[p(i)][p(j)] and of cost[i][p(i)] over permutations p.
+typedef struct qb_qap {
+  int size;
+  const double *flow, *distance, *cost; // size x size, by rows
+} qb_qap;
+
 struct qb_model {
   qb_origin origin;
+  // If not NULL, the model is this assignment, which is too large to be written out. Its variables
+  // are the places of the items, from 1, and its rows and objective are empty and mean nothing.
+  qb_qap *matrices;
   qb_sense sense;
   double constant;
   qb_expression objective;
@@ -60,5 +69,7 @@ int qb_model_find_variable(const qb_model *model, const char *name);
 qb_code qb_model_set_bounds(qb_model *model, int variable, double lower, double upper,
                             qb_error *error);
 void qb_model_remove_last_row(qb_model *model);
+// Fails for a model with `matrices`, saying what it cannot do.
+qb_code qb_refuse_matrices(const qb_model *model, const char *what, qb_error *error);
 
 #endif

@@ -21,6 +21,34 @@ static qb_flows take_flows(int size, qb_arena *arena) {
   return flows;
 }
 
+// Returns whether the skew part has an entry.
+static bool split_matrix(const qb_flows *flows, const double *matrix, double *const *parts) {
+  bool skew = false;
+  for (int i = 0; i < flows->size; i++)
+    for (int k = 0; k < flows->size; k++) {
+      double there = matrix[qb_at(i, k, flows->size)], back = matrix[qb_at(k, i, flows->size)];
+      parts[0][qb_at(i, k, flows->stride)] = i == k ? 0 : (there + back) / 2;
+      parts[1][qb_at(i, k, flows->stride)] = (there - back) / 2;
+      skew |= there != back;
+    }
+  return skew;
+}
+
+qb_flows qb_flows_of_matrices(const qb_qap *qap, qb_arena *arena) {
+  int size = qap->size;
+  qb_flows flows = take_flows(size, arena);
+  if (arena->failed)
+    return flows;
+  bool skew = split_matrix(&flows, qap->flow, flows.flow);
+  flows.terms = split_matrix(&flows, qap->distance, flows.distance) && skew ? 2 : 1;
+  for (int a = 0; a < size; a++)
+    for (int p = 0; p < size; p++)
+      flows.cost[qb_at(a, p, flows.stride)] =
+          qap->cost[qb_at(a, p, size)] +
+          qap->flow[qb_at(a, a, size)] * qap->distance[qb_at(p, p, size)];
+  return flows;
+}
+
 static double product(const qb_flows *flows, int a, int b, int p, int q) {
   int size = flows->size;
   return flows->quadratic[qb_at(flows->cell[a * size + p], flows->cell[b * size + q], size * size)];

@@ -8,6 +8,7 @@ solving_sources += files(
   'exact_class.c',
   'memo.c',
   'node.c',
+  'oversize.c',
   'pace.c',
   'placing.c',
   'plain.c',
