@@ -134,7 +134,7 @@ alias_target('products', solver, checker, shared)
 # Each folder of tests adds entries `name: [files]`, one for each cmocka program.
 unit_tests = {}
 unit_link_args = {}
-foreach folder : ['support', 'linalg', 'io', 'presolve', 'proof', 'bound', 'primal', 'api']
+foreach folder : ['support', 'linalg', 'io', 'presolve', 'proof', 'bound', 'primal', 'api', 'search']
   subdir('tests' / folder)
 endforeach
 cmocka = dependency('cmocka', required: false)

@@ -116,8 +116,9 @@ QB_API qb_code qb_options_new(qb_options **options, qb_error *error);
 QB_API void qb_options_free(qb_options *options);
 
 // Sets an option by the name of its command-line flag, without the dashes in front.
-//   Numbers: time-limit, gap, abs-gap.   Integers: node-limit, threads, seed, instance.
-//   Text: format, problem, sizes, method, relaxation, certificate.
+//   Numbers: time-limit, gap, abs-gap, memory-limit, checkpoint-interval.
+//   Integers: node-limit, threads, seed, instance.
+//   Text: format, problem, sizes, method, relaxation, certificate, checkpoint, resume.
 // qb_options_set_text also parses a number or an integer, in any locale as in "C".
 QB_API qb_code qb_options_set_number(qb_options *options, const char *name, double value,
                                      qb_error *error);
@@ -140,9 +141,11 @@ typedef struct qb_progress {
   double objective; // NaN until a point is known
   double bound;     // infinite until one is known
   double gap;       // NaN unless both are finite
+  double done; // an estimate of the share of the tree that is done, from 0 to 1; NaN in qb_bound
 } qb_progress;
 
-// Called about twenty times a second. A nonzero return ends the search as QB_STATUS_INTERRUPTED.
+// Called about twenty times a second, like the log only on the thread that called the solve. A
+// nonzero return ends the search as QB_STATUS_INTERRUPTED.
 typedef int (*qb_progress_callback)(const qb_progress *progress, void *user);
 QB_API void qb_options_set_progress(qb_options *options, qb_progress_callback callback, void *user);
 
@@ -184,15 +187,15 @@ typedef enum qb_status {
   QB_STATUS_UNBOUNDED = 2,
   QB_STATUS_TIME_LIMIT = 3,
   QB_STATUS_NODE_LIMIT = 4,
-  QB_STATUS_MEMORY_LIMIT = 5, // an allocation failed after the search had begun
+  QB_STATUS_MEMORY_LIMIT = 5, // the memory limit was reached, or an allocation failed
   QB_STATUS_INTERRUPTED = 6,
   QB_STATUS_STALLED = 7,  // arithmetic cannot close the requested gap
   QB_STATUS_CONVERGED = 8 // of qb_bound alone: the relaxation is solved
 } qb_status;
 
 // Searches for a global optimum. How the search ended is the result's status, not an error.
-// If only the certificate could not be written, the code is QB_ERROR_OUTPUT and *result is still
-// set; after any other failure it is NULL.
+// If only the certificate or the last checkpoint could not be written, the code is QB_ERROR_OUTPUT
+// and *result is still set; after any other failure it is NULL.
 QB_API qb_code qb_solve(const qb_model *model, const qb_options *options, qb_result **result,
                         qb_error *error);
 // Bounds the optimum by the relaxation that the option of that name chooses, with no search. The

@@ -2,7 +2,9 @@
 #include "api/result.h"
 #include "linalg/blas_threads.h"
 #include "presolve/epigraph.h"
+#include "presolve/lp.h"
 #include "proof/certificate.h"
+#include "proof/checkpoint.h"
 #include "search/plain.h"
 
 #include <math.h>
@@ -10,12 +12,28 @@
 
 typedef enum task { SOLVE, BOUND } task;
 
+// Leaves the thread, and the libraries' settings, as they were.
+static qb_code run_with_team(task job, qb_request request, double *x, qb_outcome *outcome,
+                             qb_error *error) {
+  qb_team team;
+  qb_team_open(&team, request.options->threads);
+  qb_team *before = qb_team_join(&team);
+  bool own_lp = qb_lp_begin_thread();
+  qb_blas_enter();
+  request.team = &team;
+  qb_code code = job == SOLVE ? qb_search_run(&request, x, outcome, error)
+                              : qb_plain_bound(&request, outcome, error);
+  qb_blas_leave();
+  if (own_lp)
+    qb_lp_end_thread();
+  (void)qb_team_join(before);
+  qb_team_close(&team);
+  return code;
+}
+
 static qb_code search(task job, const qb_request *request, qb_result *result, qb_error *error) {
   qb_outcome outcome = {0};
-  qb_blas_enter();
-  qb_code code = job == SOLVE ? qb_search_run(request, result->x, &outcome, error)
-                              : qb_plain_bound(request, &outcome, error);
-  qb_blas_leave();
+  qb_code code = run_with_team(job, *request, result->x, &outcome, error);
   double sign = request->problem->sign;
   result->status = outcome.status;
   // Adding 0 turns a negative zero into the one that users expect to see.
@@ -38,9 +56,27 @@ static qb_claim claim_of(task job, const qb_request *request, const qb_result *r
                     .absolute_gap = request->options->absolute_gap};
 }
 
-// Sets *searched once the result stands, whatever becomes of the certificate.
+// The result of a search stands, whatever becomes of these two.
+typedef struct outputs {
+  bool searched, lost_steps;
+  qb_error checkpoint; // its code is QB_OK unless the last save has failed
+} outputs;
+
+static qb_code search_and_save(task job, qb_request request, qb_result *result, outputs *state,
+                               qb_error *error) {
+  qb_checkpoint checkpoint;
+  bool keeps = job == SOLVE && (request.options->checkpoint || request.options->resume);
+  if (keeps)
+    qb_checkpoint_open(&checkpoint, &request);
+  qb_code code = search(job, &request, result, error);
+  if (keeps)
+    state->lost_steps = !qb_checkpoint_close(&checkpoint, &state->checkpoint);
+  state->searched = code == QB_OK;
+  return code;
+}
+
 static qb_code search_and_certify(task job, qb_request request, const qb_epigraph *epigraph,
-                                  qb_result *result, bool *searched, qb_error *error) {
+                                  qb_result *result, outputs *state, qb_error *error) {
   qb_certificate *certificate = NULL;
   qb_ledger ledger;
   if (request.options->certificate) {
@@ -51,9 +87,8 @@ static qb_code search_and_certify(task job, qb_request request, const qb_epigrap
     ledger = qb_certificate_ledger(certificate);
     request.ledger = &ledger;
   }
-  qb_code code = search(job, &request, result, error);
-  *searched = code == QB_OK;
-  if (!certificate || code != QB_OK) {
+  qb_code code = search_and_save(job, request, result, state, error);
+  if (!certificate || code != QB_OK || state->lost_steps) {
     qb_certificate_discard(certificate);
     return code;
   }
@@ -61,22 +96,30 @@ static qb_code search_and_certify(task job, qb_request request, const qb_epigrap
   return qb_certificate_commit(certificate, &claim, error);
 }
 
+// Only one failure can be returned. Beside that of the certificate, this one goes to the log.
+static qb_code add_failure(const qb_error *failure, const qb_options *options, qb_code code,
+                           qb_error *error) {
+  if (failure->code == QB_OK)
+    return code;
+  if (code == QB_OK)
+    return qb_fail(error, QB_ERROR_OUTPUT, "%s", failure->message);
+  qb_log_line(&options->log, QB_LOG_WARNING, "%s", failure->message);
+  return code;
+}
+
 static qb_code run(task job, const qb_epigraph *epigraph, const qb_options *options,
                    qb_result **result, qb_error *error) {
   qb_watch watch = qb_watch_start(options->time_limit);
   qb_problem problem;
   QB_TRY(qb_problem_build(&epigraph->model, &problem, error));
-  qb_request request = {.problem = &problem,
-                        .options = options,
-                        .watch = &watch,
-                        .enough = -INFINITY,
-                        .outermost = true};
+  qb_request request = {
+      .problem = &problem, .options = options, .watch = &watch, .enough = -INFINITY};
   qb_result *made = calloc(1, sizeof *made + (size_t)problem.variables * sizeof(double));
-  bool searched = false;
-  qb_code code = made ? search_and_certify(job, request, epigraph, made, &searched, error)
+  outputs state = {0};
+  qb_code code = made ? search_and_certify(job, request, epigraph, made, &state, error)
                       : qb_out_of_memory(error, "the result");
   qb_problem_free(&problem);
-  if (!searched) {
+  if (!state.searched) {
     free(made);
     return code;
   }
@@ -84,7 +127,7 @@ static qb_code run(task job, const qb_epigraph *epigraph, const qb_options *opti
     qb_epigraph_restore(epigraph, made->x);
   made->seconds = qb_watch_seconds(&watch);
   *result = made;
-  return code;
+  return add_failure(&state.checkpoint, options, code, error);
 }
 
 static qb_code perform(task job, const qb_model *model, const qb_options *options,

@@ -7,10 +7,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const qb_options DEFAULTS = {
-    .time_limit = INFINITY, .gap = 1e-6, .absolute_gap = 1e-6, .node_limit = INT64_MAX};
+static const qb_options DEFAULTS = {.time_limit = INFINITY,
+                                    .gap = 1e-6,
+                                    .absolute_gap = 1e-6,
+                                    .checkpoint_interval = -1,
+                                    .node_limit = INT64_MAX};
 
-typedef enum option_kind { DURATION, TOLERANCE, INTEGER, TEXT, METHOD, RELAXATION } option_kind;
+typedef enum option_kind {
+  DURATION,
+  SIZE,
+  TOLERANCE,
+  INTEGER,
+  TEXT,
+  METHOD,
+  RELAXATION
+} option_kind;
 
 typedef struct option {
   const char *name;
@@ -23,6 +34,8 @@ static const option OPTIONS[] = {
     {"time-limit", DURATION, offsetof(qb_options, time_limit), 0},
     {"gap", TOLERANCE, offsetof(qb_options, gap), 0},
     {"abs-gap", TOLERANCE, offsetof(qb_options, absolute_gap), 0},
+    {"memory-limit", SIZE, offsetof(qb_options, memory_limit), 0},
+    {"checkpoint-interval", DURATION, offsetof(qb_options, checkpoint_interval), 0},
     {"node-limit", INTEGER, offsetof(qb_options, node_limit), 0},
     {"threads", INTEGER, offsetof(qb_options, threads), 0},
     {"seed", INTEGER, offsetof(qb_options, seed), 0},
@@ -31,6 +44,8 @@ static const option OPTIONS[] = {
     {"problem", TEXT, offsetof(qb_options, problem), 0},
     {"sizes", TEXT, offsetof(qb_options, sizes), 0},
     {"certificate", TEXT, offsetof(qb_options, certificate), 0},
+    {"checkpoint", TEXT, offsetof(qb_options, checkpoint), 0},
+    {"resume", TEXT, offsetof(qb_options, resume), 0},
     {"method", METHOD, 0, 0},
     {"relaxation", RELAXATION, 0, 0},
 };
@@ -63,6 +78,8 @@ void qb_options_free(qb_options *options) {
   free(options->problem);
   free(options->sizes);
   free(options->certificate);
+  free(options->checkpoint);
+  free(options->resume);
   free(options->start);
   free(options);
 }
@@ -84,7 +101,7 @@ static void *field(qb_options *options, const option *entry) {
 }
 
 static bool is_number(const option *entry) {
-  return entry->kind == DURATION || entry->kind == TOLERANCE;
+  return entry->kind == DURATION || entry->kind == SIZE || entry->kind == TOLERANCE;
 }
 
 // Says what the option takes and, unless `given` is NULL, what it got instead.
@@ -92,6 +109,8 @@ static qb_code refuse(const option *entry, const char *given, qb_error *error) {
   const char *wanted = "a text that is not empty";
   if (entry->kind == DURATION)
     wanted = "a number of seconds, 0 or more";
+  else if (entry->kind == SIZE)
+    wanted = "a number of megabytes, more than 0";
   else if (entry->kind == TOLERANCE)
     wanted = "a finite number, 0 or more";
   else if (entry->kind == INTEGER)
@@ -106,7 +125,8 @@ static qb_code refuse(const option *entry, const char *given, qb_error *error) {
 }
 
 static bool store_number(qb_options *options, const option *entry, double value) {
-  if (!is_number(entry) || !(value >= 0) || (isinf(value) && entry->kind != DURATION))
+  if (!is_number(entry) || !(value >= 0) || (isinf(value) && entry->kind == TOLERANCE) ||
+      (value == 0 && entry->kind == SIZE))
     return false;
   *(double *)field(options, entry) = value;
   return true;

@@ -16,14 +16,17 @@ typedef enum qb_relaxation_kind {
 struct qb_options {
   double time_limit; // seconds, or infinite
   double gap, absolute_gap;
+  double memory_limit;        // megabytes; 0 if not given
+  double checkpoint_interval; // seconds; negative if not given
   int64_t node_limit;
-  int64_t threads; // the most that may be used; 0 for no limit
+  int64_t threads; // the most that may be used; 0 for all processors
   int64_t seed;
-  int64_t instance;      // counted from 1; 0 if not given
-  char *format;          // NULL if not given
-  char *problem, *sizes; // likewise; like the format, they are checked when a model is read
-  char *certificate;     // a path, or NULL
-  double *start;         // NULL if not given
+  int64_t instance;          // counted from 1; 0 if not given
+  char *format;              // NULL if not given
+  char *problem, *sizes;     // likewise; like the format, they are checked when a model is read
+  char *certificate;         // a path, or NULL
+  char *checkpoint, *resume; // likewise
+  double *start;             // NULL if not given
   int start_count;
   qb_method method;
   qb_relaxation_kind relaxation;

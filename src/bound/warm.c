@@ -15,7 +15,7 @@ typedef struct saved_coordinate {
 // One block of memory, with the arrays behind it.
 struct qb_warm {
   atomic_int holders;
-  int size, rank;
+  int sides, size, rank;
   double sigma;
   size_t multiplier_count;
   double *ends; // of each side of a variable
@@ -34,30 +34,38 @@ static void keep_multiplier(void *context, qb_multiplier multiplier) {
   warm->multipliers[warm->multiplier_count++] = multiplier;
 }
 
-static qb_warm *allocate(const qb_relaxation *relaxation) {
-  size_t sides = 2 * (size_t)relaxation->lifting.problem->variables;
-  size_t size = (size_t)relaxation->lifting.size, multipliers = 0;
-  qb_relaxation_visit(relaxation, count_multiplier, &multipliers);
-  qb_warm *warm =
-      malloc(sizeof *warm + sides * sizeof(double) + size * sizeof(saved_coordinate) +
-             multipliers * sizeof(qb_multiplier) + size * (size_t)relaxation->rank * sizeof(float));
+// Of the whole block. Whatever a warm start holds must lie in it, and point nowhere else.
+static size_t size_of(const qb_warm *head) {
+  size_t size = (size_t)head->size;
+  return sizeof *head + (size_t)head->sides * sizeof(double) + size * sizeof(saved_coordinate) +
+         head->multiplier_count * sizeof(qb_multiplier) + size * (size_t)head->rank * sizeof(float);
+}
+
+static qb_warm *allocate(const qb_warm *head) {
+  qb_warm *warm = malloc(size_of(head));
   if (!warm)
     return NULL;
-  *warm = (qb_warm){.holders = 1, .size = (int)size, .rank = relaxation->rank};
+  *warm = *head;
+  atomic_init(&warm->holders, 1);
   warm->ends = (double *)(warm + 1);
-  warm->coordinates = (saved_coordinate *)(warm->ends + sides);
-  warm->multipliers = (qb_multiplier *)(warm->coordinates + size);
-  warm->factor = (float *)(warm->multipliers + multipliers);
+  warm->coordinates = (saved_coordinate *)(warm->ends + warm->sides);
+  warm->multipliers = (qb_multiplier *)(warm->coordinates + warm->size);
+  warm->factor = (float *)(warm->multipliers + warm->multiplier_count);
   return warm;
 }
 
 qb_warm *qb_warm_save(const qb_relaxation *relaxation, double sigma) {
   const qb_lifting *lifting = &relaxation->lifting;
-  qb_warm *warm = allocate(relaxation);
+  qb_warm head = {.sides = 2 * lifting->problem->variables,
+                  .size = lifting->size,
+                  .rank = relaxation->rank,
+                  .sigma = sigma};
+  qb_relaxation_visit(relaxation, count_multiplier, &head.multiplier_count);
+  qb_warm *warm = allocate(&head);
   if (!warm)
     return NULL;
-  warm->sigma = sigma;
-  for (int side = 0; side < 2 * lifting->problem->variables; side++)
+  warm->multiplier_count = 0;
+  for (int side = 0; side < warm->sides; side++)
     warm->ends[side] = *qb_domain_end(&lifting->domain, side);
   for (int i = 1; i < warm->size; i++) {
     const qb_placement *place = &lifting->places[lifting->quantity[i]];
@@ -79,6 +87,27 @@ qb_warm *qb_warm_hold(qb_warm *warm) {
 void qb_warm_release(qb_warm *warm) {
   if (warm && --warm->holders == 0)
     free(warm);
+}
+
+// Other threads may be changing the count of holders, so that is left out.
+void qb_warm_put(const qb_warm *warm, qb_bytes *bytes) {
+  size_t size = warm ? size_of(warm) - offsetof(qb_warm, sides) : 0;
+  qb_bytes_put_integer(bytes, (int64_t)size);
+  if (warm)
+    qb_bytes_put(bytes, (const char *)warm + offsetof(qb_warm, sides), size);
+}
+
+qb_warm *qb_warm_get(qb_cursor *cursor) {
+  qb_warm head = {0};
+  size_t size = (size_t)qb_cursor_integer(cursor), in_head = sizeof head - offsetof(qb_warm, sides);
+  const char *block = qb_cursor_take(cursor, size);
+  if (!block || size < in_head)
+    return NULL;
+  memcpy((char *)&head + offsetof(qb_warm, sides), block, in_head);
+  qb_warm *warm = size_of(&head) - sizeof head == size - in_head ? allocate(&head) : NULL;
+  if (warm)
+    memcpy(warm + 1, block + in_head, size - in_head);
+  return warm;
 }
 
 // ---- Loading ----

@@ -4,6 +4,7 @@
 #ifndef QB_BOUND_WARM_H
 #define QB_BOUND_WARM_H
 
+#include "base/bytes.h"
 #include "relax/relaxation.h"
 
 typedef struct qb_warm qb_warm;
@@ -13,6 +14,10 @@ qb_warm *qb_warm_save(const qb_relaxation *relaxation, double sigma);
 // Both accept NULL.
 qb_warm *qb_warm_hold(qb_warm *warm);
 void qb_warm_release(qb_warm *warm);
+
+// For another process of the same program. NULL is put too, and is what a want of memory gets.
+void qb_warm_put(const qb_warm *warm, qb_bytes *bytes);
+qb_warm *qb_warm_get(qb_cursor *cursor);
 
 // Fills the factor and the multipliers of a fresh relaxation, whose domain lies within the saved
 // one. Returns sigma.

@@ -30,18 +30,27 @@ static const char *cell(char text[CELL_SIZE], double value, int digits) {
   return text;
 }
 
+// Rounded down, so that 100% means the end.
+static const char *percentage(char text[CELL_SIZE], double share) {
+  if (isnan(share))
+    return "-";
+  (void)snprintf(text, CELL_SIZE, "%.1f%%", floor(1000 * share) / 10);
+  return text;
+}
+
 static void show_line(qb_display *display, const qb_progress *progress) {
   if (display->quiet)
     return;
   if (display->lines++ % HEADING_EVERY == 0)
-    (void)fprintf(stderr, "%8s %9s %8s %11s %15s %15s %8s\n", "seconds", "nodes", "open",
-                  "iterations", "incumbent", "bound", "gap");
-  char open[CELL_SIZE], objective[CELL_SIZE], bound[CELL_SIZE], gap[CELL_SIZE];
-  (void)fprintf(stderr, "%8.2f %9" PRId64 " %8s %11" PRId64 " %15s %15s %8s\n", progress->seconds,
-                progress->nodes,
+    (void)fprintf(stderr, "%8s %9s %8s %11s %15s %15s %8s %6s\n", "seconds", "nodes", "open",
+                  "iterations", "incumbent", "bound", "gap", "done");
+  char open[CELL_SIZE], objective[CELL_SIZE], bound[CELL_SIZE], gap[CELL_SIZE], done[CELL_SIZE];
+  (void)fprintf(stderr, "%8.2f %9" PRId64 " %8s %11" PRId64 " %15s %15s %8s %6s\n",
+                progress->seconds, progress->nodes,
                 cell(open, progress->open_nodes < 0 ? NAN : (double)progress->open_nodes, 15),
                 progress->iterations, cell(objective, progress->objective, 9),
-                cell(bound, progress->bound, 9), cell(gap, progress->gap, 3));
+                cell(bound, progress->bound, 9), cell(gap, progress->gap, 3),
+                percentage(done, progress->done));
   display->last_line_seconds = progress->seconds;
 }
 
@@ -53,11 +62,14 @@ int qb_show_progress(const qb_progress *progress, void *display) {
 }
 
 void qb_show_last_line(qb_display *display, const qb_result *result) {
+  qb_status status = qb_result_status(result);
+  bool ended = status == QB_STATUS_OPTIMAL || status == QB_STATUS_INFEASIBLE;
   show_line(display, &(qb_progress){.seconds = qb_result_seconds(result),
                                     .nodes = qb_result_nodes(result),
                                     .open_nodes = -1, // a result does not tell
                                     .iterations = qb_result_iterations(result),
                                     .objective = qb_result_objective(result),
                                     .bound = qb_result_bound(result),
-                                    .gap = qb_result_gap(result)});
+                                    .gap = qb_result_gap(result),
+                                    .done = ended ? 1 : NAN});
 }

@@ -14,14 +14,21 @@ static const char SOLVE_HELP[] =
     "Limits:\n"
     "  --time-limit SECONDS  stop after this time, not counting the reading\n"
     "  --node-limit N        stop after N nodes; the root is one\n"
+    "  --memory-limit MB     hold at most this much (default: 80% of the machine or cgroup)\n"
     "  --gap G               optimal within G * |objective| of the bound (default 1e-6)\n"
     "  --abs-gap G           or within G of it (default 1e-6)\n"
     "\n"
     "Search:\n"
     "  --start FILE          start from the point in this solution file\n"
     "  --seed N              seed of the heuristics (default 0)\n"
-    "  --threads N           use at most N threads; the search uses one\n"
+    "  --threads N           use at most N threads (default: all processors)\n"
     "  --method METHOD       what bounds a node: burer (the default), prsm or apg\n"
+    "\n"
+    "Long searches:\n"
+    "  --checkpoint FILE     save the search at intervals, and when it stops or is told to\n"
+    "  --checkpoint-interval SECONDS\n"
+    "                        the time between saves (default 60, or more if saving is slow)\n"
+    "  --resume FILE         go on from this checkpoint; limits count from here\n"
     "\n"
     "Input:\n" QB_READING_HELP "\n"
     "Output:\n"
@@ -40,7 +47,7 @@ static const char BOUND_HELP[] =
     "  --method METHOD       what solves it: burer (the default), prsm, apg or padm;\n"
     "                        socp has a barrier method of its own\n"
     "  --time-limit SECONDS  stop after this time, not counting the reading\n"
-    "  --threads N           use at most N threads; the methods use one\n"
+    "  --threads N           use at most N threads (default: all processors)\n"
     "\n"
     "Input:\n" QB_READING_HELP "\n"
     "Output:\n"
@@ -51,13 +58,16 @@ static const char BOUND_HELP[] =
 typedef struct request {
   bool searches;                                      // the command is solve
   const char *model, *start, *solution, *certificate; // paths, or NULL
+  const char *checkpoint, *resume;                    // likewise
   bool json;
   qb_display display;
 } request;
 
 static bool is_option(const qb_arguments *arguments, const request *asked) {
-  static const char *const OF_SOLVE[] = {"time-limit", "node-limit", "gap",    "abs-gap",
-                                         "seed",       "threads",    "method", NULL};
+  static const char *const OF_SOLVE[] = {
+      "time-limit", "node-limit", "memory-limit", "checkpoint-interval",
+      "gap",        "abs-gap",    "seed",         "threads",
+      "method",     NULL};
   static const char *const OF_BOUND[] = {"time-limit", "threads", "method", "relaxation", NULL};
   for (const char *const *name = asked->searches ? OF_SOLVE : OF_BOUND; *name; name++)
     if (qb_is_flag(arguments, *name))
@@ -73,6 +83,10 @@ static qb_code take_argument(qb_arguments *arguments, request *asked, qb_options
     return qb_take_value(arguments, &asked->start, error);
   if (asked->searches && qb_is_flag(arguments, "solution"))
     return qb_take_value(arguments, &asked->solution, error);
+  if (asked->searches && qb_is_flag(arguments, "checkpoint"))
+    return qb_take_value(arguments, &asked->checkpoint, error);
+  if (asked->searches && qb_is_flag(arguments, "resume"))
+    return qb_take_value(arguments, &asked->resume, error);
   if (qb_is_flag(arguments, "certificate"))
     return qb_take_value(arguments, &asked->certificate, error);
   if (qb_is_flag(arguments, "json"))
@@ -80,6 +94,22 @@ static qb_code take_argument(qb_arguments *arguments, request *asked, qb_options
   if (qb_is_flag(arguments, "quiet"))
     return qb_take_switch(arguments, &asked->display.quiet, error);
   return qb_take_operand(arguments, &asked->model, error);
+}
+
+// A checkpoint may replace the one that is resumed.
+static const char *checkpoint_conflict(const request *asked) {
+  if (qb_is_standard_stream(asked->checkpoint) || qb_is_standard_stream(asked->resume))
+    return "a checkpoint must be a file";
+  if (qb_would_replace(asked->checkpoint, asked->model))
+    return "the checkpoint would overwrite the model";
+  if (qb_would_replace(asked->checkpoint, asked->start))
+    return "the checkpoint would overwrite the start";
+  const char *const outputs[] = {asked->solution, asked->certificate};
+  for (size_t k = 0; k < sizeof outputs / sizeof *outputs; k++)
+    if (qb_would_replace(outputs[k], asked->checkpoint) ||
+        qb_would_replace(outputs[k], asked->resume))
+      return "another output would overwrite the checkpoint";
+  return NULL;
 }
 
 // What is wrong with the request's paths, or NULL. A solution may replace the start.
@@ -100,7 +130,7 @@ static const char *conflict(const request *asked) {
     return "the certificate would overwrite the start";
   if (qb_would_replace(asked->solution, asked->certificate))
     return "the solution would overwrite the certificate";
-  return NULL;
+  return checkpoint_conflict(asked);
 }
 
 static qb_code parse(qb_arguments *arguments, request *asked, qb_options *options,
@@ -119,6 +149,12 @@ static qb_code parse(qb_arguments *arguments, request *asked, qb_options *option
     code = qb_output_check(asked->certificate, error);
   if (code == QB_OK && asked->certificate)
     code = qb_options_set_text(options, "certificate", asked->certificate, error);
+  if (code == QB_OK && asked->checkpoint)
+    code = qb_output_check(asked->checkpoint, error);
+  if (code == QB_OK && asked->checkpoint)
+    code = qb_options_set_text(options, "checkpoint", asked->checkpoint, error);
+  if (code == QB_OK && asked->resume)
+    code = qb_options_set_text(options, "resume", asked->resume, error);
   return code;
 }
 

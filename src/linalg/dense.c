@@ -10,59 +10,9 @@
 // At least the block size that LAPACK chooses for Householder reflections.
 enum { BLOCK = 64 };
 
-static enum CBLAS_TRANSPOSE transposed_if(bool condition) {
-  return condition ? CblasTrans : CblasNoTrans;
-}
-
-void qb_multiply_float(qb_transpose transpose, int lines, int length, int depth, const float *a,
-                       const float *b, float keep, float *product, int stride) {
-  cblas_sgemm(CblasRowMajor, transposed_if(transpose == QB_FIRST_TRANSPOSED),
-              transposed_if(transpose == QB_SECOND_TRANSPOSED), lines, length, depth, 1, a, stride,
-              b, stride, keep, product, stride);
-}
-
-void qb_multiply_double(qb_transpose transpose, int lines, int length, int depth, const double *a,
-                        const double *b, double keep, double *product, int stride) {
-  cblas_dgemm(CblasRowMajor, transposed_if(transpose == QB_FIRST_TRANSPOSED),
-              transposed_if(transpose == QB_SECOND_TRANSPOSED), lines, length, depth, 1, a, stride,
-              b, stride, keep, product, stride);
-}
-
-void qb_times_symmetric_float(int lines, int order, const float *a, const float *s, float *product,
-                              int stride) {
-  cblas_ssymm(CblasRowMajor, CblasRight, CblasUpper, lines, order, 1, s, stride, a, stride, 0,
-              product, stride);
-}
-
-void qb_times_symmetric_double(int lines, int order, const double *a, const double *s,
-                               double *product, int stride) {
-  cblas_dsymm(CblasRowMajor, CblasRight, CblasUpper, lines, order, 1, s, stride, a, stride, 0,
-              product, stride);
-}
-
-void qb_symmetric_product_float(int lines, int order, const float *a, const float *b, float keep,
-                                float *s, int stride) {
-  cblas_ssyr2k(CblasRowMajor, CblasUpper, CblasTrans, order, lines, 1, a, stride, b, stride, keep,
-               s, stride);
-}
-
-void qb_symmetric_product_double(int lines, int order, const double *a, const double *b,
-                                 double keep, double *s, int stride) {
-  cblas_dsyr2k(CblasRowMajor, CblasUpper, CblasTrans, order, lines, 1, a, stride, b, stride, keep,
-               s, stride);
-}
-
-void qb_gram_float(int lines, int order, const float *a, float *s, int stride) {
-  cblas_ssyrk(CblasRowMajor, CblasUpper, CblasTrans, order, lines, 1, a, stride, 0, s, stride);
-}
-
-void qb_gram_double(int lines, int order, const double *a, double *s, int stride) {
-  cblas_dsyrk(CblasRowMajor, CblasUpper, CblasTrans, order, lines, 1, a, stride, 0, s, stride);
-}
-
 void qb_add_gram(qb_transpose transpose, int order, int depth, const double *a, double *s) {
   bool first = transpose == QB_FIRST_TRANSPOSED;
-  cblas_dsyrk(CblasRowMajor, CblasUpper, transposed_if(first), order, depth, 1, a,
+  cblas_dsyrk(CblasRowMajor, CblasUpper, first ? CblasTrans : CblasNoTrans, order, depth, 1, a,
               first ? order : depth, 1, s, order);
 }
 

@@ -1,7 +1,8 @@
 // Dense linear algebra on BLAS and LAPACK.
 //
 // A matrix is an array of lines, `stride` apart. Of a symmetric or triangular matrix only the
-// entries (i, j) with j >= i are read or written. Nothing here allocates.
+// entries (i, j) with j >= i are read or written. Nothing here allocates. Large products
+// are shared with the idle cores of the calling thread's team.
 #ifndef QB_LINALG_DENSE_H
 #define QB_LINALG_DENSE_H
 

@@ -1,7 +1,10 @@
 solving_sources += files(
   'blas_threads.c',
   'dense.c',
+  'products_double.c',
+  'products_float.c',
   'small_eigen.c',
+  'team.c',
   'tiles.c',
   'vector.c',
 )

@@ -388,6 +388,14 @@ bool qb_lp_is_reentrant(void) {
   return glp_config("TLS") != NULL;
 }
 
+bool qb_lp_begin_thread(void) {
+  return qb_lp_is_reentrant() && glp_init_env() == 0;
+}
+
+// A callback of the caller's may have made programs of its own meanwhile.
 void qb_lp_end_thread(void) {
-  (void)glp_free_env();
+  int blocks = 0;
+  glp_mem_usage(&blocks, NULL, NULL, NULL);
+  if (blocks == 0)
+    (void)glp_free_env();
 }

@@ -40,7 +40,8 @@ bool qb_lp_is_basic(const qb_lp *lp, int quantity);
 
 // Whether GLPK was built to keep its state apart for each thread.
 bool qb_lp_is_reentrant(void);
-// Frees that state. Only for a thread of our own, once its programs are freed.
+// Returns whether the thread had no such state before. If so, end it once its programs are freed.
+bool qb_lp_begin_thread(void);
 void qb_lp_end_thread(void);
 
 #endif

@@ -1,1 +1,7 @@
-solving_sources += files('certificate.c', 'packer.c')
+solving_sources += files(
+  'certificate.c',
+  'checkpoint.c',
+  'checkpoint_file.c',
+  'journal.c',
+  'packer.c',
+)

@@ -1,5 +1,6 @@
 #include "search/node.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -83,4 +84,41 @@ void qb_packed_free(qb_packed *packed) {
   if (packed)
     qb_warm_release(packed->warm);
   free(packed);
+}
+
+// ---- As bytes ----
+
+void qb_packed_put(const qb_packed *packed, bool with_warm, qb_bytes *bytes) {
+  qb_bytes_put_integer(bytes, packed->number);
+  qb_bytes_put_number(bytes, packed->bound);
+  qb_bytes_put_number(bytes, packed->share);
+  qb_bytes_put_integer(bytes, (int64_t)packed->size);
+  qb_bytes_put(bytes, packed->domain, packed->size);
+  if (with_warm)
+    qb_warm_put(packed->warm, bytes);
+}
+
+static bool is_domain(qb_cursor ends, const qb_domain *whole) {
+  const char *codes = qb_cursor_take(&ends, size_of_codes(whole));
+  for (int side = 0; codes && side < 2 * whole->count; side++)
+    if (code_at(codes, qb_quantity_of(side)) == NARROWED && isnan(qb_cursor_number(&ends)))
+      return false;
+  return !ends.failed && ends.left == 0;
+}
+
+qb_packed *qb_packed_get(qb_cursor *cursor, bool with_warm, const qb_domain *whole) {
+  qb_packed head = {.number = qb_cursor_integer(cursor)};
+  head.bound = qb_cursor_number(cursor);
+  head.share = qb_cursor_number(cursor);
+  head.size = (size_t)qb_cursor_integer(cursor);
+  const char *domain = qb_cursor_take(cursor, head.size);
+  if (!domain || head.number < 0 || isnan(head.bound) ||
+      !is_domain((qb_cursor){.at = domain, .left = head.size}, whole)) {
+    cursor->failed = true;
+    return NULL;
+  }
+  qb_packed *packed = allocate(&head, domain);
+  if (packed && with_warm)
+    packed->warm = qb_warm_get(cursor);
+  return packed;
 }

@@ -34,4 +34,10 @@ void qb_node_unpack(qb_packed *packed, const qb_domain *whole, qb_node *node);
 // Accepts NULL.
 void qb_packed_free(qb_packed *packed);
 
+// The same on every machine and in later releases, but for the warm start: only the same program
+// can read that, and trusts it.
+void qb_packed_put(const qb_packed *packed, bool with_warm, qb_bytes *bytes);
+// NULL for want of memory or, with the cursor failed, if the bytes are no node of this model.
+qb_packed *qb_packed_get(qb_cursor *cursor, bool with_warm, const qb_domain *whole);
+
 #endif

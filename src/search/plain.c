@@ -38,7 +38,8 @@ static bool report_progress(void *context) {
                           .iterations = p->outcome->iterations,
                           .objective = NAN,
                           .bound = p->request->problem->sign * p->outcome->bound + 0.0,
-                          .gap = NAN};
+                          .gap = NAN,
+                          .done = NAN};
   return options->progress(&progress, options->progress_user) != 0;
 }
 

@@ -13,7 +13,7 @@ static const double LEAST_ERRAND = 1e6;
 static const double ERRAND_FACTOR = 2;
 
 bool qb_pool_open(qb_pool *pool, const qb_request *request, double *x, void *(*help)(void *seat)) {
-  bool alone = !request->outermost || (request->trail && !request->ledger);
+  bool alone = !request->team || (request->trail && !request->ledger);
   *pool = (qb_pool){.request = *request,
                     .help = help,
                     .created = 1,
@@ -21,6 +21,7 @@ bool qb_pool_open(qb_pool *pool, const qb_request *request, double *x, void *(*h
                     .lock = PTHREAD_MUTEX_INITIALIZER,
                     .incumbent.value = INFINITY,
                     .closed = INFINITY,
+                    .budget = qb_budget_unlimited(),
                     .endless = -1,
                     .threads = alone || request->options->threads == 1,
                     .workers = 1};
@@ -62,6 +63,11 @@ void qb_pool_halt(qb_pool *pool, qb_status reason) {
   if (!atomic_exchange(&pool->halted, true))
     pool->reason = reason;
   (void)pthread_cond_broadcast(&pool->wake);
+}
+
+void qb_pool_mind_memory(qb_pool *pool) {
+  if (!qb_budget_keep(&pool->budget, &pool->queue, qb_watch_seconds(pool->request.watch)))
+    qb_pool_halt(pool, QB_STATUS_MEMORY_LIMIT);
 }
 
 double qb_pool_bound(const qb_tree *tree) {
@@ -124,13 +130,18 @@ void qb_pool_publish(qb_tree *tree) {
 
 // ---- Hiring ----
 
+static int most_workers(qb_pool *pool) {
+  int threads = qb_lp_is_reentrant() ? qb_team_size(pool->request.team) : 1;
+  return threads > 1 ? qb_budget_workers(&pool->budget, threads) : 1;
+}
+
 // Wakes an idle worker, or starts one. Returns whether one will come.
 static bool call_worker(qb_tree *tree) {
   qb_pool *pool = tree->pool;
   if (pool->idle > 0)
     return pthread_cond_signal(&pool->wake) == 0;
   if (pool->threads == 0 && qb_watch_seconds(&tree->watch) >= HIRING_SECONDS)
-    pool->threads = qb_lp_is_reentrant() ? qb_machine_threads(pool->request.options->threads) : 1;
+    pool->threads = most_workers(pool);
   if (pool->workers >= pool->threads || pool->halted)
     return false;
   qb_seat *seat = &pool->seats[pool->workers];
@@ -170,13 +181,17 @@ bool qb_pool_lend(qb_tree *tree, const qb_domain *domain, const qb_moments *mome
 
 // ---- Beginning a visit ----
 
+static bool is_below_node_limit(const qb_pool *pool) {
+  return pool->visited - pool->visited_before < pool->request.options->node_limit;
+}
+
 static void take_node(qb_tree *tree) {
   qb_pool *pool = tree->pool;
   qb_seat *seat = &pool->seats[tree->seat];
   seat->node = qb_queue_pop(&pool->queue);
   seat->bound = seat->node->bound;
   pool->visiting++;
-  pool->visited += pool->visited < pool->request.options->node_limit;
+  pool->visited += is_below_node_limit(pool);
   pool->errand_takers = 0;
   qb_node_unpack(seat->node, &pool->whole, &tree->node);
   qb_trail_record(tree->request.trail, (qb_step){.kind = QB_STEP_NODE, .node = tree->node.number});
@@ -200,8 +215,7 @@ static bool take_errand(qb_tree *tree, qb_errand *errand) {
 
 static bool can_take_node(const qb_tree *tree) {
   const qb_pool *pool = tree->pool;
-  return qb_queue_bound(&pool->queue) < qb_tree_cutoff(tree) &&
-         pool->visited < pool->request.options->node_limit;
+  return qb_queue_bound(&pool->queue) < qb_tree_cutoff(tree) && is_below_node_limit(pool);
 }
 
 static void halt_if_due(qb_tree *tree) {
@@ -212,6 +226,17 @@ static void halt_if_due(qb_tree *tree) {
     qb_pool_halt(pool, QB_STATUS_TIME_LIMIT);
   else if (pool->visiting == 0 && !can_take_node(tree))
     qb_pool_halt(pool, QB_STATUS_NODE_LIMIT); // if that is what leaves nodes open
+}
+
+// Meanwhile the worker's core is free for the products of the others.
+static void rest(qb_tree *tree) {
+  qb_pool *pool = tree->pool;
+  struct timespec due = qb_watch_due(&tree->watch);
+  qb_team *team = qb_team_join(NULL);
+  pool->idle++;
+  (void)pthread_cond_timedwait(&pool->wake, &pool->lock, &due);
+  pool->idle--;
+  (void)qb_team_join(team);
 }
 
 // Returns false after waiting a while in vain, so that the watch is polled without the lock.
@@ -229,10 +254,7 @@ static bool find_task(qb_tree *tree, qb_errand *errand, qb_task *task) {
   } else if (take_errand(tree, errand)) {
     *task = QB_TASK_ERRAND;
   } else {
-    struct timespec due = qb_watch_due(&tree->watch);
-    pool->idle++;
-    (void)pthread_cond_timedwait(&pool->wake, &pool->lock, &due);
-    pool->idle--;
+    rest(tree);
     return false;
   }
   return true;
@@ -260,33 +282,43 @@ static void accept(qb_tree *tree, qb_packed *node) {
   pool->closed = qb_min(pool->closed, yield->closed);
   for (size_t k = 0; k < yield->child_count; k++) {
     yield->children[k]->share = node->share / (double)yield->child_count;
-    qb_queue_push(&pool->queue, yield->children[k]);
+    bool first = pool->budget.order == QB_DIVE ||
+                 (pool->budget.order == QB_PLUNGE && k + 1 == yield->child_count);
+    (first ? qb_queue_stack : qb_queue_push)(&pool->queue, yield->children[k]);
   }
+  if (yield->child_count == 0)
+    pool->done += node->share;
+  yield->child_count = 0;
   qb_packed_free(node);
   if (tree->unbounded)
     copy_point(pool, &pool->incumbent, &tree->incumbent);
   pool->unbounded = tree->unbounded;
 }
 
-// The queue keeps room for the node of every seat.
-static void put_back(qb_tree *tree, qb_packed *node) {
-  for (size_t k = 0; k < tree->yield.child_count; k++)
-    qb_packed_free(tree->yield.children[k]);
-  qb_queue_push(&tree->pool->queue, node);
+void qb_pool_drop_visit(qb_tree *tree) {
+  qb_yield *yield = &tree->yield;
+  while (yield->child_count > 0)
+    qb_packed_free(yield->children[--yield->child_count]);
+  qb_bytes_clear(&yield->steps);
+  yield->closed = INFINITY;
+  qb_warm_release(tree->node.warm);
+  tree->node.warm = NULL;
+  tree->unbounded = false;
 }
 
 void qb_pool_finish(qb_tree *tree) {
   qb_pool *pool = tree->pool;
   qb_yield *yield = &tree->yield;
   qb_seat *seat = &pool->seats[tree->seat];
-  qb_warm_release(tree->node.warm);
-  tree->node.warm = NULL;
   qb_pool_lock(pool);
   publish(tree);
   yield->lost |= yield->steps.failed ||
                  !qb_queue_reserve(&pool->queue, yield->child_count + (size_t)pool->visiting);
-  // A second ray would spoil the first in the ledger.
-  (yield->lost || pool->unbounded ? put_back : accept)(tree, seat->node);
+  // A second ray would spoil the first in the ledger. The queue keeps room for every seat's node.
+  if (yield->lost || pool->unbounded)
+    qb_queue_push(&pool->queue, seat->node);
+  else
+    accept(tree, seat->node);
   seat->node = NULL;
   pool->visiting--;
   pool->out_of_memory |= tree->out_of_memory || yield->lost;
@@ -294,8 +326,7 @@ void qb_pool_finish(qb_tree *tree) {
     pool->endless = tree->endless;
   if (pool->out_of_memory || pool->unbounded || pool->endless >= 0)
     qb_pool_halt(pool, QB_STATUS_STALLED);
+  qb_pool_mind_memory(pool);
   qb_pool_unlock(pool);
-  qb_bytes_clear(&yield->steps);
-  yield->closed = INFINITY;
-  yield->child_count = 0;
+  qb_pool_drop_visit(tree);
 }

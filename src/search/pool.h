@@ -7,9 +7,8 @@
 #ifndef QB_SEARCH_POOL_H
 #define QB_SEARCH_POOL_H
 
-#include "base/machine.h"
+#include "search/budget.h"
 #include "search/errand.h"
-#include "search/queue.h"
 #include "search/tree.h"
 
 typedef struct qb_seat {
@@ -27,6 +26,9 @@ typedef struct qb_pool {
   // The root's facts, set before anyone is hired. The first view owns the structure.
   qb_structure structure;
   double charge;
+  // Only for the calling thread.
+  bool started; // the root has been prepared in full, and visited
+  qb_order logged_order;
   // These need no lock.
   _Atomic int64_t created;
   _Atomic double best; // the incumbent's value
@@ -37,7 +39,10 @@ typedef struct qb_pool {
   qb_incumbent incumbent;
   qb_queue queue;
   double closed; // the least bound of a pruned node, or of a part that was cut off
+  double done;   // the share of the tree that has been closed
   int64_t visited, iterations;
+  int64_t visited_before; // by the runs that this one resumes; the node limit leaves them out
+  qb_budget budget;
   qb_status reason; // for the first halt
   bool unbounded, out_of_memory;
   int endless;
@@ -59,6 +64,8 @@ void qb_pool_lock(qb_pool *pool);
 void qb_pool_unlock(qb_pool *pool);
 // With the lock held: ends the search as soon as the visits under way can be left.
 void qb_pool_halt(qb_pool *pool, qb_status reason);
+// With the lock held: keeps to the memory limit, or halts.
+void qb_pool_mind_memory(qb_pool *pool);
 // With the lock held: the bound on the whole problem.
 double qb_pool_bound(const qb_tree *tree);
 
@@ -71,6 +78,8 @@ void qb_pool_take_root(qb_tree *tree);
 qb_task qb_pool_next(qb_tree *tree, qb_errand *errand);
 // Hands in the visit's yield.
 void qb_pool_finish(qb_tree *tree);
+// Forgets what the view has done since its last visit, but for its points.
+void qb_pool_drop_visit(qb_tree *tree);
 // Tells of the view's point, its iterations and its node's bound. It changes nothing that bounding
 // code reads.
 void qb_pool_publish(qb_tree *tree);

@@ -1,7 +1,9 @@
 #include "search/queue.h"
 
-#include <math.h>
+#include "base/numeric.h"
+
 #include <stdlib.h>
+#include <string.h>
 
 // Among equal bounds the newest goes first, so that a plateau is searched in depth.
 static bool precedes(const qb_packed *a, const qb_packed *b) {
@@ -13,14 +15,24 @@ bool qb_queue_reserve(qb_queue *queue, size_t more) {
 }
 
 void qb_queue_push(qb_queue *queue, qb_packed *node) {
-  size_t at = queue->count++;
+  size_t at = queue->heaped++, stacked = queue->count++ - at;
+  memmove(queue->nodes + at + 1, queue->nodes + at, stacked * sizeof(qb_packed *));
+  queue->warm += node->warm != NULL;
   for (; at > 0 && precedes(node, queue->nodes[(at - 1) / 2]); at = (at - 1) / 2)
     queue->nodes[at] = queue->nodes[(at - 1) / 2];
   queue->nodes[at] = node;
 }
 
+void qb_queue_stack(qb_queue *queue, qb_packed *node) {
+  queue->nodes[queue->count++] = node;
+}
+
 qb_packed *qb_queue_pop(qb_queue *queue) {
+  if (queue->count > queue->heaped)
+    return queue->nodes[--queue->count];
   qb_packed *top = queue->nodes[0], *last = queue->nodes[--queue->count];
+  queue->heaped--;
+  queue->warm -= top->warm != NULL;
   size_t at = 0;
   for (size_t child = 1; child < queue->count; at = child, child = 2 * at + 1) {
     if (child + 1 < queue->count && precedes(queue->nodes[child + 1], queue->nodes[child]))
@@ -34,7 +46,28 @@ qb_packed *qb_queue_pop(qb_queue *queue) {
 }
 
 double qb_queue_bound(const qb_queue *queue) {
-  return queue->count > 0 ? queue->nodes[0]->bound : INFINITY;
+  double bound = queue->heaped > 0 ? queue->nodes[0]->bound : INFINITY;
+  for (size_t k = queue->heaped; k < queue->count; k++)
+    bound = qb_min(bound, queue->nodes[k]->bound);
+  return bound;
+}
+
+static int compare(const void *a, const void *b) {
+  const qb_packed *first = *(qb_packed *const *)a, *second = *(qb_packed *const *)b;
+  return precedes(second, first) - precedes(first, second);
+}
+
+// A sorted array is a heap.
+void qb_queue_shed(qb_queue *queue, size_t most) {
+  if (queue->warm <= most)
+    return;
+  qsort(queue->nodes, queue->heaped, sizeof(qb_packed *), compare);
+  for (size_t k = queue->heaped; queue->warm > most;) {
+    qb_packed *node = queue->nodes[--k];
+    queue->warm -= node->warm != NULL;
+    qb_warm_release(node->warm);
+    node->warm = NULL;
+  }
 }
 
 void qb_queue_free(qb_queue *queue) {

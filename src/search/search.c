@@ -25,14 +25,18 @@ static void work(qb_worker *worker) {
 static void *help(void *place) {
   const qb_seat *seat = place;
   qb_tree tree;
-  if (qb_tree_open(&tree, seat->pool, (int)(seat - seat->pool->seats))) {
+  bool has_lp = qb_lp_begin_thread();
+  (void)qb_team_join(seat->pool->request.team);
+  if (qb_tree_open(&tree, seat->pool, (int)(seat - seat->pool->seats)) && has_lp) {
     qb_worker worker;
     if (qb_worker_start(&worker, &tree, NULL) == QB_OK)
       work(&worker);
     qb_worker_free(&worker);
   }
   qb_tree_free(&tree);
-  qb_lp_end_thread();
+  (void)qb_team_join(NULL);
+  if (has_lp)
+    qb_lp_end_thread();
   return NULL;
 }
 
@@ -49,7 +53,8 @@ static qb_progress progress_of(const qb_tree *tree) {
                           .iterations = pool->iterations,
                           .objective = isfinite(value) ? sign * value + 0.0 : NAN,
                           .bound = sign * bound + 0.0,
-                          .gap = qb_relative_gap(value, bound)};
+                          .gap = qb_relative_gap(value, bound),
+                          .done = qb_clamp(pool->done, 0, 1)};
   qb_pool_unlock(pool);
   return progress;
 }
@@ -65,11 +70,31 @@ static bool caller_stops(const qb_tree *tree) {
   return options->progress(&progress, options->progress_user) != 0;
 }
 
+// Whichever worker has changed the order, the log is this thread's.
+static void mind_memory(const qb_tree *tree) {
+  qb_pool *pool = tree->pool;
+  qb_pool_lock(pool);
+  qb_pool_mind_memory(pool);
+  qb_budget budget = pool->budget;
+  qb_pool_unlock(pool);
+  if (budget.order <= pool->logged_order || pool->halted)
+    return;
+  pool->logged_order = budget.order;
+  qb_log_line(&tree->options.log, QB_LOG_INFO, "memory is near its limit of %.0f MB: %s",
+              budget.limit / QB_MEGABYTE,
+              budget.order == QB_DIVE ? "diving, so the bound will rise seldom"
+                                      : "dropping warm starts");
+}
+
 // The poll of the calling thread's watch.
 static bool attend(void *context) {
   qb_tree *tree = context;
   qb_pool *pool = tree->pool;
+  const qb_keeper *keeper = pool->request.keeper;
   qb_pool_publish(tree);
+  mind_memory(tree);
+  if (keeper)
+    keeper->attend(keeper->context, pool);
   if (caller_stops(tree)) {
     qb_pool_lock(pool);
     qb_pool_halt(pool, QB_STATUS_INTERRUPTED);
@@ -83,6 +108,7 @@ static qb_code visit_root(qb_worker *worker, qb_error *error) {
   qb_node *root = &tree->node;
   qb_pool_take_root(tree);
   qb_code code = qb_prepare_root(worker, root, error);
+  bool prepared = tree->watch.stop == QB_RUNNING || tree->unbounded;
   tree->pool->structure = tree->structure;
   tree->pool->charge = tree->charge;
   if (code == QB_OK && (root->bound == INFINITY || tree->unbounded))
@@ -92,6 +118,22 @@ static qb_code visit_root(qb_worker *worker, qb_error *error) {
   else
     qb_tree_defer(tree, root);
   qb_pool_finish(tree);
+  tree->pool->started = prepared && !tree->yield.lost;
+  return code;
+}
+
+// The root of a resumed search has been visited. It is prepared again, as if for the first time,
+// only for the structure and the points that this finds.
+static qb_code recall_root(qb_worker *worker, qb_error *error) {
+  qb_tree *tree = worker->tree;
+  qb_pool *pool = tree->pool;
+  tree->charge = pool->charge;
+  tree->node.bound = -INFINITY;
+  qb_code code = qb_prepare_root(worker, &tree->node, error);
+  qb_pool_drop_visit(tree);
+  tree->charge = pool->charge;
+  tree->structure.mirrored = pool->structure.mirrored;
+  pool->structure = tree->structure;
   return code;
 }
 
@@ -143,18 +185,25 @@ static qb_code conclude(qb_tree *tree, qb_outcome *outcome, qb_error *error) {
   if (outcome->status == QB_STATUS_STALLED && bound == -INFINITY)
     qb_log_line(&tree->options.log, QB_LOG_WARNING,
                 "no bound could be proved; finite bounds on all variables would give one");
+  if (pool->request.keeper)
+    pool->request.keeper->end(pool->request.keeper->context, tree->pool);
   return record_open_nodes(tree) ? QB_OK : qb_out_of_memory(error, "the certificate");
 }
 
 static qb_code lead(qb_tree *tree, qb_outcome *outcome, qb_error *error) {
+  qb_pool *pool = tree->pool;
+  if (pool->request.keeper)
+    QB_TRY(pool->request.keeper->begin(pool->request.keeper->context, pool, error));
+  if (pool->request.team)
+    pool->budget = qb_budget_start(tree->options.memory_limit);
   qb_worker worker;
   qb_code code = qb_worker_start(&worker, tree, error);
   tree->watch.poll = attend;
   if (code == QB_OK)
-    code = visit_root(&worker, error);
+    code = (pool->started ? recall_root : visit_root)(&worker, error);
   if (code == QB_OK)
     work(&worker);
-  qb_pool_dismiss(tree->pool);
+  qb_pool_dismiss(pool);
   qb_worker_free(&worker);
   return code == QB_OK ? conclude(tree, outcome, error) : code;
 }

@@ -4,7 +4,9 @@
 
 #include "base/options.h"
 #include "base/watch.h"
+#include "linalg/team.h"
 #include "presolve/problem.h"
+#include "search/keeper.h"
 #include "search/ledger.h"
 
 typedef struct qb_request {
@@ -15,8 +17,9 @@ typedef struct qb_request {
   double enough;         // a point with f below this interrupts the search; -INFINITY for none
   // If not NULL, it takes the steps instead of the trail. Without it, a trail means one thread.
   const qb_ledger *ledger;
-  // The search is no part of another, and may use the threads that the options allow.
-  bool outermost;
+  // NULL for a search within another, which has one thread and leaves the memory limit to that.
+  qb_team *team;
+  const qb_keeper *keeper; // may be NULL
 } qb_request;
 
 // In terms of the minimised f.

@@ -1,0 +1,4 @@
+typedef double real;
+#define NAMED(name) name##_double
+#define BLAS(name) cblas_d##name
+#include "linalg/products_body.h"

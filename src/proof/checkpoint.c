@@ -1,0 +1,171 @@
+#include "proof/checkpoint.h"
+
+#include "base/numeric.h"
+#include "io/path.h"
+#include "model/fingerprint.h"
+#include "proof/checkpoint_file.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/stat.h>
+
+// Without an interval, saves are this far apart, or so far that they take a small part of the time.
+static const double DEFAULT_SECONDS = 60, SECONDS_PER_SECOND_OF_SAVING = 30;
+
+// ---- Saving ----
+
+// Only this part holds up the workers. The disk is waited for later.
+static qb_code write_state(qb_checkpoint *checkpoint, qb_pool *pool, qb_output *output,
+                           qb_error *error) {
+  const qb_journal *journal = &checkpoint->journal;
+  qb_checkpoint_head head = {checkpoint->fingerprint, checkpoint->options->gap,
+                             checkpoint->options->absolute_gap, .proof.length = -1};
+  qb_code code = QB_OK;
+  qb_pool_lock(pool);
+  if (checkpoint->certified && pool->started)
+    head.proof = journal->mark;
+  if (journal->failure != 0)
+    code = qb_path_fail(error, QB_ERROR_OUTPUT, journal->path, "write", journal->failure);
+  else if (!qb_checkpoint_write(output, &head, pool))
+    code = qb_fail(error, QB_ERROR_OUTPUT, "out of memory for the checkpoint");
+  qb_pool_unlock(pool);
+  return code;
+}
+
+static qb_code try_to_save(qb_checkpoint *checkpoint, qb_pool *pool, qb_error *error) {
+  qb_output *output = NULL;
+  QB_TRY(qb_output_open_raw(checkpoint->options->checkpoint, &output, error));
+  qb_code code = write_state(checkpoint, pool, output, error);
+  if (code == QB_OK && checkpoint->certified)
+    code = qb_journal_secure(&checkpoint->journal, error);
+  if (code != QB_OK) {
+    qb_output_discard(output);
+    return code;
+  }
+  QB_TRY(qb_output_commit(output, error));
+  qb_journal_establish(&checkpoint->journal);
+  return QB_OK;
+}
+
+static void plan_save(qb_checkpoint *checkpoint, double last_took) {
+  double interval = checkpoint->options->checkpoint_interval;
+  if (interval < 0)
+    interval = qb_max(DEFAULT_SECONDS, SECONDS_PER_SECOND_OF_SAVING * last_took);
+  checkpoint->next_save = qb_watch_seconds(checkpoint->watch) + interval;
+}
+
+static void save(qb_checkpoint *checkpoint, qb_pool *pool) {
+  double start = qb_watch_seconds(checkpoint->watch);
+  checkpoint->failure.code = try_to_save(checkpoint, pool, &checkpoint->failure);
+  plan_save(checkpoint, qb_watch_seconds(checkpoint->watch) - start);
+}
+
+static void attend(void *context, qb_pool *pool) {
+  qb_checkpoint *checkpoint = context;
+  if (qb_watch_seconds(checkpoint->watch) < checkpoint->next_save)
+    return;
+  bool warned = checkpoint->failure.code != QB_OK;
+  save(checkpoint, pool);
+  if (checkpoint->failure.code != QB_OK && !warned)
+    qb_log_line(&checkpoint->options->log, QB_LOG_WARNING,
+                "%s; the search goes on, and any earlier checkpoint stands",
+                checkpoint->failure.message);
+}
+
+static void end(void *context, qb_pool *pool) {
+  qb_checkpoint *checkpoint = context;
+  if (checkpoint->options->checkpoint)
+    save(checkpoint, pool);
+  qb_journal_hand_over(&checkpoint->journal);
+}
+
+// ---- Beginning ----
+
+static bool is_missing(const char *path) {
+  struct stat status;
+  return stat(path, &status) != 0 && errno == ENOENT;
+}
+
+static bool resumes_in_place(const qb_options *options) {
+  return options->checkpoint && options->resume &&
+         strcmp(options->checkpoint, options->resume) == 0;
+}
+
+// Leaves the mark's length at -1 unless there are steps to take over.
+static qb_code resume(const qb_checkpoint *checkpoint, qb_pool *pool, qb_mark *proof,
+                      qb_error *error) {
+  const qb_options *options = checkpoint->options;
+  qb_checkpoint_head head = {.fingerprint = checkpoint->fingerprint};
+  QB_TRY(qb_checkpoint_read(options->resume, &head, pool, error));
+  if (checkpoint->certified && pool->started && head.proof.length < 0)
+    return qb_fail(error, QB_ERROR_INPUT,
+                   "%s: the search was saved without a certificate, so it cannot end with one",
+                   options->resume);
+  *proof = head.proof;
+  qb_log_line(&options->log, QB_LOG_INFO, "resuming %s after %" PRId64 " nodes, with %zu open",
+              options->resume, pool->visited, pool->queue.count);
+  if (pool->started && (options->gap < head.gap || options->absolute_gap < head.absolute_gap))
+    qb_log_line(&options->log, QB_LOG_WARNING,
+                "the checkpoint was made with a wider gap, and what that has closed stays closed");
+  if (!checkpoint->certified && options->checkpoint && head.proof.length >= 0)
+    qb_log_line(&options->log, QB_LOG_WARNING,
+                "no certificate is asked for, so none can be made from later checkpoints");
+  return QB_OK;
+}
+
+static qb_code take_over_steps(qb_checkpoint *checkpoint, qb_mark proof, qb_error *error) {
+  const qb_options *options = checkpoint->options;
+  qb_journal *journal = &checkpoint->journal;
+  if (proof.length >= 0 && resumes_in_place(options))
+    return qb_journal_reopen(journal, options->checkpoint, proof, error);
+  if (options->checkpoint)
+    QB_TRY(qb_journal_begin(journal, options->checkpoint, error));
+  return proof.length >= 0 ? qb_journal_copy(journal, options->resume, proof, error) : QB_OK;
+}
+
+// One command serves a job that is queued again and again, as its first run has nothing to resume.
+static qb_code begin(void *context, qb_pool *pool, qb_error *error) {
+  qb_checkpoint *checkpoint = context;
+  const qb_options *options = checkpoint->options;
+  bool first = options->checkpoint && is_missing(options->checkpoint);
+  qb_mark proof = {.length = -1};
+  if (options->checkpoint)
+    QB_TRY(qb_output_check(options->checkpoint, error));
+  if (first && resumes_in_place(options))
+    qb_log_line(&options->log, QB_LOG_INFO, "%s does not exist yet, so the search starts afresh",
+                options->resume);
+  else if (options->resume)
+    QB_TRY(resume(checkpoint, pool, &proof, error));
+  if (checkpoint->certified)
+    QB_TRY(take_over_steps(checkpoint, proof, error));
+  // An earlier search's file stays until this one has something to show.
+  if (options->checkpoint)
+    plan_save(checkpoint, 0);
+  if (first)
+    checkpoint->next_save = 0;
+  return QB_OK;
+}
+
+void qb_checkpoint_open(qb_checkpoint *checkpoint, qb_request *request) {
+  *checkpoint = (qb_checkpoint){.options = request->options,
+                                .watch = request->watch,
+                                .keeper = {begin, attend, end, checkpoint},
+                                .certified = request->ledger != NULL,
+                                .fingerprint = qb_model_fingerprint(request->problem->model),
+                                .next_save = INFINITY};
+  qb_journal_start(&checkpoint->journal, request->ledger ? *request->ledger : (qb_ledger){0});
+  checkpoint->ledger = qb_journal_ledger(&checkpoint->journal);
+  request->keeper = &checkpoint->keeper;
+  if (request->ledger)
+    request->ledger = &checkpoint->ledger;
+}
+
+bool qb_checkpoint_close(qb_checkpoint *checkpoint, qb_error *failure) {
+  qb_journal_close(&checkpoint->journal);
+  *failure = checkpoint->failure;
+  if (checkpoint->journal.incomplete)
+    qb_describe(failure, QB_ERROR_OUTPUT, "%s: cannot read the certificate's steps back",
+                checkpoint->journal.path);
+  return !checkpoint->journal.incomplete;
+}

@@ -1,0 +1,22 @@
+// Writes and reads a checkpoint. The format is specified in docs/long-searches.md.
+#ifndef QB_PROOF_CHECKPOINT_FILE_H
+#define QB_PROOF_CHECKPOINT_FILE_H
+
+#include "io/output.h"
+#include "proof/journal.h"
+#include "search/pool.h"
+
+// What a checkpoint says beside the state of the search.
+typedef struct qb_checkpoint_head {
+  int64_t fingerprint; // of the model
+  double gap, absolute_gap;
+  qb_mark proof; // its length is -1 if no steps are kept
+} qb_checkpoint_head;
+
+// With the pool's lock held. Returns false for want of memory.
+bool qb_checkpoint_write(qb_output *output, const qb_checkpoint_head *head, const qb_pool *pool);
+// Loads a fresh pool. The head comes in with the fingerprint that the file must have.
+qb_code qb_checkpoint_read(const char *path, qb_checkpoint_head *head, qb_pool *pool,
+                           qb_error *error);
+
+#endif

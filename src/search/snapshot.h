@@ -1,0 +1,22 @@
+// A pool as bytes, for a checkpoint or for another process. Call these with the pool's lock held,
+// or before any worker is hired.
+//
+// Of the root's facts only those are kept that depend on more than the model. A pool that is loaded
+// as `started` finds the others by preparing the root again.
+#ifndef QB_SEARCH_SNAPSHOT_H
+#define QB_SEARCH_SNAPSHOT_H
+
+#include "search/pool.h"
+
+// The incumbent, the counts, the closed bound and the root's facts: all but the open nodes. Before
+// the search has started, that is the incumbent alone.
+void qb_snapshot_put(const qb_pool *pool, qb_bytes *bytes);
+// Into a fresh pool; if the search had started, it is left with no open node. Returns false if the
+// bytes are not those of such a search.
+bool qb_snapshot_get(qb_pool *pool, qb_cursor *cursor);
+
+// How many nodes are open, those being visited included, and each of them by its place.
+size_t qb_snapshot_node_count(const qb_pool *pool);
+const qb_packed *qb_snapshot_node(const qb_pool *pool, size_t place);
+
+#endif

@@ -1,0 +1,11 @@
+run_sources = files('run.c') + draft_sources
+unit_tests += {
+  'threads': files('test_threads.c') + run_sources,
+  'resume': files('test_resume.c') + run_sources,
+  'kills': files('test_kills.c') + run_sources,
+  'nodes': files('test_nodes.c') + run_sources,
+  'machine': files('test_machine.c') + run_sources,
+}
+unit_link_args += {
+  'kills': ['-Wl,--wrap=gzfwrite,--wrap=rename,--wrap=pwrite64'],
+}

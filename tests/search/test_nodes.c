@@ -1,0 +1,138 @@
+// Packed nodes and the queue, taken from a real search through its keeper.
+#include "search/pool.h"
+#include "search/run.h"
+#include "support/unit.h"
+
+#include <math.h>
+
+enum { ITEMS = 40, NODES = 30, QUANTITIES = 7, KEPT = 4 };
+
+static qb_code begin(void *context, qb_pool *pool, qb_error *error) {
+  (void)error;
+  pool->budget.order = *(qb_order *)context;
+  return QB_OK;
+}
+
+static void attend(void *context, qb_pool *pool) {
+  (void)context, (void)pool;
+}
+
+// Calls `end` on the pool. Returns the outcome's objective.
+static double search(qb_order order, int64_t nodes, void (*end)(void *order, qb_pool *pool)) {
+  qb_model *model = qb_bushy_model(ITEMS);
+  qb_problem problem;
+  assert_ok(qb_problem_build(model, &problem, NULL));
+  qb_options options = *qb_options_or_defaults(NULL);
+  options.node_limit = nodes;
+  qb_watch watch = qb_watch_start(INFINITY);
+  qb_keeper keeper = {begin, attend, end, &order};
+  qb_request request = {.problem = &problem,
+                        .options = &options,
+                        .watch = &watch,
+                        .enough = -INFINITY,
+                        .keeper = &keeper};
+  double x[ITEMS];
+  qb_outcome outcome;
+  assert_ok(qb_search_run(&request, x, &outcome, NULL));
+  assert_int_equal(outcome.status, nodes == INT64_MAX ? QB_STATUS_OPTIMAL : QB_STATUS_NODE_LIMIT);
+  qb_problem_free(&problem);
+  qb_model_free(model);
+  return outcome.objective;
+}
+
+static void every_kind_of_range_survives_packing(void **state) {
+  (void)state;
+  double whole_ends[2][QUANTITIES] = {{0, 0, 0, -INFINITY, 2, 0, -1},
+                                      {1, 1, 1, INFINITY, 2, 9, INFINITY}};
+  double ends[2][QUANTITIES] = {{0, 0, 1, -0.1, 2, 4, 1}, {1, 0, 1, INFINITY, 2, 4, 0}};
+  double copied[2][QUANTITIES];
+  qb_domain whole = {.lower = whole_ends[0], .upper = whole_ends[1], .count = QUANTITIES};
+  qb_node node = {.number = 1LL << 50, .bound = -0.3, .domain = whole}, copy = {.domain = whole};
+  node.domain.lower = ends[0], node.domain.upper = ends[1];
+  copy.domain.lower = copied[0], copy.domain.upper = copied[1];
+  qb_bytes work = {0};
+  qb_packed *packed = qb_node_pack(&node, &whole, &work);
+  assert_int_equal(packed->size, 2 + sizeof(double) * 2 * 3);
+  qb_node_unpack(packed, &whole, &copy);
+  assert_memory_equal(copied, ends, sizeof ends);
+  assert_true(copy.number == node.number && copy.bound == node.bound);
+  qb_packed_free(packed);
+  qb_bytes_free(&work);
+}
+
+static void send_nodes(void *order, qb_pool *pool) {
+  (void)order;
+  qb_bytes sent = {0}, again = {0};
+  double share = pool->done;
+  for (size_t k = 0; k < pool->queue.count; k++)
+    qb_packed_put(pool->queue.nodes[k], true, &sent);
+  qb_cursor cursor = {.at = sent.data, .left = sent.count};
+  for (size_t k = 0; k < pool->queue.count; k++) {
+    qb_packed *node = qb_packed_get(&cursor, true, &pool->whole);
+    assert_non_null(node);
+    assert_true(!node->warm == !pool->queue.nodes[k]->warm);
+    share += node->share;
+    qb_packed_put(node, true, &again);
+    qb_packed_free(node);
+  }
+  assert_true(pool->queue.warm > 0 && cursor.left == 0 && fabs(share - 1) < 1e-12);
+  assert_int_equal(again.count, sent.count);
+  qb_domain other = {.count = 5 * pool->whole.count + 1000};
+  cursor = (qb_cursor){.at = sent.data, .left = sent.count};
+  assert_null(qb_packed_get(&cursor, true, &other));
+  assert_true(cursor.failed);
+  qb_bytes_free(&sent);
+  qb_bytes_free(&again);
+}
+
+static void nodes_travel_with_their_warm_starts(void **state) {
+  (void)state;
+  (void)search(QB_BEST_FIRST, NODES, send_nodes);
+}
+
+static void shed(void *order, qb_pool *pool) {
+  (void)order;
+  assert_true(pool->queue.warm > KEPT);
+  qb_queue_shed(&pool->queue, KEPT);
+  double last = -INFINITY;
+  for (int k = 0; pool->queue.count > 0; k++) {
+    qb_packed *node = qb_queue_pop(&pool->queue);
+    assert_true(node->bound >= last && (node->warm != NULL) == (k < KEPT));
+    last = node->bound;
+    qb_packed_free(node);
+  }
+  assert_int_equal(pool->queue.warm, 0);
+}
+
+static void the_worst_nodes_lose_their_warm_starts(void **state) {
+  (void)state;
+  (void)search(QB_BEST_FIRST, NODES, shed);
+}
+
+static void every_order_proves_the_same_optimum(void **state) {
+  (void)state;
+  double optimum = search(QB_BEST_FIRST, INT64_MAX, attend);
+  assert_true(search(QB_PLUNGE, INT64_MAX, attend) == optimum);
+  assert_true(search(QB_DIVE, INT64_MAX, attend) == optimum);
+}
+
+static void count_open(void *order, qb_pool *pool) {
+  assert_true((pool->queue.count <= ITEMS) == (*(qb_order *)order == QB_DIVE));
+}
+
+static void a_dive_keeps_no_more_nodes_than_it_is_deep(void **state) {
+  (void)state;
+  (void)search(QB_BEST_FIRST, (int64_t)4 * NODES, count_open);
+  (void)search(QB_DIVE, (int64_t)4 * NODES, count_open);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(every_kind_of_range_survives_packing),
+      cmocka_unit_test(nodes_travel_with_their_warm_starts),
+      cmocka_unit_test(the_worst_nodes_lose_their_warm_starts),
+      cmocka_unit_test(every_order_proves_the_same_optimum),
+      cmocka_unit_test(a_dive_keeps_no_more_nodes_than_it_is_deep),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
