@@ -20,7 +20,7 @@ from program import (
 )
 
 KEYS = ["status", "sense", "objective", "bound", "gap", "nodes", "iterations", "seconds"]
-TABLE_LINE = r"(?m)^ *\d+\.\d\d +\d+ +(\d+|-) +\d+ +\S+ +\S+ +\S+$"
+TABLE_LINE = r"(?m)^ *\d+\.\d\d +\d+ +(\d+|-) +\d+ +\S+ +\S+ +\S+ +(\d+\.\d%|-)$"
 
 
 class Results(ProgramTest):
