@@ -41,6 +41,5 @@ void qb_curved_search(qb_curved *curved, const double *wanted, double effort) {
     qb_weighting_search(&curved->weighting, STEP_COST * effort);
   } else if (settled) {
     qb_local_solve(&curved->local, &curved->dive.domain, curved->dive.target);
-    (void)qb_walk_offer(walk, &walk->here);
   }
 }

@@ -15,6 +15,7 @@ solving_sources += files(
   'primal.c',
   'sample.c',
   'stable.c',
+  'system.c',
   'tabu.c',
   'tally.c',
   'trade.c',
