@@ -1,7 +1,7 @@
-// Gives finite ranges to the variables that a convex quadric bounds, alone or with the linear rows.
+// Gives finite ranges to the variables that a convex combination of quadrics and f bounds.
 //
-// Each side of a quadric becomes the objective of a problem of its own. The convex bound then cuts
-// off the tails on which that objective exceeds the side.
+// The combination becomes the objective of a problem of its own. The convex bound then cuts off
+// the tails on which that objective is too high.
 #ifndef QB_BOUND_ELLIPSOID_H
 #define QB_BOUND_ELLIPSOID_H
 
@@ -9,8 +9,15 @@
 #include "presolve/domain.h"
 #include "presolve/trail.h"
 
-// Does less for want of memory. Returns false if the domain is proved empty.
+// Both do less for want of memory, and return false if nothing is left of the domain.
+
+// Tries each side of a quadric alone.
 bool qb_enclose_by_quadrics(const qb_problem *problem, qb_domain *domain, const qb_trail *trail,
                             qb_watch *watch);
+// Cuts off parts in which f is at least `cutoff`, by its Lagrangian. There is one multiplier for
+// each row, signed as in qb_lp_multipliers; only those of quadrics are read.
+bool qb_enclose_by_lagrangian(const qb_problem *problem, qb_domain *domain,
+                              const double *multipliers, double cutoff, const qb_trail *trail,
+                              qb_watch *watch);
 
 #endif

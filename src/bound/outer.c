@@ -17,6 +17,8 @@ static const double TOLERATED_LOSS = 1e-7;
 static const double END_MARGIN = 1e-8;
 // In the blame, violated rows count this much beside the multipliers.
 static const double VIOLATION_SHARE = 0.3;
+// The box that estimates multipliers reaches this share of max(1, |x|) from its point.
+static const double NEARNESS = 1e-3;
 
 struct qb_outer {
   const qb_problem *problem;
@@ -29,6 +31,7 @@ struct qb_outer {
   double *blame, *widest;      // `widest` is the largest finite width that a variable has had
   bool *bends;                 // for each variable: it is in a product
   bool *reached;               // for each side: a vertex has come too near to it for a move
+  qb_domain near;
   qb_outer_job job;
   qb_arena arena;
 };
@@ -47,6 +50,7 @@ qb_outer *qb_outer_new(const qb_problem *problem) {
       &outer->violated, &outer->blame, &outer->widest, &outer->objective.curvature};
   for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
     *vectors[k] = QB_TAKE(&outer->arena, double, envelope->linear.variables);
+  outer->near = qb_domain_of_model(problem, &outer->arena);
   outer->bends = QB_TAKE(&outer->arena, bool, problem->variables);
   outer->reached = QB_TAKE(&outer->arena, bool, 2 * problem->variables);
   if (!made || outer->arena.failed) {
@@ -270,6 +274,20 @@ qb_outer_result qb_outer_bound(qb_outer *outer, qb_outer_job job, double known, 
   result.blame = outer->blame;
   result.ray = status == QB_LP_UNBOUNDED ? outer->ray : NULL;
   return result;
+}
+
+const double *qb_outer_multipliers_at(qb_outer *outer, const qb_domain *domain, const double *point,
+                                      qb_watch *watch) {
+  qb_domain_copy(&outer->near, domain);
+  for (int j = 0; j < outer->problem->variables; j++) {
+    double radius = NEARNESS * qb_max(1, fabs(point[j]));
+    outer->near.lower[j] = qb_clamp(point[j] - radius, domain->lower[j], domain->upper[j]);
+    outer->near.upper[j] = qb_clamp(point[j] + radius, domain->lower[j], domain->upper[j]);
+  }
+  outer->job = (qb_outer_job){&outer->near, INFINITY, NULL, watch};
+  fit(outer, INFINITY);
+  return solve(outer, 0) == QB_LP_OPTIMAL ? qb_lp_multipliers(outer->lp) + QB_FIRST_MODEL_ROW
+                                          : NULL;
 }
 
 // ---- Tightening ----

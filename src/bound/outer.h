@@ -38,6 +38,10 @@ int qb_outer_size(const qb_outer *outer);
 // Takes up to `rounds` rounds of cuts, while they gain. Records a lemma and BOUND if the bound is
 // above `known`.
 qb_outer_result qb_outer_bound(qb_outer *outer, qb_outer_job job, double known, int rounds);
+// The multipliers of the problem's rows over a small box around the point, which estimate those of
+// a local minimum. NULL if there are none; else valid until the next call.
+const double *qb_outer_multipliers_at(qb_outer *outer, const qb_domain *domain, const double *point,
+                                      qb_watch *watch);
 // Minimises and maximises each variable that is in a product. QB_EMPTIED means that f is at least
 // the cutoff throughout.
 qb_narrowing qb_outer_tighten(qb_outer *outer, qb_outer_job job);

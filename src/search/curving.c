@@ -59,11 +59,30 @@ static bool narrow_by_cutoff(qb_tree *tree, qb_node *node) {
       cutoff);
 }
 
+// Each incumbent is tried once, with its own multipliers.
+static void enclose_by_lagrangian(qb_curving *curving, qb_node *node) {
+  qb_tree *tree = curving->polyhedral->tree;
+  const qb_request *request = &tree->request;
+  double cutoff = qb_tree_cutoff(tree);
+  if (isinf(cutoff) || cutoff == curving->enclosing_cutoff || is_bounded(tree, node))
+    return;
+  curving->enclosing_cutoff = cutoff;
+  const double *multipliers =
+      qb_outer_multipliers_at(curving->outer, &node->domain, tree->incumbent.x, request->watch);
+  if (multipliers) {
+    bool left = qb_enclose_by_lagrangian(request->problem, &node->domain, multipliers, cutoff,
+                                         request->trail, request->watch);
+    (void)follow_up(tree, node, left ? QB_NARROWED : QB_EMPTIED, cutoff);
+  }
+}
+
 // The incumbent may bound some variables, and the rows then others.
 static bool enclose(qb_curving *curving, qb_node *node, qb_advice *advice) {
   qb_tree *tree = curving->polyhedral->tree;
   const qb_request *request = &tree->request;
   (void)qb_polyhedral_bound(curving->polyhedral, node, advice);
+  if (!is_closed(tree, node))
+    enclose_by_lagrangian(curving, node);
   if (!is_closed(tree, node) &&
       (!qb_propagate(request->problem, &node->domain, request->trail) ||
        (node->number == 0 &&
@@ -132,13 +151,10 @@ static void use_envelope(qb_curving *curving, qb_node *node, qb_advice *advice) 
 static bool suits_envelope(qb_curving *curving, const qb_node *node) {
   qb_tree *tree = curving->polyhedral->tree;
   const qb_problem *problem = tree->request.problem;
-  if (!curving->outer)
-    curving->outer = qb_outer_new(problem);
-  tree->out_of_memory |= !curving->outer;
-  return curving->outer && (!is_bounded(tree, node) ||
-                            (qb_outer_size(curving->outer) <=
-                                 PRODUCTS_PER_VARIABLE * problem->variables + SPARE_PRODUCTS &&
-                             qb_backoff_is_due(&curving->linear)));
+  return !is_bounded(tree, node) ||
+         (qb_outer_size(curving->outer) <=
+              PRODUCTS_PER_VARIABLE * problem->variables + SPARE_PRODUCTS &&
+          qb_backoff_is_due(&curving->linear));
 }
 
 // ---- The choice ----
@@ -164,8 +180,14 @@ static bool outdoes_envelope(const qb_curving *curving, const qb_node *node) {
 bool qb_curving_bound(qb_curving *curving, qb_node *node, qb_advice *advice, qb_verdict *verdict) {
   qb_tree *tree = curving->polyhedral->tree;
   curving->linear_bound = -INFINITY;
-  *verdict = QB_CLOSE;
-  if (!narrow_by_cutoff(tree, node) || (!is_bounded(tree, node) && !enclose(curving, node, advice)))
+  if (!curving->outer) {
+    curving->outer = qb_outer_new(tree->request.problem);
+    curving->enclosing_cutoff = INFINITY;
+  }
+  tree->out_of_memory |= !curving->outer;
+  *verdict = curving->outer ? QB_CLOSE : QB_DEFER;
+  if (!curving->outer || !narrow_by_cutoff(tree, node) ||
+      (!is_bounded(tree, node) && !enclose(curving, node, advice)))
     return false;
   if (suits_envelope(curving, node))
     use_envelope(curving, node, advice);
@@ -173,7 +195,7 @@ bool qb_curving_bound(qb_curving *curving, qb_node *node, qb_advice *advice, qb_
     node->bound = INFINITY;
   if (is_closed(tree, node))
     return false;
-  *verdict = qb_watch_stopped(tree->request.watch) || tree->out_of_memory ? QB_DEFER : QB_BRANCH;
+  *verdict = qb_watch_stopped(tree->request.watch) ? QB_DEFER : QB_BRANCH;
   if (*verdict == QB_DEFER || qb_domain_is_point(tree->request.problem, &node->domain))
     return false;
   if (!is_bounded(tree, node)) {

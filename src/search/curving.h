@@ -15,8 +15,9 @@ typedef struct qb_curving {
   qb_polyhedral *polyhedral;
   qb_outer *outer; // made when a node first needs it
   qb_backoff linear, tightening, semidefinite;
-  double linear_bound; // of the node being visited; -INFINITY if it has none
-  int endless_nodes;   // how many have been left without a bound
+  double linear_bound;     // of the node being visited; -INFINITY if it has none
+  double enclosing_cutoff; // the last at which the Lagrangian was tried
+  int endless_nodes;       // how many have been left without a bound
 } qb_curving;
 
 void qb_curving_free(qb_curving *curving);

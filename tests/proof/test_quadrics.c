@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_VARIABLES = 7, MOST_ROWS = 4, TERMS = MOST_VARIABLES * (MOST_VARIABLES + 3) / 2 };
 // A continuous variable takes so many values in a unit, and an open range reaches so far.
@@ -147,12 +148,13 @@ static void add_free_variables(qb_random *random, puzzle *p, int count) {
   }
 }
 
-// f + multiplier q is convex and stationary at the planted point, on the boundary of q's ellipsoid.
-static void make_ellipsoid(qb_random *random, puzzle *p) {
+// f + multiplier q is convex and stationary at the planted point, where q is at its side.
+static void plant_optimum(qb_random *random, puzzle *p, bool definite) {
   add_free_variables(random, p, qb_draw(random, 2, 5));
   form *row = &p->row[p->rows++], convex = {0};
-  fill(random, p, row, true);
-  add_definite(random, p, row);
+  fill(random, p, row, definite);
+  if (definite)
+    add_definite(random, p, row);
   add_definite(random, p, &convex);
   row->upper = value_at(p, row, p->planted);
   row->lower = qb_one_in(random, 2) ? row->upper : -INFINITY;
@@ -166,6 +168,15 @@ static void make_ellipsoid(qb_random *random, puzzle *p) {
     for (int j = i; j <= MOST_VARIABLES; j++)
       p->objective.entry[i][j] = p->sign * (convex.entry[i][j] - multiplier * row->entry[i][j]);
   p->is_planted_best = true;
+}
+
+static void make_ellipsoid(qb_random *random, puzzle *p) {
+  plant_optimum(random, p, true);
+}
+
+// Neither the row nor the objective bounds the variables, but their Lagrangian does.
+static void make_saddles(qb_random *random, puzzle *p) {
+  plant_optimum(random, p, false);
 }
 
 // Only the incumbent bounds the variables.
@@ -241,7 +252,7 @@ static const char *judge_solve(const puzzle *p, const qb_result *result, double 
 
 static const char *judge(const puzzle *p, const qb_model *model, int seed, bool solve,
                          qb_verdict *verdict) {
-  double x[MOST_VARIABLES];
+  double x[MOST_VARIABLES] = {0};
   double known = p->is_planted_best ? p->sign * value_at(p, &p->objective, p->planted)
                                     : least_on_lattice(p, x, 0);
   static const char *const RELAXATIONS[] = {"shor", "dnn", "triangle"};
@@ -289,14 +300,33 @@ static void test_kind(void **state) {
   assert_int_equal(failures, 0);
 }
 
+// x grows along the hyperbola's asymptote y = 0, or else the row stops it.
+static void a_ray_must_keep_the_quadratic_rows(void **state) {
+  (void)state;
+  for (int lowest = 0; lowest < 2; lowest++) {
+    puzzle p = {
+        .variables = 2, .rows = 1, .sign = -1, .lower = {0, lowest}, .upper = {INFINITY, INFINITY}};
+    p.objective.entry[0][MOST_VARIABLES] = p.row[0].entry[0][1] = 1;
+    p.row[0].lower = -INFINITY;
+    p.row[0].upper = 3;
+    qb_model *model = model_of(&p);
+    qb_verdict verdict;
+    const char *fault = judge(&p, model, 0, true, &verdict);
+    assert_true(lowest == 0 ? strstr(fault, "not finished") != NULL : !fault);
+    assert_string_equal(verdict.status, lowest == 0 ? "unbounded" : "optimal");
+    qb_model_free(model);
+  }
+}
+
 int main(void) {
   static kind kinds[] = {{"binary", 100, make_binary},         {"integer", 100, make_integer},
                          {"continuous", 100, make_continuous}, {"mixed", 100, make_mixed},
                          {"ellipsoid", 40, make_ellipsoid},    {"coercive", 60, make_coercive},
-                         {"epigraph", 100, make_epigraph}};
-  struct CMUnitTest tests[sizeof kinds / sizeof *kinds];
+                         {"saddles", 40, make_saddles},        {"epigraph", 100, make_epigraph}};
+  struct CMUnitTest tests[1 + sizeof kinds / sizeof *kinds] = {
+      cmocka_unit_test(a_ray_must_keep_the_quadratic_rows)};
   for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++)
-    tests[k] = (struct CMUnitTest){
+    tests[1 + k] = (struct CMUnitTest){
         .name = kinds[k].name, .test_func = test_kind, .initial_state = &kinds[k]};
   if (getenv("QB_CLASS"))
     cmocka_set_test_filter(getenv("QB_CLASS"));
