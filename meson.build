@@ -55,7 +55,7 @@ cli_sources = []
 check_sources = []
 foreach folder : [
   'base', 'model', 'io', 'ampl', 'generate', 'linalg', 'presolve', 'relax', 'bound', 'primal',
-  'search', 'proof', 'api', 'cli', 'check',
+  'search', 'proof', 'report', 'api', 'cli', 'check',
 ]
   subdir('src' / folder)
 endforeach

@@ -118,7 +118,7 @@ QB_API void qb_options_free(qb_options *options);
 // Sets an option by the name of its command-line flag, without the dashes in front.
 //   Numbers: time-limit, gap, abs-gap, memory-limit, checkpoint-interval.
 //   Integers: node-limit, threads, seed, instance.
-//   Text: format, problem, sizes, method, relaxation, certificate, checkpoint, resume.
+//   Text: format, problem, sizes, method, relaxation, certificate, report, checkpoint, resume.
 // qb_options_set_text also parses a number or an integer, in any locale as in "C".
 QB_API qb_code qb_options_set_number(qb_options *options, const char *name, double value,
                                      qb_error *error);
@@ -194,8 +194,8 @@ typedef enum qb_status {
 } qb_status;
 
 // Searches for a global optimum. How the search ended is the result's status, not an error.
-// If only the certificate or the last checkpoint could not be written, the code is QB_ERROR_OUTPUT
-// and *result is still set; after any other failure it is NULL.
+// If only the certificate, the report or the last checkpoint could not be written, the code is
+// QB_ERROR_OUTPUT and *result is still set; after any other failure it is NULL.
 QB_API qb_code qb_solve(const qb_model *model, const qb_options *options, qb_result **result,
                         qb_error *error);
 // Bounds the optimum by the relaxation that the option of that name chooses, with no search. The

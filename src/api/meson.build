@@ -1,4 +1,5 @@
 solving_sources += files(
+  'recording.c',
   'result.c',
   'solve.c',
 )

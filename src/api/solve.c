@@ -1,4 +1,5 @@
 // qb_solve and qb_bound: each joins the problem, the search and the certificate.
+#include "api/recording.h"
 #include "api/result.h"
 #include "linalg/blas_threads.h"
 #include "presolve/epigraph.h"
@@ -92,11 +93,12 @@ static qb_code search_and_certify(task job, qb_request request, const qb_epigrap
     qb_certificate_discard(certificate);
     return code;
   }
+  qb_watch_enter(request.watch, QB_PHASE_FILES);
   qb_claim claim = claim_of(job, &request, result);
   return qb_certificate_commit(certificate, &claim, error);
 }
 
-// Only one failure can be returned. Beside that of the certificate, this one goes to the log.
+// Only one failure can be returned. Beside an earlier one, this one goes to the log.
 static qb_code add_failure(const qb_error *failure, const qb_options *options, qb_code code,
                            qb_error *error) {
   if (failure->code == QB_OK)
@@ -108,12 +110,16 @@ static qb_code add_failure(const qb_error *failure, const qb_options *options, q
 }
 
 static qb_code run(task job, const qb_epigraph *epigraph, const qb_options *options,
-                   qb_result **result, qb_error *error) {
+                   qb_recording *recording, qb_result **result, qb_error *error) {
   qb_watch watch = qb_watch_start(options->time_limit);
+  watch.profile = recording ? &recording->profile : NULL;
   qb_problem problem;
   QB_TRY(qb_problem_build(&epigraph->model, &problem, error));
-  qb_request request = {
-      .problem = &problem, .options = options, .watch = &watch, .enough = -INFINITY};
+  qb_request request = {.problem = &problem,
+                        .options = options,
+                        .watch = &watch,
+                        .enough = -INFINITY,
+                        .history = recording ? &recording->history : NULL};
   qb_result *made = calloc(1, sizeof *made + (size_t)problem.variables * sizeof(double));
   outputs state = {0};
   qb_code code = made ? search_and_certify(job, request, epigraph, made, &state, error)
@@ -127,7 +133,11 @@ static qb_code run(task job, const qb_epigraph *epigraph, const qb_options *opti
     qb_epigraph_restore(epigraph, made->x);
   made->seconds = qb_watch_seconds(&watch);
   *result = made;
-  return add_failure(&state.checkpoint, options, code, error);
+  qb_error report = {0};
+  if (recording)
+    report.code = qb_recording_write(recording, epigraph->original, options, made, &report);
+  code = add_failure(&state.checkpoint, options, code, error);
+  return add_failure(&report, options, code, error);
 }
 
 static qb_code perform(task job, const qb_model *model, const qb_options *options,
@@ -145,6 +155,9 @@ static qb_code perform(task job, const qb_model *model, const qb_options *option
   if (job == SOLVE && options->start && options->start_count != model->variable_count)
     return qb_fail(error, QB_ERROR_ARGUMENT, "the starting point has %d values for %d variables",
                    options->start_count, model->variable_count);
+  qb_recording *recording = NULL;
+  if (job == SOLVE && options->report)
+    QB_TRY(qb_recording_new(options->report, &recording, error));
   qb_epigraph epigraph;
   qb_options chosen = *options;
   qb_code code = qb_epigraph_find(model, &epigraph, error);
@@ -153,7 +166,8 @@ static qb_code perform(task job, const qb_model *model, const qb_options *option
     code = chosen.start ? QB_OK : qb_out_of_memory(error, "the starting point");
   }
   if (code == QB_OK)
-    code = run(job, &epigraph, &chosen, result, error);
+    code = run(job, &epigraph, &chosen, recording, result, error);
+  free(recording);
   qb_epigraph_free(&epigraph);
   return code;
 }

@@ -44,6 +44,7 @@ static const option OPTIONS[] = {
     {"problem", TEXT, offsetof(qb_options, problem), 0},
     {"sizes", TEXT, offsetof(qb_options, sizes), 0},
     {"certificate", TEXT, offsetof(qb_options, certificate), 0},
+    {"report", TEXT, offsetof(qb_options, report), 0},
     {"checkpoint", TEXT, offsetof(qb_options, checkpoint), 0},
     {"resume", TEXT, offsetof(qb_options, resume), 0},
     {"method", METHOD, 0, 0},
@@ -78,6 +79,7 @@ void qb_options_free(qb_options *options) {
   free(options->problem);
   free(options->sizes);
   free(options->certificate);
+  free(options->report);
   free(options->checkpoint);
   free(options->resume);
   free(options->start);

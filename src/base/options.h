@@ -21,12 +21,12 @@ struct qb_options {
   int64_t node_limit;
   int64_t threads; // the most that may be used; 0 for all processors
   int64_t seed;
-  int64_t instance;          // counted from 1; 0 if not given
-  char *format;              // NULL if not given
-  char *problem, *sizes;     // likewise; like the format, they are checked when a model is read
-  char *certificate;         // a path, or NULL
-  char *checkpoint, *resume; // likewise
-  double *start;             // NULL if not given
+  int64_t instance;           // counted from 1; 0 if not given
+  char *format;               // NULL if not given
+  char *problem, *sizes;      // likewise; like the format, they are checked when a model is read
+  char *certificate, *report; // paths, or NULL
+  char *checkpoint, *resume;  // likewise
+  double *start;              // NULL if not given
   int start_count;
   qb_method method;
   qb_relaxation_kind relaxation;

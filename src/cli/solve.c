@@ -34,6 +34,7 @@ static const char SOLVE_HELP[] =
     "Output:\n"
     "  --solution FILE       write the best point; for a QAP, a name in .sln gives QAPLIB's form\n"
     "  --certificate FILE    write a proof of the result, for quadbound-check\n"
+    "  --report FILE.html    write a page with the result, its course, and where the time went\n"
     "  --json                print the result as one JSON object\n"
     "  --quiet               print only warnings and errors on standard error\n";
 
@@ -58,7 +59,7 @@ static const char BOUND_HELP[] =
 typedef struct request {
   bool searches;                                      // the command is solve
   const char *model, *start, *solution, *certificate; // paths, or NULL
-  const char *checkpoint, *resume;                    // likewise
+  const char *report, *checkpoint, *resume;           // likewise
   bool json;
   qb_display display;
 } request;
@@ -83,6 +84,8 @@ static qb_code take_argument(qb_arguments *arguments, request *asked, qb_options
     return qb_take_value(arguments, &asked->start, error);
   if (asked->searches && qb_is_flag(arguments, "solution"))
     return qb_take_value(arguments, &asked->solution, error);
+  if (asked->searches && qb_is_flag(arguments, "report"))
+    return qb_take_value(arguments, &asked->report, error);
   if (asked->searches && qb_is_flag(arguments, "checkpoint"))
     return qb_take_value(arguments, &asked->checkpoint, error);
   if (asked->searches && qb_is_flag(arguments, "resume"))
@@ -94,6 +97,17 @@ static qb_code take_argument(qb_arguments *arguments, request *asked, qb_options
   if (qb_is_flag(arguments, "quiet"))
     return qb_take_switch(arguments, &asked->display.quiet, error);
   return qb_take_operand(arguments, &asked->model, error);
+}
+
+static const char *report_conflict(const request *asked) {
+  if (qb_is_standard_stream(asked->report))
+    return "the report cannot share standard output with the result";
+  const char *const others[] = {asked->model,       asked->start,      asked->solution,
+                                asked->certificate, asked->checkpoint, asked->resume};
+  for (size_t k = 0; k < sizeof others / sizeof *others; k++)
+    if (qb_would_replace(asked->report, others[k]))
+      return "the report would overwrite another file of this command";
+  return NULL;
 }
 
 // A checkpoint may replace the one that is resumed.
@@ -130,7 +144,15 @@ static const char *conflict(const request *asked) {
     return "the certificate would overwrite the start";
   if (qb_would_replace(asked->solution, asked->certificate))
     return "the solution would overwrite the certificate";
-  return checkpoint_conflict(asked);
+  const char *fault = checkpoint_conflict(asked);
+  return fault ? fault : report_conflict(asked);
+}
+
+// Tests an output that the library writes, and makes it the option of that name.
+static qb_code pass_output(qb_options *options, const char *name, const char *path,
+                           qb_error *error) {
+  qb_code code = path ? qb_output_check(path, error) : QB_OK;
+  return path && code == QB_OK ? qb_options_set_text(options, name, path, error) : code;
 }
 
 static qb_code parse(qb_arguments *arguments, request *asked, qb_options *options,
@@ -145,14 +167,12 @@ static qb_code parse(qb_arguments *arguments, request *asked, qb_options *option
     return qb_misuse(arguments, error, "%s", fault);
   if (asked->solution)
     code = qb_output_check(asked->solution, error);
-  if (code == QB_OK && asked->certificate)
-    code = qb_output_check(asked->certificate, error);
-  if (code == QB_OK && asked->certificate)
-    code = qb_options_set_text(options, "certificate", asked->certificate, error);
-  if (code == QB_OK && asked->checkpoint)
-    code = qb_output_check(asked->checkpoint, error);
-  if (code == QB_OK && asked->checkpoint)
-    code = qb_options_set_text(options, "checkpoint", asked->checkpoint, error);
+  if (code == QB_OK)
+    code = pass_output(options, "certificate", asked->certificate, error);
+  if (code == QB_OK)
+    code = pass_output(options, "report", asked->report, error);
+  if (code == QB_OK)
+    code = pass_output(options, "checkpoint", asked->checkpoint, error);
   if (code == QB_OK && asked->resume)
     code = qb_options_set_text(options, "resume", asked->resume, error);
   return code;
@@ -180,7 +200,7 @@ static qb_code write_solution(const qb_model *model, const char *path, const qb_
 }
 
 // The search is too dear to lose to one failed output, so each is tried whatever became of the
-// others. `code` and `error` come in as the certificate left them.
+// others. `code` and `error` come in as the library left them.
 static qb_code deliver(const request *asked, const qb_model *model, const qb_result *result,
                        qb_code code, qb_error *error) {
   qb_error failure;

@@ -4,6 +4,7 @@
 #include "io/graph.h"
 #include "io/text.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -61,7 +62,9 @@ static const char *plural(size_t count) {
   return count == 1 ? "" : "s";
 }
 
-void qb_log_summary(const qb_log *log, const char *name, const char *title, const qb_model *model) {
+void qb_log_summary(const qb_log *log, const char *name, const char *title, qb_model *model) {
+  const char *slash = strrchr(name, '/');
+  (void)snprintf(model->source, sizeof model->source, "%s", slash ? slash + 1 : name);
   if (model->matrices) {
     qb_log_line(log, QB_LOG_INFO, "read %s as %s: minimize, %d items", name, title,
                 model->matrices->size);

@@ -51,8 +51,8 @@ qb_code qb_read_lp(qb_reader *reader);
 qb_code qb_read_mps(qb_reader *reader);
 qb_code qb_read_qplib(qb_reader *reader);
 
-// Says what was read from the file `name`, and in which sense.
-void qb_log_summary(const qb_log *log, const char *name, const char *title, const qb_model *model);
+// Says what was read from the file `name`, and in which sense. The model keeps the name.
+void qb_log_summary(const qb_log *log, const char *name, const char *title, qb_model *model);
 // Logs a warning about the current line. Only the first few of a file are shown.
 void qb_reader_warn(qb_reader *reader, const char *format, ...) QB_PRINTF(2, 3);
 void qb_reader_warn_of_title(qb_reader *reader, qb_word title);

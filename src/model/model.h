@@ -47,7 +47,10 @@ typedef struct qb_qap {
   const double *flow, *distance, *cost; // size x size, by rows
 } qb_qap;
 
+enum { QB_SOURCE_SIZE = 256 }; // holds the name of a file on any common file system
+
 struct qb_model {
+  char source[QB_SOURCE_SIZE]; // the name of the file that it was read from, or empty
   qb_origin origin;
   // If not NULL, the model is this assignment, which is too large to be written out. Its variables
   // are the places of the items, from 1, and its rows and objective are empty and mean nothing.

@@ -57,7 +57,9 @@ static void plan_save(qb_checkpoint *checkpoint, double last_took) {
 
 static void save(qb_checkpoint *checkpoint, qb_pool *pool) {
   double start = qb_watch_seconds(checkpoint->watch);
+  qb_phase before = qb_watch_enter(checkpoint->watch, QB_PHASE_FILES);
   checkpoint->failure.code = try_to_save(checkpoint, pool, &checkpoint->failure);
+  qb_watch_enter(checkpoint->watch, before);
   plan_save(checkpoint, qb_watch_seconds(checkpoint->watch) - start);
 }
 

@@ -120,6 +120,10 @@ static void publish(qb_tree *tree) {
     bound = qb_min(bound, tree->yield.children[k]->bound);
   if (!tree->yield.lost)
     pool->seats[tree->seat].bound = bound;
+  if (pool->request.history)
+    qb_history_note(
+        pool->request.history,
+        (qb_standing){qb_watch_seconds(&tree->watch), pool->incumbent.value, qb_pool_bound(tree)});
 }
 
 void qb_pool_publish(qb_tree *tree) {
@@ -254,7 +258,9 @@ static bool find_task(qb_tree *tree, qb_errand *errand, qb_task *task) {
   } else if (take_errand(tree, errand)) {
     *task = QB_TASK_ERRAND;
   } else {
+    qb_watch_enter(&tree->watch, QB_PHASE_IDLE);
     rest(tree);
+    qb_watch_enter(&tree->watch, QB_PHASE_TREE);
     return false;
   }
   return true;
@@ -277,8 +283,11 @@ static void accept(qb_tree *tree, qb_packed *node) {
   qb_pool *pool = tree->pool;
   qb_yield *yield = &tree->yield;
   const qb_ledger *ledger = pool->request.ledger;
-  if (ledger)
+  if (ledger) {
+    qb_watch_enter(&tree->watch, QB_PHASE_FILES);
     ledger->enter(ledger->book, yield->steps.data, yield->steps.count);
+    qb_watch_enter(&tree->watch, QB_PHASE_TREE);
+  }
   pool->closed = qb_min(pool->closed, yield->closed);
   for (size_t k = 0; k < yield->child_count; k++) {
     yield->children[k]->share = node->share / (double)yield->child_count;
@@ -310,6 +319,7 @@ void qb_pool_finish(qb_tree *tree) {
   qb_pool *pool = tree->pool;
   qb_yield *yield = &tree->yield;
   qb_seat *seat = &pool->seats[tree->seat];
+  qb_watch_enter(&tree->watch, QB_PHASE_TREE);
   qb_pool_lock(pool);
   publish(tree);
   yield->lost |= yield->steps.failed ||

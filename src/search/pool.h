@@ -46,6 +46,7 @@ typedef struct qb_pool {
   qb_status reason; // for the first halt
   bool unbounded, out_of_memory;
   int endless;
+  qb_profile hired_time; // of the hired workers that have ended
   qb_errand errand;
   int errand_takers; // how many more may take it
   int threads;       // the most workers, or 0 until that matters

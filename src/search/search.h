@@ -2,6 +2,7 @@
 #ifndef QB_SEARCH_SEARCH_H
 #define QB_SEARCH_SEARCH_H
 
+#include "base/history.h"
 #include "base/options.h"
 #include "base/watch.h"
 #include "linalg/team.h"
@@ -20,6 +21,7 @@ typedef struct qb_request {
   // NULL for a search within another, which has one thread and leaves the memory limit to that.
   qb_team *team;
   const qb_keeper *keeper; // may be NULL
+  qb_history *history;     // may be NULL
 } qb_request;
 
 // In terms of the minimised f.

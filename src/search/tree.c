@@ -18,6 +18,28 @@ static bool publish(void *tree) {
   return false;
 }
 
+// A hired worker has a profile of its own, which joins the caller's after its thread has ended.
+static void open_profile(qb_tree *tree) {
+  if (tree->watch.profile && tree->seat > 0) {
+    tree->profile = (qb_profile){.since = qb_watch_seconds(&tree->watch), .helpers = 1};
+    tree->watch.profile = &tree->profile;
+  }
+  tree->outer_phase = qb_watch_enter(&tree->watch, QB_PHASE_PRESOLVE);
+}
+
+static void close_profile(qb_tree *tree) {
+  qb_pool *pool = tree->pool;
+  if (!tree->watch.profile)
+    return;
+  qb_watch_enter(&tree->watch, tree->outer_phase);
+  qb_pool_lock(pool);
+  if (tree->seat > 0)
+    qb_profile_add(&pool->hired_time, &tree->profile);
+  else
+    qb_profile_add(tree->watch.profile, &pool->hired_time);
+  qb_pool_unlock(pool);
+}
+
 bool qb_tree_open(qb_tree *tree, qb_pool *pool, int seat) {
   const qb_request *request = &pool->request;
   *tree = (qb_tree){.incumbent.value = INFINITY,
@@ -40,12 +62,14 @@ bool qb_tree_open(qb_tree *tree, qb_pool *pool, int seat) {
     tree->options.log = (qb_log){0};
     tree->options.progress = NULL;
   }
+  open_profile(tree);
   tree->incumbent.x = QB_TAKE(&tree->arena, double, request->problem->variables);
   tree->node.domain = qb_domain_of_model(request->problem, &tree->arena);
   return !tree->arena.failed;
 }
 
 void qb_tree_free(qb_tree *tree) {
+  close_profile(tree);
   if (tree->seat == 0)
     qb_structure_free(&tree->structure);
   free((void *)tree->yield.children);
@@ -86,11 +110,17 @@ double qb_tree_cutoff(const qb_tree *tree) {
   return tree->charge > 0 ? target + tree->charge + qb_rounding_error(fabs(target), 4) : target;
 }
 
+void qb_tree_note(qb_tree *tree) {
+  if (tree->pool->request.history)
+    qb_pool_publish(tree);
+}
+
 void qb_tree_round(qb_tree *tree, qb_primal *primal, const qb_domain *domain,
                    const qb_moments *moments, double work) {
   bool lent = qb_pool_lend(tree, domain, moments, work);
   qb_primal_round(primal, domain, moments, lent ? KEPT_ROUNDING * work : work);
   qb_pool_trade_points(tree);
+  qb_tree_note(tree);
 }
 
 void qb_tree_exclude(qb_tree *tree, double bound) {

@@ -37,6 +37,8 @@ typedef struct qb_tree {
   int64_t counted_iterations;
   qb_options options;
   qb_watch watch;
+  qb_profile profile;   // of a hired worker
+  qb_phase outer_phase; // what the thread was doing before the search
   qb_trail trail;
   qb_bytes work;
   qb_arena arena;
@@ -59,6 +61,10 @@ double qb_tree_tolerance(const qb_tree *tree);
 double qb_tree_cutoff(const qb_tree *tree);
 // What a bound from the search proves of the problem.
 double qb_tree_settle(const qb_tree *tree, double bound);
+
+// Enters the view's point and bound in the search's history, if it has one. Polls and the ends of
+// visits do so too, but are too rare for a short search.
+void qb_tree_note(qb_tree *tree);
 
 // As qb_primal_round, but it also trades points with the other workers, and gives idle ones a hand
 // in the work.

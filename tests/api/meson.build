@@ -1,6 +1,7 @@
 unit_tests += {
   'options': files('test_options.c'),
   'contract': files('test_contract.c'),
+  'report': files('test_report.c') + file_sources,
   'enumeration': files('test_enumeration.c') + support_sources,
   'memory': files('test_memory.c') + support_sources,
 }

@@ -1,0 +1,6 @@
+solving_sources += files(
+  'chart.c',
+  'course.c',
+  'html.c',
+  'page.c',
+)
