@@ -103,7 +103,7 @@ static double take_bounds(qb_conic *conic, bool last) {
 bool qb_conic_step(qb_conic *conic, qb_watch *watch) {
   qb_barrier *barrier = &conic->barrier;
   if (conic->bound == INFINITY || conic->idle_steps == MOST_IDLE_STEPS ||
-      barrier->error < FINEST_SHARE * scale_of(conic))
+      (conic->near && barrier->error < FINEST_SHARE * scale_of(conic)))
     return false;
   bool moved = qb_barrier_step(barrier, conic->settling, watch);
   conic->near = barrier->error <= NEAR_SHARE * scale_of(conic);

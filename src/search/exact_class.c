@@ -46,6 +46,8 @@ static void iterate(qb_exact_class *exact, qb_primal *primal, qb_conic *conic, q
 
 // Without the memory for it, the other bounds take over.
 static bool solve(qb_exact_class *exact, qb_primal *primal, qb_node *node) {
+  if (qb_watch_stopped(exact->tree->request.watch))
+    return false;
   qb_conic conic;
   if (qb_conic_start(&conic, &exact->restriction, &exact->signs.ranges))
     iterate(exact, primal, &conic, node);

@@ -58,6 +58,13 @@ static qb_code presolve(qb_worker *worker, qb_node *root, qb_error *error) {
   return QB_OK;
 }
 
+bool qb_settle_root(qb_worker *worker, qb_node *root) {
+  if (!qb_exact_class_settle_root(&worker->exact, worker->primal, root))
+    return false;
+  take_start(worker, &root->domain);
+  return true;
+}
+
 qb_code qb_prepare_root(qb_worker *worker, qb_node *root, qb_error *error) {
   qb_tree *tree = worker->tree;
   QB_TRY(presolve(worker, root, error));

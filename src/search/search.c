@@ -107,11 +107,12 @@ static qb_code visit_root(qb_worker *worker, qb_error *error) {
   qb_tree *tree = worker->tree;
   qb_node *root = &tree->node;
   qb_pool_take_root(tree);
-  qb_code code = qb_prepare_root(worker, root, error);
+  bool settled = qb_settle_root(worker, root);
+  qb_code code = settled ? QB_OK : qb_prepare_root(worker, root, error);
   bool prepared = tree->watch.stop == QB_RUNNING || tree->unbounded;
   tree->pool->structure = tree->structure;
   tree->pool->charge = tree->charge;
-  if (code == QB_OK && (root->bound == INFINITY || tree->unbounded))
+  if (code == QB_OK && (settled || root->bound == INFINITY || tree->unbounded))
     qb_tree_close(tree, root);
   else if (code == QB_OK && tree->options.node_limit > 0)
     qb_visit(worker, root);

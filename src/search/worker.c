@@ -18,6 +18,7 @@ qb_code qb_worker_start(qb_worker *worker, qb_tree *tree, qb_error *error) {
   *worker = (qb_worker){.tree = tree, .curving.polyhedral = &worker->polyhedral};
   worker->dominance = qb_dominance_make(request->problem, &worker->arena);
 
+  worker->exact = qb_exact_class_make(tree, &worker->arena);
   worker->work = QB_TAKE(&worker->arena, double, 2 * request->problem->variables);
   if (worker->arena.failed)
     return qb_out_of_memory(error, "the search");
@@ -127,6 +128,8 @@ static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
       !bound_assignment(worker, node))
     return QB_DEFER;
   if (is_closed(worker, node))
+    return QB_CLOSE;
+  if (qb_exact_class_settle(&worker->exact, worker->primal, node))
     return QB_CLOSE;
   if (problem->quadric_count > 0)
     return bound_under_quadrics(worker, node, advice);

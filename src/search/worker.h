@@ -4,6 +4,7 @@
 
 #include "presolve/dominance.h"
 #include "search/curving.h"
+#include "search/exact_class.h"
 #include "search/placing.h"
 #include "search/polyhedral.h"
 
@@ -11,6 +12,7 @@ typedef struct qb_worker {
   qb_tree *tree;
   qb_primal *primal;
   qb_dominance dominance;
+  qb_exact_class exact;
   qb_polyhedral polyhedral;
   qb_curving curving;
   qb_bounding *bounding; // made when a node first needs it
@@ -24,6 +26,8 @@ typedef struct qb_worker {
 qb_code qb_worker_start(qb_worker *worker, qb_tree *tree, qb_error *error);
 void qb_worker_free(qb_worker *worker);
 
+// Returns whether the root could be closed before any presolve.
+bool qb_settle_root(qb_worker *worker, qb_node *root);
 // Presolve and first points: the part of the root's visit that other nodes do not have. If that
 // settles the search, it sets the root's bound to INFINITY or marks the tree as unbounded.
 qb_code qb_prepare_root(qb_worker *worker, qb_node *root, qb_error *error);
