@@ -101,5 +101,8 @@ const double *qb_mix(qb_mixing *mixing, const qb_dual *dual) {
       float curvature = lifting->two_valued[i] ? 0 : (float)(own / scale);
       mixing->diagonal[i] = scale * mix_line(mixing, lifting, length, i, curvature) - own;
     }
+  mixing->estimate = lifting->constant + dual->base_constant;
+  for (int i = 0; i < lifting->size; i++)
+    mixing->estimate -= mixing->diagonal[i];
   return mixing->diagonal;
 }

@@ -12,6 +12,7 @@ typedef struct qb_mixing {
   float *vectors; // one for each coordinate
   float *pull;
   double *diagonal;
+  double estimate; // of the bound that they give, in float; as a rule a little too high
 } qb_mixing;
 
 // The arrays belong to the arena, whose `failed` the caller tests.

@@ -72,7 +72,7 @@ static bool padm_step(void *object, bool exact) {
   }
   if (!project_state(s, exact))
     return false;
-  polyhedron_project(&s->polyhedron, s->in_bounds);
+  polyhedron_project(&s->polyhedron, s->in_bounds, false);
   for (size_t at = 0; at < entries; at++) {
     m->polyhedral[at] = s->in_bounds[at] - m->polyhedral[at];
     m->primal[at] +=

@@ -3,6 +3,7 @@
 // Clipping is exact. The cuts take a few of Hildreth's sweeps, started from the last multipliers.
 // Everything is in weighted coordinates, and the multipliers are divided by sigma.
 #include "base/numeric.h"
+#include "bound/sweep_body.h"
 #include "relax/relaxation.h"
 
 #include <stdlib.h>
@@ -14,38 +15,14 @@ enum { SWEEPS = 2 };
 // About as many cuts as a processor can have under way.
 enum { STRETCHES = 12 };
 
-enum { SHORT_CUT = 3 };
-
-// A cut with up to three entries, none on the diagonal: nearly all are. Its multiplier is halved,
-// as each entry stands for two of the symmetric matrix.
-typedef struct short_cut {
-  int at[SHORT_CUT];
-  real value[SHORT_CUT];
-  real constant, inverse_norm, multiplier;
-  real freedom; // 1 if the multiplier may be negative, else 0
-  int index;    // in the pool
-} short_cut;
-
-typedef struct long_entry {
-  int at;
-  real value, share; // the share is what the entry gains for each unit of the multiplier
-} long_entry;
-
-typedef struct long_cut {
-  size_t first, end;
-  real constant, inverse_norm, multiplier, floor;
-  int index;
-  bool on_diagonal; // some entry is
-} long_cut;
-
 typedef struct polyhedron {
   const qb_lifting *lifting;
   real *diagonal, *clipping;
   real *floors; // of the clipping multipliers: 0, or minus infinity for a forced zero
-  short_cut *shorts;
+  cut_list lists[WIDTHS];
   long_cut *longs;
   long_entry *entries;
-  size_t short_count, long_count, entry_count, short_capacity, long_capacity, entry_capacity;
+  size_t long_count, entry_count, long_capacity, entry_capacity;
   bool folds;    // some cut has an entry that is constant
   bool overlaps; // some cut has an entry that is also clipped
 } polyhedron;
@@ -59,7 +36,8 @@ static void polyhedron_allocate(polyhedron *p, const qb_lifting *lifting, qb_are
 }
 
 static void polyhedron_free(polyhedron *p) {
-  free(p->shorts);
+  for (int k = 0; k < WIDTHS; k++)
+    free(p->lists[k].bytes);
   free(p->longs);
   free(p->entries);
 }
@@ -104,38 +82,22 @@ static long_cut pack_entries(polyhedron *p, const qb_cuts *pool, size_t index,
   return packed;
 }
 
-static short_cut shorten(const polyhedron *p, const long_cut *cut) {
-  short_cut packed = {.constant = cut->constant,
-                      .inverse_norm = cut->inverse_norm / 2,
-                      .multiplier = cut->multiplier / 2,
-                      .freedom = cut->floor < 0 ? 1 : 0,
-                      .index = cut->index};
-  // Unused entries point at a spare line, at varying places so that they do not wait for each
-  // other.
-  int spare = (int)qb_at(p->lifting->order, (int)(p->short_count % 7) * 2, p->lifting->stride);
-  for (size_t k = 0; k < SHORT_CUT; k++) {
-    bool used = cut->first + k < cut->end;
-    packed.at[k] = used ? p->entries[cut->first + k].at : spare + (int)k;
-    packed.value[k] = used ? p->entries[cut->first + k].value : 0;
-  }
-  return packed;
-}
-
-static void load_cut(polyhedron *p, long_cut cut) {
-  if (cut.on_diagonal || cut.end - cut.first > SHORT_CUT) {
+// Returns false for want of memory.
+static bool load_cut(polyhedron *p, long_cut cut) {
+  int count = (int)(cut.end - cut.first), width = count <= NARROW ? NARROW : WIDE;
+  if (cut.on_diagonal || count > WIDE || (count > NARROW && count <= WIDE / 2)) {
     p->longs[p->long_count++] = cut;
-    return;
+    return true;
   }
-  p->shorts[p->short_count] = shorten(p, &cut);
-  p->short_count++;
   p->entry_count = cut.first;
+  return append_cut(&p->lists[width == WIDE], width, &cut, p->entries,
+                    (int)qb_at(p->lifting->order, 0, p->lifting->stride));
 }
 
 static bool polyhedron_load_cuts(polyhedron *p, const qb_cuts *pool, double sigma) {
-  p->short_count = p->long_count = p->entry_count = 0;
+  p->lists[0].count = p->lists[1].count = p->long_count = p->entry_count = 0;
   p->overlaps = p->folds = false;
-  if (!QB_RESERVE(p->shorts, p->short_capacity, pool->count) ||
-      !QB_RESERVE(p->longs, p->long_capacity, pool->count) ||
+  if (!QB_RESERVE(p->longs, p->long_capacity, pool->count) ||
       !QB_RESERVE(p->entries, p->entry_capacity, pool->entry_count))
     return false;
   // Neighbours in the pool tend to share an entry, and each would wait for the one before it. So
@@ -143,7 +105,8 @@ static bool polyhedron_load_cuts(polyhedron *p, const qb_cuts *pool, double sigm
   size_t stretch = pool->count / STRETCHES + 1;
   for (size_t first = 0; first < stretch; first++)
     for (size_t k = first; k < pool->count; k += stretch)
-      load_cut(p, pack_entries(p, pool, k, 1 / sigma));
+      if (!load_cut(p, pack_entries(p, pool, k, 1 / sigma)))
+        return false;
   return true;
 }
 
@@ -152,7 +115,8 @@ static void move_constant_entries(qb_relaxation *relaxation, double sign) {
   const qb_cuts *pool = &relaxation->pool;
   for (size_t k = 0; k < pool->count; k++) {
     const qb_cut *cut = &pool->cuts[k];
-    for (int e = 0; cut->name.kind != QB_STEP_TRIANGLE && e < cut->count; e++) {
+    bool has_squares = cut->name.kind != QB_STEP_TRIANGLE && cut->name.kind != QB_STEP_HYPERMETRIC;
+    for (int e = 0; has_squares && e < cut->count; e++) {
       const qb_cut_entry *entry = &pool->entries[cut->first + (size_t)e];
       if (is_constant_entry(&relaxation->lifting, entry))
         relaxation->diagonal[entry->line] += sign * cut->multiplier * entry->value;
@@ -188,8 +152,11 @@ static void polyhedron_store(const polyhedron *p, qb_relaxation *relaxation, dou
   for (size_t at = 0; at < qb_clipped_at(lifting, lifting->order, 0); at++)
     relaxation->clipping[at] = 2 * power * (real)(mantissa * p->clipping[at]);
   qb_cut *cuts = relaxation->pool.cuts;
-  for (size_t k = 0; k < p->short_count; k++)
-    cuts[p->shorts[k].index].multiplier = 2 * power * (real)(mantissa * p->shorts[k].multiplier);
+  for (int list = 0; list < WIDTHS; list++)
+    for (size_t k = 0; k < p->lists[list].count; k++) {
+      const fixed_cut *cut = cut_at(&p->lists[list], list == 0 ? NARROW : WIDE, k);
+      cuts[cut->index].multiplier = 2 * power * (real)(mantissa * cut->multiplier);
+    }
   for (size_t k = 0; k < p->long_count; k++)
     cuts[p->longs[k].index].multiplier = power * (real)(mantissa * p->longs[k].multiplier);
   if (p->folds)
@@ -199,9 +166,7 @@ static void polyhedron_store(const polyhedron *p, qb_relaxation *relaxation, dou
 // ---- The projection ----
 
 static void add_cut_multipliers(const polyhedron *p, real *matrix) {
-  for (const short_cut *cut = p->shorts; cut < p->shorts + p->short_count; cut++)
-    for (int k = 0; k < SHORT_CUT; k++)
-      matrix[cut->at[k]] += cut->multiplier * cut->value[k];
+  add_fixed_cuts(p->lists, matrix);
   for (const long_cut *cut = p->longs; cut < p->longs + p->long_count; cut++)
     for (size_t k = cut->first; k < cut->end; k++)
       matrix[p->entries[k].at] += cut->multiplier * p->entries[k].share;
@@ -240,41 +205,14 @@ QB_VECTORISED static void clip(polyhedron *p, real *restrict matrix, real held) 
   }
 }
 
-QB_VECTORISED static void sweep_short_cuts(short_cut *restrict cuts, size_t count,
-                                           real *restrict matrix) {
-  for (short_cut *cut = cuts; cut < cuts + count; cut++) {
-    real first = matrix[cut->at[0]], second = matrix[cut->at[1]], third = matrix[cut->at[2]];
-    real slack =
-        (cut->constant + cut->value[0] * first) + (cut->value[1] * second + cut->value[2] * third);
-    real wanted = cut->multiplier - slack * cut->inverse_norm;
-    real least = cut->freedom * wanted, multiplier = wanted > least ? wanted : least;
-    real change = multiplier - cut->multiplier;
-    cut->multiplier = multiplier;
-    matrix[cut->at[0]] = first + change * cut->value[0];
-    matrix[cut->at[1]] = second + change * cut->value[1];
-    matrix[cut->at[2]] = third + change * cut->value[2];
-  }
-}
-
-static void sweep_long_cuts(polyhedron *p, real *matrix) {
-  for (long_cut *cut = p->longs; cut < p->longs + p->long_count; cut++) {
-    real slack = cut->constant;
-    for (size_t k = cut->first; k < cut->end; k++)
-      slack += p->entries[k].value * matrix[p->entries[k].at];
-    real wanted = cut->multiplier - slack * cut->inverse_norm;
-    real multiplier = wanted > cut->floor ? wanted : cut->floor;
-    for (size_t k = cut->first; k < cut->end; k++)
-      matrix[p->entries[k].at] += (multiplier - cut->multiplier) * p->entries[k].share;
-    cut->multiplier = multiplier;
-  }
-}
-
-static void polyhedron_project(polyhedron *p, real *matrix) {
-  add_cut_multipliers(p, matrix);
-  clip(p, matrix, 0);
+// `held` says that the matrix already holds the last multipliers.
+static void polyhedron_project(polyhedron *p, real *matrix, bool held) {
+  if (!held)
+    add_cut_multipliers(p, matrix);
+  clip(p, matrix, held);
   for (int sweep = 0; sweep < SWEEPS; sweep++) {
-    sweep_short_cuts(p->shorts, p->short_count, matrix);
-    sweep_long_cuts(p, matrix);
+    sweep_fixed_cuts(p->lists, matrix);
+    sweep_long_cuts(p->longs, p->long_count, p->entries, matrix);
     if (p->overlaps)
       clip(p, matrix, 1);
   }

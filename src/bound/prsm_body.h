@@ -87,7 +87,7 @@ static bool prsm_step(void *object, bool exact) {
     restrict_dual(s, 0);
   for (size_t at = 0; at < qb_at(lifting->order, 0, lifting->stride); at++)
     s->in_bounds[at] = s->in_cone[at] - s->cost[at] - s->state[at];
-  polyhedron_project(&s->polyhedron, s->in_bounds);
+  polyhedron_project(&s->polyhedron, s->in_bounds, false);
   add_to_state(s, gamma + 1, -gamma);
   if (restricted)
     restrict_dual(s, 1);

@@ -21,6 +21,8 @@ typedef struct splitting {
   real *in_cone;                   // R
   real *last_state, *last_in_cone; // as at the last check
   real *in_bounds;                 // Y, with spare lines
+  real *net_cost;                  // C / sigma, less what the last projection added to Y
+  bool holds;                      // whether that is up to date
   cone cone;
   polyhedron polyhedron;
   anderson anderson;
@@ -51,6 +53,7 @@ static void *create(qb_relaxation *relaxation) {
   s->cost = QB_TAKE(&s->arena, real, entries);
   s->in_cone = QB_TAKE(&s->arena, real, entries);
   s->in_bounds = QB_TAKE(&s->arena, real, entries);
+  s->net_cost = QB_TAKE(&s->arena, real, entries);
   cone_allocate(&s->cone, lifting, &s->arena);
   polyhedron_allocate(&s->polyhedron, lifting, &s->arena);
   if (s->arena.failed) {
@@ -62,6 +65,7 @@ static void *create(qb_relaxation *relaxation) {
 
 static bool load_cuts(void *object) {
   splitting *s = object;
+  s->holds = false;
   return polyhedron_load_cuts(&s->polyhedron, &s->relaxation->pool, s->sigma);
 }
 
@@ -151,9 +155,10 @@ static bool start(void *object, double sigma) {
 
 // ---- Stepping ----
 
+// With the net cost, Y starts with the last multipliers added, which saves a pass over the cuts.
 QB_VECTORISED static void reflect(const splitting *s) {
   int order = s->relaxation->lifting.order, stride = s->relaxation->lifting.stride;
-  const real *in_cone = s->in_cone, *state = s->state, *cost = s->cost;
+  const real *in_cone = s->in_cone, *state = s->state, *cost = s->holds ? s->net_cost : s->cost;
   real *target = s->in_bounds;
   for (int i = 0; i < order; i++)
     for (size_t at = qb_at(i, i / LANES * LANES, stride); at < qb_at(i, order, stride); at += LANES)
@@ -166,12 +171,13 @@ QB_VECTORISED static void reflect(const splitting *s) {
 QB_VECTORISED static double advance(const splitting *s) {
   int order = s->relaxation->lifting.order, stride = s->relaxation->lifting.stride;
   const real *in_cone = s->in_cone, *in_bounds = s->in_bounds;
-  real *state = s->state, length = (real)STEP, squares[LANES] = {0};
+  real *state = s->state, *net_cost = s->net_cost, length = (real)STEP, squares[LANES] = {0};
   for (int i = 0; i < order; i++)
     for (size_t at = qb_at(i, i / LANES * LANES, stride); at < qb_at(i, order, stride); at += LANES)
 #pragma omp simd
       for (size_t lane = 0; lane < LANES; lane++) {
         real residual = in_bounds[at + lane] - in_cone[at + lane];
+        net_cost[at + lane] = in_cone[at + lane] - state[at + lane] - residual;
         state[at + lane] += length * residual;
         squares[lane] += residual * residual;
       }
@@ -209,9 +215,11 @@ static bool step(void *object, bool exact) {
     cone_project_linearly(&s->cone, s->state, s->in_cone);
   else if (!cone_project(&s->cone, s->state, s->in_cone))
     return false;
+  s->holds &= !exact; // rounding must not build up
   reflect(s);
-  polyhedron_project(&s->polyhedron, s->in_bounds);
+  polyhedron_project(&s->polyhedron, s->in_bounds, s->holds);
   s->relaxation->residual = sqrt(advance(s));
+  s->holds = true;
   return true;
 }
 

@@ -1,3 +1,8 @@
+// No bound is computed here, so a product and a sum may be rounded as one.
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("fp-contract=fast")
+#endif
+
 #include "linalg/tiles.h"
 
 #ifdef QB_HAS_TILES

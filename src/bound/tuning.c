@@ -10,11 +10,17 @@ static const double LARGEST_CHANGE = 1.5;
 // of an assignment's objective lies off its face, which takes some of the digits.
 static const double SIGMA_RANGE = 1e3;
 static const double SQUARE_FALL = 50;
+// In a box the movements hardly answer to a smaller sigma, which would then fall without end.
+static const double BOX_FALL = 10;
 
 // What measured fastest on the public sets, for each shape of relaxation. Here `sigma` is in units
 // of |C| / order, and a heavy coordinate 0 lowers it by the square of its weight.
-static const qb_tuning BOX = {
-    .sigma = 0.7, .balance = 4, .interval = 20, .look_back = 3, .triangles = true, .mixing = true};
+static const qb_tuning BOX = {.sigma = 0.7,
+                              .balance = 2.7,
+                              .interval = 14,
+                              .look_back = 3,
+                              .cuts = QB_PENTAGONS,
+                              .mixing = true};
 static const qb_tuning KNAPSACK = {
     .sigma = 0.5, .balance = 7, .interval = 10, .look_back = 2, .by_stiffness = true};
 static const qb_tuning KNAPSACKS = {
@@ -24,10 +30,14 @@ static const qb_tuning CONTINUOUS_ROWS = {.sigma = 2,
                                           .interval = 20,
                                           .look_back = 3,
                                           .acceleration = 4,
-                                          .triangles = true,
+                                          .cuts = QB_TRIANGLES,
                                           .patient = true};
-static const qb_tuning CLIPPED = {
-    .sigma = 5, .balance = 3, .interval = 20, .look_back = 3, .acceleration = 3, .triangles = true};
+static const qb_tuning CLIPPED = {.sigma = 5,
+                                  .balance = 3,
+                                  .interval = 20,
+                                  .look_back = 3,
+                                  .acceleration = 3,
+                                  .cuts = QB_TRIANGLES};
 
 static const qb_tuning SQUARE = {.sigma = 5,
                                  .balance = 6,
@@ -66,13 +76,18 @@ static double objective_norm(const qb_lifting *lifting) {
   return squares > DBL_MIN ? sqrt(squares) : 1;
 }
 
+static double largest_fall(const qb_lifting *lifting) {
+  if (lifting->structure->square.size > 0)
+    return SQUARE_FALL;
+  return lifting->problem->rows == 0 ? BOX_FALL : SIGMA_RANGE;
+}
+
 qb_tuning qb_tune(const qb_lifting *lifting) {
   qb_tuning tuning = shape_of(lifting);
   double excess = qb_max(1, lifting->weight / LIGHT);
   tuning.norm = objective_norm(lifting);
   tuning.sigma *= tuning.norm / (lifting->order * excess * excess);
-  tuning.least_sigma =
-      tuning.sigma / (lifting->structure->square.size > 0 ? SQUARE_FALL : SIGMA_RANGE);
+  tuning.least_sigma = tuning.sigma / largest_fall(lifting);
   return tuning;
 }
 

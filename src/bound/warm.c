@@ -193,6 +193,37 @@ static void load_triangle(const qb_warm *warm, qb_multiplier multiplier,
   qb_relaxation_add(relaxation, multiplier);
 }
 
+// A fixed variable joins the constant. With two left, the row is a product of their bounds or says
+// nothing; with three and no constant, it is a triangle.
+static void load_hypermetric(const qb_warm *warm, qb_multiplier multiplier,
+                             qb_relaxation *relaxation) {
+  const qb_lifting *lifting = &relaxation->lifting;
+  qb_cut_name name = multiplier.name;
+  qb_hypermetric row = qb_hypermetric_of(name.a, name.b, name.c);
+  int kept[QB_HYPERMETRIC_MEMBERS] = {0}, count = 0, constant = row.constant;
+  for (int m = 0; m < QB_HYPERMETRIC_MEMBERS && row.sides[m] != QB_ONE; m++) {
+    int side = row.sides[m];
+    if (lifting->places[qb_quantity_of(side)].coordinate != 0)
+      kept[count++] = side;
+    else
+      constant += retreat(warm, lifting, side) > retreat(warm, lifting, qb_opposite(side)) ? 1 : -1;
+  }
+  if (count < 2 || abs(constant) >= count)
+    return;
+  for (int m = 0; m < QB_HYPERMETRIC_MEMBERS; m++)
+    row.sides[m] = (int16_t)(m < count ? kept[m] : QB_ONE);
+  row.constant = (int16_t)constant;
+  if (count == 2)
+    name = qb_product(kept[0] ^ (constant < 0), kept[1] ^ (constant < 0));
+  else if (count == 3 && constant == 0)
+    name = (qb_cut_name){QB_STEP_TRIANGLE, kept[0], kept[1], kept[2]};
+  else
+    name = qb_hypermetric_name(row);
+  qb_cut *cut = qb_cuts_add(&relaxation->pool, lifting, name);
+  if (cut)
+    cut->multiplier += multiplier.value;
+}
+
 // The geometric mean of how much the ranges that are still free have shrunk.
 static double shrinkage(const qb_warm *warm, const qb_lifting *lifting) {
   double logarithms = 0;
@@ -211,6 +242,8 @@ double qb_warm_load(const qb_warm *warm, qb_relaxation *relaxation) {
     qb_multiplier multiplier = warm->multipliers[k];
     if (multiplier.name.kind == QB_STEP_TRIANGLE)
       load_triangle(warm, multiplier, relaxation);
+    else if (multiplier.name.kind == QB_STEP_HYPERMETRIC)
+      load_hypermetric(warm, multiplier, relaxation);
     else if (multiplier.name.kind == QB_STEP_PRODUCT)
       load_product(warm, multiplier, relaxation);
     else

@@ -230,6 +230,24 @@ void qb_lemma_subtract_triangle(qb_lemma *lemma, const qb_exact *value, const in
            -qb_outward(sides[k]) * qb_outward(sides[(k + 1) % 3]), &size);
 }
 
+void qb_lemma_subtract_hypermetric(qb_lemma *lemma, const qb_exact *value, int k, const int *sides,
+                                   int count) {
+  int places[QB_MEMBERS];
+  lemma->polynomial.curved = true;
+  qb_add_product(&lemma->polynomial.linear[0], -1, value, QB_DYADIC(k * k + count - 1, -1));
+  for (int i = 0; i < count; i++) {
+    places[i] = place_of(lemma, sides[i] / 2);
+    if (places[i] == 0)
+      continue;
+    qb_add_product(&lemma->polynomial.linear[places[i]], qb_outward(sides[i]), value,
+                   QB_DYADIC(k, 0));
+    for (int j = 0; j < i; j++)
+      if (places[j] != 0)
+        qb_add(qb_coefficient(&lemma->polynomial, places[i], places[j]),
+               -qb_outward(sides[i]) * qb_outward(sides[j]), value);
+  }
+}
+
 void qb_lemma_finish(qb_lemma *lemma) {
   for (size_t k = 0; k < lemma->waiting_count; k++) {
     int factor = lemma->waiting[k].row_factor;

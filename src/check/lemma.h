@@ -39,6 +39,8 @@ typedef enum qb_factor_kind {
 
 // The factor 1, where a side or a factor is expected.
 enum { QB_UNIT = -1 };
+// The most sides in a hypermetric term.
+enum { QB_MEMBERS = 5 };
 
 typedef struct qb_lemma {
   const qb_region *region; // which the lemma speaks of; it may only shrink while the lemma is used
@@ -92,6 +94,10 @@ void qb_lemma_subtract_sum(qb_lemma *lemma, const qb_exact *value, const qb_expr
                            double constant);
 // Subtracts value * (the product of the three sides' factors + that of their opposites).
 void qb_lemma_subtract_triangle(qb_lemma *lemma, const qb_exact *value, const int sides[3]);
+// Subtracts value * ((k^2 + count - 1) / 2 + k times the sum of the z + the sum of their products).
+// The z of a side is its variable's coordinate, turned so that it is -1 at that side.
+void qb_lemma_subtract_hypermetric(qb_lemma *lemma, const qb_exact *value, int k, const int *sides,
+                                   int count);
 // Completes the polynomial.
 void qb_lemma_finish(qb_lemma *lemma);
 

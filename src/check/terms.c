@@ -61,6 +61,28 @@ const char *qb_step_triangle(qb_checker *checker, const qb_fields *fields) {
   return NULL;
 }
 
+const char *qb_step_hypermetric(qb_checker *checker, const qb_fields *fields) {
+  int sides[QB_MEMBERS], count = 0;
+  for (int k = 0; k < QB_MEMBERS; k++) {
+    int side = fields->index[k];
+    if (side == QB_UNIT)
+      continue;
+    if (side / 2 >= checker->facts.variables)
+      return "a member is not the side of a variable";
+    if (!qb_is_boxed(checker->region, side / 2))
+      return INFINITE;
+    sides[count++] = side;
+  }
+  double constant = fields->value[0];
+  if (!(fabs(constant) <= QB_MEMBERS) || constant != floor(constant) ||
+      ((int)constant + count) % 2 == 0)
+    return "the constant must be small, and odd when the number of members is added";
+  if (qb_sign(&fields->exact) < 0)
+    return NEGATIVE;
+  qb_lemma_subtract_hypermetric(&checker->lemma, &fields->exact, (int)constant, sides, count);
+  return NULL;
+}
+
 const char *qb_step_conflict(qb_checker *checker, const qb_fields *fields) {
   qb_region *region = checker->region;
   int a = fields->index[0], b = fields->index[1], c = fields->index[2];

@@ -33,7 +33,10 @@ typedef enum qb_step_kind {
                     // variables; the cubic parts cancel. value >= 0
   QB_STEP_CONFLICT, // value F(a) F(b), of any sign: a and b are sides of two-valued variables, and
                     // the side c of a row cannot hold if both factors are positive
-  QB_STEP_PAIR,     // value x[a] x[b], of any sign, for a pair
+  // value ((k + the sum of the z)^2 - 1 + the sum of (1 - z^2)) / 2, with each z a variable mapped
+  // onto [-1, 1]; see qb_hypermetric. value >= 0
+  QB_STEP_HYPERMETRIC,
+  QB_STEP_PAIR, // value x[a] x[b], of any sign, for a pair
   // value (a - its midpoint) z + |value| half its width, of any sign, for a quantity a whose range
   // is a point or nearly so. z is the variable b mapped onto [-1, 1], or 1 if b is QB_ONE.
   QB_STEP_EQUALITY,
@@ -99,6 +102,24 @@ typedef struct qb_step {
   // multipliers are brought to integers by giving the lemma their common denominator as its weight.
   mpz_srcptr exact;
 } qb_step;
+
+enum { QB_HYPERMETRIC_MEMBERS = 5 };
+
+// What a hypermetric step packs into a, b and c. The z of a side is -1 at that side. The number of
+// sides plus the constant is odd.
+typedef struct qb_hypermetric {
+  int16_t sides[QB_HYPERMETRIC_MEMBERS]; // of different variables, and then QB_ONE for those that
+                                         // are missing
+  int16_t constant;                      // k
+} qb_hypermetric;
+
+static inline qb_hypermetric qb_hypermetric_of(int a, int b, int c) {
+  union {
+    int packed[3];
+    qb_hypermetric row;
+  } both = {{a, b, c}};
+  return both.row;
+}
 
 typedef struct qb_trail {
   void (*record)(void *sink, const qb_step *step);

@@ -48,6 +48,7 @@ static const layout LAYOUTS[] = {
     [QB_STEP_LEMMA] = {"lemma", .value = true},
     [QB_STEP_PRODUCT] = {"p", 2, .value = true, .term = true},
     [QB_STEP_TRIANGLE] = {"t", 3, .value = true, .term = true},
+    [QB_STEP_HYPERMETRIC] = {"h", .value = true, .term = true},
     [QB_STEP_CONFLICT] = {"c", 3, .value = true, .term = true},
     [QB_STEP_PAIR] = {"z", 2, .value = true, .term = true},
     [QB_STEP_EQUALITY] = {"e", 2, .value = true, .term = true},
@@ -126,6 +127,13 @@ static char *put_exact(char *at, mpz_srcptr value) {
   return at + strlen(mpz_get_str(at, 10, value));
 }
 
+static char *put_members(char *at, qb_hypermetric row) {
+  at = put_index(at, row.constant);
+  for (int m = 0; m < QB_HYPERMETRIC_MEMBERS; m++)
+    at = put_index(at, row.sides[m]);
+  return at;
+}
+
 static void scribe(void *bytes, const qb_step *step) {
   qb_bytes *text = bytes;
   const layout *line = &LAYOUTS[step->kind];
@@ -136,6 +144,8 @@ static void scribe(void *bytes, const qb_step *step) {
   if (!at)
     return;
   at = put_text(at, line->keyword);
+  if (step->kind == QB_STEP_HYPERMETRIC)
+    at = put_members(at, qb_hypermetric_of(step->a, step->b, step->c));
   if (line->node)
     at = put_index(at, step->node);
   if (line->indices > 0)

@@ -34,7 +34,28 @@ static void order_pair(int *larger, int *smaller) {
   }
 }
 
+qb_cut_name qb_hypermetric_name(qb_hypermetric row) {
+  for (int m = 1; m < QB_HYPERMETRIC_MEMBERS; m++)
+    for (int k = m; k > 0 && row.sides[k - 1] < row.sides[k]; k--) {
+      int16_t kept = row.sides[k];
+      row.sides[k] = row.sides[k - 1];
+      row.sides[k - 1] = kept;
+    }
+  if (qb_is_upper(row.sides[0])) {
+    row.constant = (int16_t)-row.constant;
+    for (int m = 0; m < QB_HYPERMETRIC_MEMBERS && row.sides[m] != QB_ONE; m++)
+      row.sides[m] = (int16_t)qb_opposite(row.sides[m]);
+  }
+  union {
+    qb_hypermetric row;
+    int packed[3];
+  } both = {row};
+  return (qb_cut_name){QB_STEP_HYPERMETRIC, both.packed[0], both.packed[1], both.packed[2]};
+}
+
 static qb_cut_name canonical(qb_cut_name name) {
+  if (name.kind == QB_STEP_HYPERMETRIC)
+    return name;
   order_pair(&name.a, &name.b);
   if (name.kind != QB_STEP_TRIANGLE)
     return name;
@@ -76,6 +97,8 @@ static const qb_placement *place_of(const qb_lifting *lifting, int side) {
 }
 
 double qb_cut_unit(const qb_lifting *lifting, qb_cut_name name) {
+  if (name.kind == QB_STEP_HYPERMETRIC)
+    return 1;
   double unit = name.kind == QB_STEP_TRIANGLE ? 2 * place_of(lifting, name.c)->scale : 1;
   if (name.a != QB_ONE)
     unit *= place_of(lifting, name.a)->scale;
@@ -189,6 +212,25 @@ static void expand_triangle(qb_cuts *pool, const qb_lifting *lifting, qb_cut *cu
   cut->magnitude = 4;
 }
 
+// The sides come by falling variable, and so by falling coordinate.
+static void expand_hypermetric(qb_cuts *pool, const qb_lifting *lifting, qb_cut *cut) {
+  qb_hypermetric row = qb_hypermetric_of(cut->name.a, cut->name.b, cut->name.c);
+  qb_cut_entry *entries = pool->entries + cut->first;
+  int count = 0;
+  for (; count < QB_HYPERMETRIC_MEMBERS && row.sides[count] != QB_ONE; count++) {
+    int side = row.sides[count], line = place_of(lifting, side)->coordinate;
+    if (row.constant != 0)
+      entries[cut->count++] =
+          (qb_cut_entry){0, line, qb_is_upper(side) ? -row.constant : row.constant};
+    for (int k = 0; k < count; k++)
+      entries[cut->count++] =
+          (qb_cut_entry){line, place_of(lifting, row.sides[k])->coordinate,
+                         qb_is_upper(side) == qb_is_upper(row.sides[k]) ? 1 : -1};
+  }
+  cut->constant = (row.constant * row.constant + count - 1) / 2.0;
+  cut->magnitude = cut->constant + count * (abs(row.constant) + (count - 1) / 2.0);
+}
+
 // ---- The pool ----
 
 static bool make_room(qb_cuts *pool, const qb_lifting *lifting, qb_cut_name name) {
@@ -219,6 +261,8 @@ qb_cut *qb_cuts_add(qb_cuts *pool, const qb_lifting *lifting, qb_cut_name name) 
     expand_triangle(pool, lifting, cut);
   else if (name.kind == QB_STEP_QUADRIC)
     qb_expand_quadric(lifting, cut, pool->entries + cut->first);
+  else if (name.kind == QB_STEP_HYPERMETRIC)
+    expand_hypermetric(pool, lifting, cut);
   else
     expand_product(pool, lifting, cut);
   pool->entry_count += (size_t)cut->count;

@@ -10,7 +10,8 @@
 #include "presolve/trail.h"
 #include "relax/lifting.h"
 
-// A term of a lemma: PRODUCT, TRIANGLE, CONFLICT or PAIR. A pair is named by its two lower sides.
+// A term of a lemma: PRODUCT, TRIANGLE, HYPERMETRIC, CONFLICT or PAIR. A pair is named by its two
+// lower sides.
 typedef struct qb_cut_name {
   qb_step_kind kind;
   int a, b, c;
@@ -55,6 +56,9 @@ void qb_cuts_drop_idle(qb_cuts *pool);
 double qb_cut_unit(const qb_lifting *lifting, qb_cut_name name);
 // The value at 0 of the side's factor, in units of its quantity's |scale|.
 double qb_factor_constant(const qb_lifting *lifting, int side);
+
+// Its sides may come in any order.
+qb_cut_name qb_hypermetric_name(qb_hypermetric row);
 
 static inline qb_cut_name qb_product(int a, int b) {
   return (qb_cut_name){QB_STEP_PRODUCT, a, b, 0};

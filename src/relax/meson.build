@@ -4,6 +4,7 @@ solving_sources += files(
   'envelope_rows.c',
   'face.c',
   'lifting.c',
+  'pentagons.c',
   'quadrics.c',
   'relaxation.c',
   'separate.c',

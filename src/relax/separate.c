@@ -17,7 +17,8 @@ enum { LARGE_ORDER = 500 };
 
 qb_separator qb_separator_make(const qb_lifting *lifting, qb_arena *arena) {
   int capacity = lifting->capacity;
-  return (qb_separator){QB_TAKE(arena, float, qb_at(capacity, 0, qb_stride_for(capacity)))};
+  return (qb_separator){QB_TAKE(arena, float, qb_at(capacity, 0, qb_stride_for(capacity))),
+                        qb_pentagons_make(lifting, arena)};
 }
 
 static const float *moments_line(const qb_relaxation *relaxation, int i) {
@@ -201,11 +202,18 @@ static void separate_plain_row(qb_relaxation *relaxation, int row, double least)
   }
 }
 
-void qb_separate(qb_separator *separator, qb_relaxation *relaxation, bool triangles,
+void qb_separate(qb_separator *separator, qb_relaxation *relaxation, qb_cut_family family,
                  double sharpness, qb_watch *watch) {
   const qb_lifting *lifting = &relaxation->lifting;
   qb_cuts_drop_idle(&relaxation->pool);
-  separate_box(separator, relaxation, triangles, sharpness * BOX_VIOLATION, watch);
+  size_t active = relaxation->pool.count;
+  separate_box(separator, relaxation, family >= QB_TRIANGLES, sharpness * BOX_VIOLATION, watch);
+  // Pentagons cost three times as much, so they wait until the triangles no longer fill their
+  // quota.
+  if (family == QB_PENTAGONS &&
+      relaxation->pool.count - active <
+          (size_t)(BOX_CUTS_PER_COORDINATE - 1) * (size_t)lifting->clipped)
+    qb_separate_pentagons(&separator->pentagons, relaxation, active);
   separate_nonnegative(relaxation, sharpness);
   qb_separate_quadrics(relaxation, sharpness * ROW_VIOLATION);
   for (int r = 0; r < lifting->problem->rows; r++)

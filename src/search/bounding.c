@@ -51,6 +51,7 @@ struct qb_bounding {
   qb_pace pace;
   int precision, iterations, exact_until;
   bool drifts;
+  const double *mixed; // the diagonal's multipliers by mixing at this check, or NULL
   double sigma;
   double fixing_cutoff; // the bound of what the fixing cuts off
 };
@@ -163,7 +164,7 @@ static void balance_sigma(qb_bounding *b) {
 
 static void separate(qb_bounding *b) {
   enter(b, QB_PHASE_CUTS);
-  qb_separate(&b->separator, &b->relaxation, b->tuning.triangles,
+  qb_separate(&b->separator, &b->relaxation, b->tuning.cuts,
               b->precision == DOUBLE ? DOUBLE_SHARPNESS : 1, b->tree->request.watch);
   if (b->relaxation.pool.failed || !b->types[b->precision]->load_cuts(b->splitting[b->precision]))
     b->tree->out_of_memory = true;
@@ -179,15 +180,18 @@ static void keep_bound(qb_bounding *b, double bound) {
   b->tree->out_of_memory |= b->lemma.failed;
 }
 
-static void raise_bound(qb_bounding *b) {
+// Assembles the dual. Returns a float estimate of its bound where there is one, and else INFINITY.
+static double guess_bound(qb_bounding *b) {
   enter(b, QB_PHASE_SAFE_BOUND);
   qb_dual_assemble(&b->dual, 1);
+  b->mixed = b->tuning.mixing ? qb_mix(&b->mixing, &b->dual) : NULL;
+  return b->mixed ? b->mixing.estimate : INFINITY;
+}
+
+static void raise_bound(qb_bounding *b) {
   qb_dual_try(&b->dual, b->relaxation.diagonal);
-  if (b->tuning.mixing && b->dual.best.estimate < qb_tree_cutoff(b->tree) && !must_stop(b)) {
-    const double *mixed = qb_mix(&b->mixing, &b->dual);
-    if (mixed && !must_stop(b))
-      qb_dual_try(&b->dual, mixed);
-  }
+  if (b->mixed && b->dual.best.estimate < qb_tree_cutoff(b->tree) && !must_stop(b))
+    qb_dual_try(&b->dual, b->mixed);
   if (!(b->dual.best.estimate > b->node->bound))
     return;
   double bound = qb_dual_prove(&b->dual, 0);
@@ -235,24 +239,49 @@ static bool sharpen(qb_bounding *b) {
   return true;
 }
 
-static qb_verdict run(qb_bounding *b) {
+// Below the root, a bound in double matters only if it may close the node or is its last. Otherwise
+// the guess stands in for it.
+static bool goes_on_by_guess(qb_bounding *b, double guess) {
+  double cutoff = qb_tree_cutoff(b->tree);
+  qb_pace pace = b->pace;
+  qb_pace_note(&pace, guess, b->relaxation.value);
+  if (b->node->number == 0 || !(guess < cutoff) || qb_pace_is_too_slow(&pace, &b->tuning, cutoff))
+    return false;
+  b->pace = pace;
+  return true;
+}
+
+// Returns whether the visit ends here, and then sets the verdict.
+static bool ends_at_check(qb_bounding *b, qb_verdict *verdict) {
   // No point of the box has f above this.
   double highest = b->relaxation.lifting.constant + b->tuning.norm * b->relaxation.lifting.size;
-  while (iterate(b)) {
-    raise_bound(b);
-    if (is_closed(b))
-      return QB_CLOSE;
+  double guess = guess_bound(b);
+  if (goes_on_by_guess(b, guess)) {
     find_points(b);
-    double estimate = b->dual.best.estimate;
-    if (estimate > highest && !is_closed(b))
-      prove_empty(b);
-    if (is_closed(b))
-      return QB_CLOSE;
-    if (must_stop(b) || (estimate <= highest && fixes_much(b)))
-      return QB_DEFER;
-    qb_pace_note(&b->pace, estimate, b->relaxation.value);
-    if (qb_pace_is_too_slow(&b->pace, &b->tuning, qb_tree_cutoff(b->tree)) && !sharpen(b))
-      return QB_BRANCH;
+    return false;
+  }
+  raise_bound(b);
+  double estimate = b->dual.best.estimate;
+  if (!is_closed(b))
+    find_points(b);
+  if (estimate > highest && !is_closed(b))
+    prove_empty(b);
+  *verdict = is_closed(b) ? QB_CLOSE : QB_DEFER;
+  if (is_closed(b) || must_stop(b) || (estimate <= highest && fixes_much(b)))
+    return true;
+  // A guess past the cutoff has just been shown wrong, and must not keep the node going.
+  double cutoff = qb_tree_cutoff(b->tree);
+  double level = !b->mixed ? estimate : guess < cutoff ? guess : (estimate + cutoff) / 2;
+  qb_pace_note(&b->pace, level, b->relaxation.value);
+  *verdict = QB_BRANCH;
+  return qb_pace_is_too_slow(&b->pace, &b->tuning, cutoff) && !sharpen(b);
+}
+
+static qb_verdict run(qb_bounding *b) {
+  while (iterate(b)) {
+    qb_verdict verdict = QB_BRANCH;
+    if (ends_at_check(b, &verdict))
+      return verdict;
     b->fixing.moved = 0;
     if (must_stop(b))
       break;

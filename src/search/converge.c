@@ -151,8 +151,8 @@ static bool ascend(ascent *a, bool precise) {
       break;
     balance_sigma(a);
     if (a->request->options->relaxation != QB_RELAXATION_SHOR && a->relaxation.rank > 0)
-      qb_separate(&a->separator, &a->relaxation, a->triangles, SHARPNESS[precise],
-                  a->request->watch);
+      qb_separate(&a->separator, &a->relaxation, a->triangles ? QB_TRIANGLES : QB_PRODUCTS,
+                  SHARPNESS[precise], a->request->watch);
     if (a->relaxation.pool.failed || !a->type->load_cuts(a->method))
       return false;
   }
