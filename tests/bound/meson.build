@@ -9,3 +9,4 @@ unit_tests += {
 unit_tests += {'relaxation': files('test_relaxation.c') + support_sources}
 unit_tests += {'cones': files('test_cones.c') + draft_sources}
 unit_tests += {'exact-class': files('test_exact_class.c') + draft_sources}
+unit_tests += {'shapes': files('test_shapes.c') + support_sources}

@@ -77,7 +77,7 @@ static bool holds_while_iterating(rig *r, const qb_splitting_type *type) {
       assert_true(type->step(splitting, k % 6 == 0));
     type->store(splitting);
     held = bound_holds(r);
-    qb_separate(&r->separator, &r->relaxation, true, 1, &watch);
+    qb_separate(&r->separator, &r->relaxation, QB_PENTAGONS, 1, &watch);
     assert_true(type->load_cuts(splitting));
   }
   type->destroy(splitting);

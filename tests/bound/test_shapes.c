@@ -1,0 +1,142 @@
+// What the relaxation does for special shapes: pentagons on cuts, and the face of an assignment.
+#include "base/random.h"
+#include "bound/dual.h"
+#include "bound/splitting.h"
+#include "bound/tuning.h"
+#include "bound/warm.h"
+#include "model/builders.h"
+#include "support/unit.h"
+
+enum { VERTICES = 9, SIDE = 5, SEEDS = 8 };
+
+typedef struct bench {
+  qb_model *model;
+  qb_problem problem;
+  qb_domain domain;
+  qb_structure structure;
+  qb_relaxation relaxation;
+  qb_separator separator;
+  qb_dual dual;
+  qb_arena arena;
+} bench;
+
+static void set_up(bench *b) {
+  assert_ok(qb_problem_build(b->model, &b->problem, NULL));
+  b->domain = qb_domain_of_model(&b->problem, &b->arena);
+  bool *repeated = QB_TAKE(&b->arena, bool, b->problem.rows);
+  assert_ok(qb_structure_find(&b->problem, &b->domain, repeated, &b->structure, NULL));
+  b->relaxation = qb_relaxation_make(&b->problem, &b->structure, &b->arena);
+  b->separator = qb_separator_make(&b->relaxation.lifting, &b->arena);
+  b->dual = qb_dual_make(&b->relaxation, &b->arena);
+  assert_false(b->arena.failed);
+}
+
+static void tear_down(bench *b) {
+  qb_cuts_free(&b->relaxation.pool);
+  qb_structure_free(&b->structure);
+  qb_arena_free(&b->arena);
+  qb_problem_free(&b->problem);
+  qb_model_free(b->model);
+}
+
+// Iterates from a cold start, with an exact step in every few. Returns the bound.
+static double run(bench *b, const qb_splitting_type *type, qb_cut_family family, int checks) {
+  qb_watch watch = qb_watch_start(INFINITY);
+  qb_relax(&b->relaxation, &b->domain);
+  void *splitting = type->create(&b->relaxation);
+  assert_non_null(splitting);
+  assert_true(type->start(splitting, qb_tune(&b->relaxation.lifting).sigma));
+  for (int check = 0; check < checks; check++) {
+    for (int k = 0; k <= 12; k++)
+      assert_true(type->step(splitting, check == 0 || k % 4 == 0));
+    type->store(splitting);
+    qb_separate(&b->separator, &b->relaxation, family, 1, &watch);
+    assert_true(type->load_cuts(splitting));
+  }
+  type->destroy(splitting);
+  qb_dual_assemble(&b->dual, 1);
+  qb_dual_try(&b->dual, b->relaxation.diagonal);
+  return qb_dual_prove(&b->dual, 0);
+}
+
+static void set_up_complete_graph(bench *b, qb_random *weights) {
+  qb_term edges[VERTICES * VERTICES];
+  qb_graph graph = {VERTICES, edges, 0};
+  for (int i = 0; i < VERTICES; i++)
+    for (int j = 0; j < i; j++)
+      edges[graph.edge_count++] = (qb_term){j, i, qb_random_between(weights, 5, 10)};
+  assert_ok(qb_model_new(&b->model, NULL));
+  assert_ok(qb_build_cut(b->model, &graph, NULL));
+  set_up(b);
+}
+
+// Returns how many cuts are hypermetric.
+static int check_cuts_at_every_vertex(const qb_relaxation *relaxation) {
+  const qb_cuts *pool = &relaxation->pool;
+  int count = 0;
+  for (const qb_cut *cut = pool->cuts; cut < pool->cuts + pool->count; cut++) {
+    double least = INFINITY;
+    for (int signs = 0; signs < 1 << relaxation->lifting.size; signs += 2) {
+      double slack = cut->constant;
+      for (const qb_cut_entry *e = pool->entries + cut->first;
+           e < pool->entries + cut->first + cut->count; e++)
+        slack += ((signs >> e->line) ^ (signs >> e->column)) & 1 ? -e->value : e->value;
+      least = qb_min(least, slack);
+    }
+    assert_true(least == 0);
+    count += cut->name.kind == QB_STEP_HYPERMETRIC;
+  }
+  return count;
+}
+
+static void pentagons_are_tight_and_outlive_fixings(void **state) {
+  (void)state;
+  int at_root = 0, at_child = 0;
+  double gain = 0;
+  for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+    bench b = {0};
+    set_up_complete_graph(&b, &(qb_random){seed});
+    gain -= run(&b, &qb_float_splitting, QB_TRIANGLES, 40);
+    gain += run(&b, &qb_float_splitting, QB_PENTAGONS, 40);
+    at_root += check_cuts_at_every_vertex(&b.relaxation);
+    qb_warm *warm = qb_warm_save(&b.relaxation, 1);
+    assert_non_null(warm);
+    for (int j = 0; j < 3; j++) {
+      b.domain.lower[j] = b.domain.upper[j] = (double)(seed >> j & 1);
+      qb_relax(&b.relaxation, &b.domain);
+      qb_warm_load(warm, &b.relaxation);
+      at_child += check_cuts_at_every_vertex(&b.relaxation);
+    }
+    qb_warm_release(warm);
+    tear_down(&b);
+  }
+  assert_true(at_root > SEEDS && at_child > SEEDS && gain > 0.1);
+}
+
+static void the_kronecker_face_is_the_general_one(void **state) {
+  (void)state;
+  for (uint64_t seed = 1; seed <= SEEDS; seed++) {
+    double data[3][SIDE * SIDE];
+    qb_random random = {seed};
+    for (int k = 0; k < 3 * SIDE * SIDE; k++)
+      data[k % 3][k / 3] = qb_random_between(&random, 0, 9);
+    bench b = {0};
+    int side = 2 + (int)(seed % (SIDE - 1));
+    assert_ok(qb_model_new(&b.model, NULL));
+    assert_ok(qb_build_qap(b.model, &(qb_qap){side, data[0], data[1], data[2]}, NULL));
+    set_up(&b);
+    double bound = run(&b, &qb_double_splitting, QB_PRODUCTS, 2), value = b.relaxation.value;
+    assert_int_equal(b.relaxation.face.side, side);
+    b.structure.square.size = 0;
+    assert_true(fabs(run(&b, &qb_double_splitting, QB_PRODUCTS, 2) - bound) <= 1e-6);
+    assert_true(fabs(b.relaxation.value - value) <= 1e-6);
+    assert_int_equal(b.relaxation.face.side, 0);
+    tear_down(&b);
+  }
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(pentagons_are_tight_and_outlive_fixings),
+                                     cmocka_unit_test(the_kronecker_face_is_the_general_one)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
