@@ -1,12 +1,14 @@
 #include "bound/mixing.h"
 
 #include "base/numeric.h"
+#include "base/random.h"
 
 #include <string.h>
 
 // More sweeps give a better bound, but cost as much as the iterations that they save.
 enum { MIXING_SWEEPS = 6 };
 
+static const double START_SWEEPS = 24;
 enum { LANES = 16 };
 
 qb_mixing qb_mixing_make(const qb_lifting *lifting, qb_arena *arena) {
@@ -87,15 +89,18 @@ QB_VECTORISED static float mix_line(qb_mixing *mixing, const qb_lifting *lifting
   return strength;
 }
 
-const double *qb_mix(qb_mixing *mixing, const qb_dual *dual) {
-  const qb_relaxation *relaxation = dual->relaxation;
-  const qb_lifting *lifting = &relaxation->lifting;
-  if (relaxation->face.count > 0 || lifting->clipped < lifting->size || relaxation->rank == 0)
-    return NULL;
-  int length = (relaxation->rank + LANES - 1) / LANES * LANES;
+static bool applies(const qb_relaxation *relaxation) {
+  return relaxation->face.count == 0 && relaxation->lifting.clipped == relaxation->lifting.size;
+}
+
+static int whole_vectors(int count) {
+  return (count + LANES - 1) / LANES * LANES;
+}
+
+static void run_sweeps(qb_mixing *mixing, const qb_dual *dual, int length, int sweeps) {
+  const qb_lifting *lifting = &dual->relaxation->lifting;
   double scale = load_matrix(mixing, dual);
-  load_vectors(mixing, relaxation, length);
-  for (int sweep = 0; sweep < MIXING_SWEEPS; sweep++)
+  for (int sweep = 0; sweep < sweeps; sweep++)
     for (int i = 0; i < lifting->size; i++) {
       double own = dual->base[qb_at(i, i, lifting->stride)];
       float curvature = lifting->two_valued[i] ? 0 : (float)(own / scale);
@@ -104,5 +109,36 @@ const double *qb_mix(qb_mixing *mixing, const qb_dual *dual) {
   mixing->estimate = lifting->constant + dual->base_constant;
   for (int i = 0; i < lifting->size; i++)
     mixing->estimate -= mixing->diagonal[i];
+  }
+
+const double *qb_mix(qb_mixing *mixing, const qb_dual *dual) {
+  const qb_relaxation *relaxation = dual->relaxation;
+  if (!applies(relaxation) || relaxation->rank == 0)
+    return NULL;
+  load_vectors(mixing, relaxation, whole_vectors(relaxation->rank));
+  run_sweeps(mixing, dual, whole_vectors(relaxation->rank), MIXING_SWEEPS);
   return mixing->diagonal;
+}
+
+// Some solution has a rank r with r (r + 1) / 2 at most the number of constraints (Barvinok, Pataki).
+bool qb_mix_start(qb_mixing *mixing, qb_dual *dual, qb_relaxation *relaxation, qb_watch *watch) {
+  const qb_lifting *lifting = &relaxation->lifting;
+  if (!applies(relaxation) || lifting->order > lifting->size || START_SWEEPS == 0)
+    return false;
+  int size = lifting->size, rank = (int)qb_min(size, whole_vectors((int)sqrt(size))), length = whole_vectors(rank);
+  qb_random random = {1};
+  relaxation->rank = rank;
+  for (int k = 0; k < rank; k++)
+    for (int i = 0; i < size; i++)
+      relaxation->factor[qb_at(k, i, lifting->stride)] = (float)(qb_random_uniform(&random) - 0.5);
+  qb_dual_assemble(dual, 1);
+  load_vectors(mixing, relaxation, length);
+  for (int done = 0; done == 0 || (done < START_SWEEPS && !qb_watch_stopped(watch)); done += MIXING_SWEEPS)
+    run_sweeps(mixing, dual, length, MIXING_SWEEPS);
+  for (int i = 0; i < size; i++) {
+    relaxation->diagonal[i] = mixing->diagonal[i];
+    for (int k = 0; k < rank; k++)
+      relaxation->factor[qb_at(k, i, lifting->stride)] = mixing->vectors[qb_at(i, k, length)];
+  }
+  return true;
 }

@@ -28,6 +28,7 @@ static const double DOUBLE_SHARPNESS = 1e-3;
 // interval gets an exact step in its middle too.
 static const double DRIFT = 3;
 
+static const double EXACT_AFTER_MIXING = 3;
 enum { FLOAT, DOUBLE, PRECISIONS };
 
 struct qb_bounding {
@@ -121,6 +122,7 @@ static void begin(qb_bounding *b, qb_node *node) {
   b->tuning = qb_tune(&b->relaxation.lifting);
   b->sigma = node->warm ? qb_warm_load(node->warm, &b->relaxation) : b->tuning.sigma;
   b->exact_until = node->warm ? 1 : EXACT_AT_START;
+if (!node->warm && b->tuning.mixing && qb_mix_start(&b->mixing, &b->dual, &b->relaxation, b->tree->request.watch)) b->exact_until = EXACT_AFTER_MIXING;
   if (!must_stop(b))
     start_splitting(b, FLOAT);
 }
@@ -141,7 +143,7 @@ static bool step(qb_bounding *b, bool exact) {
 // Iterates up to the next check. Returns false if it did not get there.
 static bool iterate(qb_bounding *b) {
   enter(b, QB_PHASE_RELAXATION);
-  int interval = b->iterations + 1 < b->exact_until ? EXACT_AT_START / 2 : b->tuning.interval;
+  int interval = b->iterations + 1 < b->exact_until ? (int)qb_min(EXACT_AT_START / 2, b->exact_until) : b->tuning.interval;
   for (int k = 1; k < interval; k++)
     if (!step(b, b->drifts && k == interval / 2))
       return false;
