@@ -6,9 +6,8 @@
 #include <string.h>
 
 // More sweeps give a better bound, but cost as much as the iterations that they save.
-enum { MIXING_SWEEPS = 6 };
+enum { MIXING_SWEEPS = 6, START_SWEEPS = 24 };
 
-static const double START_SWEEPS = 24;
 enum { LANES = 16 };
 
 qb_mixing qb_mixing_make(const qb_lifting *lifting, qb_arena *arena) {
@@ -109,7 +108,7 @@ static void run_sweeps(qb_mixing *mixing, const qb_dual *dual, int length, int s
   mixing->estimate = lifting->constant + dual->base_constant;
   for (int i = 0; i < lifting->size; i++)
     mixing->estimate -= mixing->diagonal[i];
-  }
+}
 
 const double *qb_mix(qb_mixing *mixing, const qb_dual *dual) {
   const qb_relaxation *relaxation = dual->relaxation;
@@ -120,12 +119,14 @@ const double *qb_mix(qb_mixing *mixing, const qb_dual *dual) {
   return mixing->diagonal;
 }
 
-// Some solution has a rank r with r (r + 1) / 2 at most the number of constraints (Barvinok, Pataki).
+// Some solution has a rank r with r (r + 1) / 2 at most the number of constraints (Barvinok,
+// Pataki).
 bool qb_mix_start(qb_mixing *mixing, qb_dual *dual, qb_relaxation *relaxation, qb_watch *watch) {
   const qb_lifting *lifting = &relaxation->lifting;
-  if (!applies(relaxation) || lifting->order > lifting->size || START_SWEEPS == 0)
+  if (!applies(relaxation) || lifting->order > lifting->size)
     return false;
-  int size = lifting->size, rank = (int)qb_min(size, whole_vectors((int)sqrt(size))), length = whole_vectors(rank);
+  int size = lifting->size, rank = (int)qb_min(size, whole_vectors((int)sqrt(size))),
+      length = whole_vectors(rank);
   qb_random random = {1};
   relaxation->rank = rank;
   for (int k = 0; k < rank; k++)
@@ -133,7 +134,8 @@ bool qb_mix_start(qb_mixing *mixing, qb_dual *dual, qb_relaxation *relaxation, q
       relaxation->factor[qb_at(k, i, lifting->stride)] = (float)(qb_random_uniform(&random) - 0.5);
   qb_dual_assemble(dual, 1);
   load_vectors(mixing, relaxation, length);
-  for (int done = 0; done == 0 || (done < START_SWEEPS && !qb_watch_stopped(watch)); done += MIXING_SWEEPS)
+  for (int done = 0; done == 0 || (done < START_SWEEPS && !qb_watch_stopped(watch));
+       done += MIXING_SWEEPS)
     run_sweeps(mixing, dual, length, MIXING_SWEEPS);
   for (int i = 0; i < size; i++) {
     relaxation->diagonal[i] = mixing->diagonal[i];

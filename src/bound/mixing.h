@@ -21,7 +21,8 @@ qb_mixing qb_mixing_make(const qb_lifting *lifting, qb_arena *arena);
 // The multipliers for an assembled dual, or NULL where the method does not apply.
 const double *qb_mix(qb_mixing *mixing, const qb_dual *dual);
 
-// Gives a cold relaxation a solution and multipliers for its diagonal, as if it had no cuts. Returns false where the method does not apply.
+// Gives a cold relaxation a solution and multipliers for its diagonal, as if it had no cuts.
+// Returns false where the method does not apply.
 bool qb_mix_start(qb_mixing *mixing, qb_dual *dual, qb_relaxation *relaxation, qb_watch *watch);
 
 #endif

@@ -88,6 +88,7 @@ qb_tuning qb_tune(const qb_lifting *lifting) {
   tuning.norm = objective_norm(lifting);
   tuning.sigma *= tuning.norm / (lifting->order * excess * excess);
   tuning.least_sigma = tuning.sigma / largest_fall(lifting);
+  tuning.largest_sigma = tuning.sigma * SIGMA_RANGE;
   return tuning;
 }
 
@@ -98,5 +99,5 @@ double qb_balanced_sigma(const qb_tuning *tuning, const qb_relaxation *relaxatio
                  (tuning->balance * relaxation->primal_movement + FLT_MIN);
   double excess = ratio / qb_clamp(ratio, 1 / BALANCE_BAND, BALANCE_BAND);
   sigma *= qb_clamp(sqrt(excess), 1 / LARGEST_CHANGE, LARGEST_CHANGE);
-  return qb_clamp(sigma, tuning->least_sigma, tuning->sigma * SIGMA_RANGE);
+  return qb_clamp(sigma, tuning->least_sigma, tuning->largest_sigma);
 }

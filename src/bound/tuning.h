@@ -7,7 +7,7 @@
 typedef struct qb_tuning {
   double norm;  // of the objective without its constant; never 0
   double sigma; // for a cold start
-  double least_sigma;
+  double least_sigma, largest_sigma;
   double balance;   // how many times as far as the primal iterate the dual one should move
   int interval;     // iterations from one check to the next
   int look_back;    // checks over which the gain is judged, as the bound is not monotone

@@ -13,7 +13,7 @@
 #include <stdlib.h>
 
 // From a cold start the eigenvectors move too fast to linearise for this many iterations.
-enum { EXACT_AT_START = 20 };
+enum { EXACT_AT_START = 20, EXACT_AFTER_MIXING = 3 };
 // A node is lifted again once fixing has taken this share of its box.
 static const double RELIFT_GAIN = 0.15;
 // Heuristics get this many multiply-adds for each entry of Y and iteration: about a fifth of the
@@ -28,7 +28,6 @@ static const double DOUBLE_SHARPNESS = 1e-3;
 // interval gets an exact step in its middle too.
 static const double DRIFT = 3;
 
-static const double EXACT_AFTER_MIXING = 3;
 enum { FLOAT, DOUBLE, PRECISIONS };
 
 struct qb_bounding {
@@ -111,6 +110,24 @@ static void start_splitting(qb_bounding *b, int precision) {
     b->tree->out_of_memory = true;
 }
 
+// Returns false, and leaves no trace, if ranges have shrunk so far that the parent's multipliers
+// would drown the objective.
+static bool start_warm(qb_bounding *b) {
+  b->sigma = qb_warm_load(b->node->warm, &b->relaxation);
+  b->exact_until = 1;
+  if (b->sigma <= b->tuning.largest_sigma)
+    return true;
+  qb_relax(&b->relaxation, &b->node->domain);
+  return false;
+}
+
+static void start_cold(qb_bounding *b) {
+  bool mixed = b->tuning.mixing &&
+               qb_mix_start(&b->mixing, &b->dual, &b->relaxation, b->tree->request.watch);
+  b->sigma = b->tuning.sigma;
+  b->exact_until = mixed ? EXACT_AFTER_MIXING : EXACT_AT_START;
+}
+
 static void begin(qb_bounding *b, qb_node *node) {
   enter(b, QB_PHASE_RELAXATION);
   b->node = node;
@@ -120,9 +137,8 @@ static void begin(qb_bounding *b, qb_node *node) {
   qb_memo_clear(&b->lemma);
   qb_relax(&b->relaxation, &node->domain);
   b->tuning = qb_tune(&b->relaxation.lifting);
-  b->sigma = node->warm ? qb_warm_load(node->warm, &b->relaxation) : b->tuning.sigma;
-  b->exact_until = node->warm ? 1 : EXACT_AT_START;
-if (!node->warm && b->tuning.mixing && qb_mix_start(&b->mixing, &b->dual, &b->relaxation, b->tree->request.watch)) b->exact_until = EXACT_AFTER_MIXING;
+  if (!node->warm || !start_warm(b))
+    start_cold(b);
   if (!must_stop(b))
     start_splitting(b, FLOAT);
 }
@@ -143,7 +159,9 @@ static bool step(qb_bounding *b, bool exact) {
 // Iterates up to the next check. Returns false if it did not get there.
 static bool iterate(qb_bounding *b) {
   enter(b, QB_PHASE_RELAXATION);
-  int interval = b->iterations + 1 < b->exact_until ? (int)qb_min(EXACT_AT_START / 2, b->exact_until) : b->tuning.interval;
+  int interval = b->iterations + 1 < b->exact_until
+                     ? (int)qb_min(EXACT_AT_START / 2, b->exact_until)
+                     : b->tuning.interval;
   for (int k = 1; k < interval; k++)
     if (!step(b, b->drifts && k == interval / 2))
       return false;

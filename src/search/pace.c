@@ -9,7 +9,8 @@ enum { MOST_CHECKS = 100 };
 // With no cutoff, the aim is to gain this share of the objective's norm.
 static const double BLIND_AIM = 0.05;
 
-// A box whose gap is this many norms has more levels below it than any search reaches. A split would double its work for little, so it takes the same aim.
+// A box whose gap is this many norms has more levels below it than any search reaches. A split
+// would double its work for little, so it takes the same aim.
 static const double HOPELESS = 1.5;
 
 void qb_pace_note(qb_pace *pace, double bound, double value) {
@@ -31,6 +32,7 @@ bool qb_pace_is_too_slow(const qb_pace *pace, const qb_tuning *tuning, double cu
       qb_max(pace->bounds[now] - pace->bounds[then], pace->values[now] - pace->values[then]);
   double level = tuning->patient ? qb_max(pace->bounds[now], pace->values[now]) : pace->bounds[now];
   double missing = isinf(cutoff) ? BLIND_AIM * tuning->norm : cutoff - level;
-  if (tuning->mixing && missing > HOPELESS * tuning->norm) missing = BLIND_AIM * tuning->norm;
-return pace->checks >= MOST_CHECKS || !(LOOK_AHEAD * gain / tuning->look_back >= missing);
+  if (tuning->mixing && missing > HOPELESS * tuning->norm)
+    missing = BLIND_AIM * tuning->norm;
+  return pace->checks >= MOST_CHECKS || !(LOOK_AHEAD * gain / tuning->look_back >= missing);
 }
