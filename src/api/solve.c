@@ -6,6 +6,7 @@
 #include "presolve/lp.h"
 #include "proof/certificate.h"
 #include "proof/checkpoint.h"
+#include "search/oversize.h"
 #include "search/plain.h"
 
 #include <math.h>
@@ -32,16 +33,19 @@ static qb_code run_with_team(task job, qb_request request, double *x, qb_outcome
   return code;
 }
 
+static void take_outcome(qb_result *result, const qb_outcome *outcome, double sign) {
+  result->status = outcome->status;
+  // Adding 0 turns a negative zero into the one that users expect to see.
+  result->objective = isfinite(outcome->objective) ? sign * outcome->objective + 0.0 : NAN;
+  result->bound = sign * outcome->bound + 0.0;
+  result->nodes = outcome->nodes;
+  result->iterations = outcome->iterations;
+}
+
 static qb_code search(task job, const qb_request *request, qb_result *result, qb_error *error) {
   qb_outcome outcome = {0};
   qb_code code = run_with_team(job, *request, result->x, &outcome, error);
-  double sign = request->problem->sign;
-  result->status = outcome.status;
-  // Adding 0 turns a negative zero into the one that users expect to see.
-  result->objective = isfinite(outcome.objective) ? sign * outcome.objective + 0.0 : NAN;
-  result->bound = sign * outcome.bound + 0.0;
-  result->nodes = outcome.nodes;
-  result->iterations = outcome.iterations;
+  take_outcome(result, &outcome, request->problem->sign);
   return code;
 }
 
@@ -140,6 +144,24 @@ static qb_code run(task job, const qb_epigraph *epigraph, const qb_options *opti
   return add_failure(&report, options, code, error);
 }
 
+static qb_code run_oversize(task job, const qb_model *model, const qb_options *options,
+                            qb_result **result, qb_error *error) {
+  qb_watch watch = qb_watch_start(options->time_limit);
+  qb_outcome outcome = {0};
+  qb_result *made = calloc(1, sizeof *made + (size_t)model->variable_count * sizeof(double));
+  qb_code code =
+      made ? qb_oversize_run(model, options, &watch, job == SOLVE ? made->x : NULL, &outcome, error)
+           : qb_out_of_memory(error, "the result");
+  if (code != QB_OK) {
+    free(made);
+    return code;
+  }
+  take_outcome(made, &outcome, 1);
+  made->seconds = qb_watch_seconds(&watch);
+  *result = made;
+  return QB_OK;
+}
+
 static qb_code perform(task job, const qb_model *model, const qb_options *options,
                        qb_result **result, qb_error *error) {
   if (result)
@@ -155,6 +177,8 @@ static qb_code perform(task job, const qb_model *model, const qb_options *option
   if (job == SOLVE && options->start && options->start_count != model->variable_count)
     return qb_fail(error, QB_ERROR_ARGUMENT, "the starting point has %d values for %d variables",
                    options->start_count, model->variable_count);
+  if (model->matrices)
+    return run_oversize(job, model, options, result, error);
   qb_recording *recording = NULL;
   if (job == SOLVE && options->report)
     QB_TRY(qb_recording_new(options->report, &recording, error));

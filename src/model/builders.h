@@ -11,7 +11,7 @@
 
 enum {
   QB_MAX_SQUARE = 70,     // the largest assignment that gets a variable for each item and place
-  QB_MAX_ASSIGNMENT = 70 // the largest of all, whose linear assignment takes about a second
+  QB_MAX_ASSIGNMENT = 750 // the largest of all, whose linear assignment takes about a second
 };
 _Static_assert(QB_MAX_VARIABLES / QB_MAX_SQUARE >= QB_MAX_SQUARE, "n^2 variables must fit");
 

@@ -106,8 +106,8 @@ static void only_bound(oversize *o, qb_sorted *sorted) {
 
 qb_code qb_oversize_run(const qb_model *model, const qb_options *options, qb_watch *watch,
                         double *x, qb_outcome *outcome, qb_error *error) {
-  if (options->certificate)
-    return qb_refuse_matrices(model, "be given a certificate", error);
+  if (options->certificate || options->checkpoint || options->resume || options->report)
+    return qb_refuse_matrices(model, "be given a certificate, a checkpoint or a report", error);
   qb_log_line(
       &options->log, QB_LOG_WARNING,
       "with more than %d items, the bound is that of Gilmore and Lawler and will not rise%s",

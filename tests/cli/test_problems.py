@@ -79,6 +79,17 @@ class ProblemTest(ProgramTest):
                 self.assertEqual(sorted(places), list(range(qap.n)))
                 self.assertEqual(qap.cost(places), result["objective"])
 
+    def test_the_grid_is_even_only_if_every_cost_is(self):
+        for grid, flow, distance, cost in (
+            (2, "0 1 2 1 0 1 2 1 0", "0 1 3 1 0 5 3 5 0", ""),
+            (2, "1 1 2 1 1 1 2 1 1", "1 1 3 1 1 5 3 5 1", "1 3 1 1 1 1 1 1 1"),
+            (1, "1 1 2 1 0 1 2 1 0", "1 1 3 1 0 5 3 5 0", ""),
+            (1, "0 1 2 1 0 1 2 1 0", "0 1 3 1 0 5 3 5 0", "1 0 0 0 0 0 0 0 0"),
+            (1, "0 1 2 2 0 1 2 1 0", "0 1 3 1 0 5 3 5 0", ""),
+        ):
+            self.solve(self.write("q.dat", f"3\n{flow}\n{distance}\n{cost}"), "--certificate=c")
+            self.assertIn(f"\ngrid {grid}\n", self.read("c"))
+
     def test_sets_and_cuts(self):
         for seed, problem in itertools.product(range(12), ["clique", "stable", "maxcut"]):
             with self.subTest(seed=seed, problem=problem):
@@ -108,13 +119,41 @@ class ProblemTest(ProgramTest):
 
     def test_converted_and_generated_models(self):
         self.run_program("generate", "qap", "--n=6", "-o", "q")
-        self.run_program("convert", "q", "q.qplib")
-        converted = self.solve("q.qplib")
-        self.assertNotIn("permutation", converted)
-        self.assertEqual(converted["objective"], self.solve("q")["objective"])
+        for name in ("q.qplib", "q.lp"):
+            self.run_program("convert", "q", name)
+            converted = self.solve(name, "--certificate=c")
+            self.assertNotIn("permutation", converted)
+            self.assertEqual(converted["objective"], self.solve("q")["objective"])
+            # Only an assignment gets the lemma of Gilmore and Lawler.
+            self.assertIn("\nplain\nbound\n", self.read("c"))
         self.run_program("convert", PETERSEN, "g.lp", "--problem=stable")
         self.assertEqual(self.solve("g.lp")["objective"], 4)
-        self.assert_refused("at most 70", "generate", "qap", "--n=71")
+        self.assert_refused("at most 750", "generate", "qap", "--n=751")
+
+    def test_an_assignment_beyond_the_limit_of_variables(self):
+        # The distances are the flows, negated and permuted, so the optimum is known.
+        n, chance = 72, random.Random(1)
+        qap, hidden = Qap(0), chance.sample(range(n), n)
+        flow = [[chance.randint(-3, 9) for _ in range(n)] for _ in range(n)]
+        qap.n, qap.matrices = n, [flow, [[-flow[i][j] for j in hidden] for i in hidden]]
+        optimum = -sum(entry * entry for row in flow for entry in row)
+        result = self.solve(self.write("q.dat", qap.text()), "--solution=q.sln")
+        self.assertEqual((result["status"], result["bound"]), ("optimal", optimum))
+        self.assertEqual(qap.cost([place - 1 for place in result["permutation"]]), optimum)
+
+        qap.matrices[1:] = [[[chance.randint(0, 9) for _ in row] for row in flow] for _ in "BC"]
+        self.write("q.dat", qap.text())
+        first = self.solve("q.dat", "--node-limit=0")
+        result = self.solve("q.dat", "--node-limit=2", "--solution=q.sln")
+        self.assertEqual(result["status"], "node_limit")
+        self.assertEqual(qap.cost([p - 1 for p in result["permutation"]]), result["objective"])
+        self.assertTrue(result["bound"] < result["objective"] < first["objective"])
+        again = self.solve("q.dat", "--node-limit=0", "--start=q.sln")
+        self.assertEqual(again["objective"], result["objective"])
+        bound = parse_json(self.run_program("bound", "q.dat", "--json").stdout)
+        self.assertEqual(bound["bound"], result["bound"])
+        self.assert_refused("cannot be written", "convert", "q.dat", "q.lp")
+        self.assert_refused("given a certificate", "solve", "q.dat", "--certificate=c")
 
     def test_text_results(self):
         self.write("q.dat", "3  0 0 0 0 0 0 0 0 0  0 0 0 0 0 0 0 0 0  1 0 1 1 1 0 0 1 1")

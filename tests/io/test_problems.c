@@ -29,7 +29,7 @@ static void qaplib(void **state) {
       FAILS("1\n2 3 4 5\n", "unexpected '5' after the last entry of C", .format = "qaplib"),
       FAILS("0\n", "the size must be a whole number from 1 to 70", .format = "qaplib"),
       FAILS("1\n1e60 1e60\n", "f:2: ", .format = "qaplib"),
-      REFUSES("71\n1 2\n", "passes the limit of 70", .name = "f.dat"),
+      REFUSES("751\n1 2\n", "passes the limit of 750", .name = "f.dat"),
   };
   qb_check_readings(readings, QB_COUNT(readings));
 }
