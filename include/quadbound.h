@@ -141,7 +141,7 @@ typedef struct qb_progress {
   double objective; // NaN until a point is known
   double bound;     // infinite until one is known
   double gap;       // NaN unless both are finite
-  double done; // an estimate of the share of the tree that is done, from 0 to 1; NaN in qb_bound
+  double done;      // the estimated share of the nodes that is done, from 0 to 1; NaN if unknown
 } qb_progress;
 
 // Called about twenty times a second, like the log only on the thread that called the solve. A

@@ -6,6 +6,7 @@ solving_sources += files(
   'converge.c',
   'curving.c',
   'errand.c',
+  'estimate.c',
   'exact_class.c',
   'memo.c',
   'node.c',

@@ -54,7 +54,7 @@ static qb_packed *allocate(const qb_packed *head, const char *domain) {
 qb_packed *qb_node_pack(const qb_node *node, const qb_domain *whole, qb_bytes *work) {
   qb_bytes_clear(work);
   put_domain(&node->domain, whole, work);
-  qb_packed head = {.number = node->number, .bound = node->bound, .share = 1, .size = work->count};
+  qb_packed head = {.number = node->number, .bound = node->bound, .size = work->count};
   qb_packed *packed = work->failed ? NULL : allocate(&head, work->data);
   if (packed)
     packed->warm = qb_warm_hold(node->warm);
@@ -91,7 +91,6 @@ void qb_packed_free(qb_packed *packed) {
 void qb_packed_put(const qb_packed *packed, bool with_warm, qb_bytes *bytes) {
   qb_bytes_put_integer(bytes, packed->number);
   qb_bytes_put_number(bytes, packed->bound);
-  qb_bytes_put_number(bytes, packed->share);
   qb_bytes_put_integer(bytes, (int64_t)packed->size);
   qb_bytes_put(bytes, packed->domain, packed->size);
   if (with_warm)
@@ -109,7 +108,6 @@ static bool is_domain(qb_cursor ends, const qb_domain *whole) {
 qb_packed *qb_packed_get(qb_cursor *cursor, bool with_warm, const qb_domain *whole) {
   qb_packed head = {.number = qb_cursor_integer(cursor)};
   head.bound = qb_cursor_number(cursor);
-  head.share = qb_cursor_number(cursor);
   head.size = (size_t)qb_cursor_integer(cursor);
   const char *domain = qb_cursor_take(cursor, head.size);
   if (!domain || head.number < 0 || isnan(head.bound) ||

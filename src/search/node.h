@@ -20,7 +20,6 @@ typedef struct qb_node {
 typedef struct qb_packed {
   int64_t number;
   double bound;
-  double share; // of the whole tree: children divide their parent's equally
   qb_warm *warm;
   size_t size;
   char domain[];

@@ -70,12 +70,17 @@ void qb_pool_mind_memory(qb_pool *pool) {
     qb_pool_halt(pool, QB_STATUS_MEMORY_LIMIT);
 }
 
-double qb_pool_bound(const qb_tree *tree) {
-  const qb_pool *pool = tree->pool;
-  double bound = qb_min(pool->closed, qb_queue_bound(&pool->queue));
+double qb_pool_open_bound(const qb_pool *pool) {
+  double bound = qb_queue_bound(&pool->queue);
   for (int k = 0; k < pool->workers; k++)
     if (pool->seats[k].node)
       bound = qb_min(bound, pool->seats[k].bound);
+  return bound;
+}
+
+double qb_pool_bound(const qb_tree *tree) {
+  const qb_pool *pool = tree->pool;
+  double bound = qb_min(pool->closed, qb_pool_open_bound(pool));
   return qb_min(qb_tree_settle(tree, bound), pool->incumbent.value);
 }
 
@@ -290,13 +295,10 @@ static void accept(qb_tree *tree, qb_packed *node) {
   }
   pool->closed = qb_min(pool->closed, yield->closed);
   for (size_t k = 0; k < yield->child_count; k++) {
-    yield->children[k]->share = node->share / (double)yield->child_count;
     bool first = pool->budget.order == QB_DIVE ||
                  (pool->budget.order == QB_PLUNGE && k + 1 == yield->child_count);
     (first ? qb_queue_stack : qb_queue_push)(&pool->queue, yield->children[k]);
   }
-  if (yield->child_count == 0)
-    pool->done += node->share;
   yield->child_count = 0;
   qb_packed_free(node);
   if (tree->unbounded)

@@ -9,6 +9,7 @@
 
 #include "search/budget.h"
 #include "search/errand.h"
+#include "search/estimate.h"
 #include "search/tree.h"
 
 typedef struct qb_seat {
@@ -29,6 +30,7 @@ typedef struct qb_pool {
   // Only for the calling thread.
   bool started; // the root has been prepared in full, and visited
   qb_order logged_order;
+  qb_estimate estimate;
   // These need no lock.
   _Atomic int64_t created;
   _Atomic double best; // the incumbent's value
@@ -39,7 +41,6 @@ typedef struct qb_pool {
   qb_incumbent incumbent;
   qb_queue queue;
   double closed; // the least bound of a pruned node, or of a part that was cut off
-  double done;   // the share of the tree that has been closed
   int64_t visited, iterations;
   int64_t visited_before; // by the runs that this one resumes; the node limit leaves them out
   qb_budget budget;
@@ -67,7 +68,8 @@ void qb_pool_unlock(qb_pool *pool);
 void qb_pool_halt(qb_pool *pool, qb_status reason);
 // With the lock held: keeps to the memory limit, or halts.
 void qb_pool_mind_memory(qb_pool *pool);
-// With the lock held: the bound on the whole problem.
+// With the lock held: the least bound of an open node as it stands, and the bound on the problem.
+double qb_pool_open_bound(const qb_pool *pool);
 double qb_pool_bound(const qb_tree *tree);
 
 // ---- For the worker that owns the view. These take the lock. ----

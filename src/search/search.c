@@ -47,6 +47,7 @@ static qb_progress progress_of(const qb_tree *tree) {
   qb_pool_lock(pool);
   double sign = tree->request.problem->sign, value = pool->incumbent.value;
   double bound = qb_pool_bound(tree);
+  qb_milestone now = {pool->visited, qb_pool_open_bound(pool)};
   qb_progress progress = {.seconds = qb_watch_seconds(&tree->watch),
                           .nodes = pool->visited,
                           .open_nodes = (int64_t)pool->queue.count + pool->visiting,
@@ -54,7 +55,7 @@ static qb_progress progress_of(const qb_tree *tree) {
                           .objective = isfinite(value) ? sign * value + 0.0 : NAN,
                           .bound = sign * bound + 0.0,
                           .gap = qb_relative_gap(value, bound),
-                          .done = qb_clamp(pool->done, 0, 1)};
+                          .done = qb_estimate_done(&pool->estimate, now, qb_tree_cutoff(tree))};
   qb_pool_unlock(pool);
   return progress;
 }

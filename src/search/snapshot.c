@@ -33,7 +33,6 @@ void qb_snapshot_put(const qb_pool *pool, qb_bytes *bytes) {
   qb_bytes_put_integer(bytes, pool->structure.mirrored);
   qb_bytes_put_number(bytes, pool->charge);
   qb_bytes_put_number(bytes, pool->closed);
-  qb_bytes_put_number(bytes, pool->done);
 }
 
 static bool is_count(int64_t value) {
@@ -55,7 +54,6 @@ bool qb_snapshot_get(qb_pool *pool, qb_cursor *cursor) {
   pool->structure.mirrored = qb_cursor_integer(cursor) != 0;
   pool->charge = qb_cursor_number(cursor);
   pool->closed = qb_cursor_number(cursor);
-  pool->done = qb_cursor_number(cursor);
   return !cursor->failed && is_count(pool->created) && is_count(pool->visited) &&
          is_count(pool->iterations) && pool->charge >= 0 && !isnan(pool->closed);
 }

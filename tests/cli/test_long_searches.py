@@ -6,6 +6,8 @@ import resource
 import signal
 import subprocess
 import time
+import unittest
+from pathlib import Path
 
 from program import BUILD, HANG_SECONDS, PROGRAM, ProgramTest, parse_json
 
@@ -20,10 +22,7 @@ def file_size_limit(size):
 class LongSearchTest(ProgramTest):
     def setUp(self):
         super().setUp()
-        self.generate("bushy.lp", items=70)
-
-    def generate(self, name, items):
-        self.run_program("generate", "qmkp", f"--n={items}", "--rows=10", "--share=0.4", "-o", name)
+        self.run_program("generate", "qmkp", "--n=70", "--rows=10", "--share=0.4", "-o", "bushy.lp")
 
     def start(self, *arguments):
         return subprocess.Popen(
@@ -111,6 +110,27 @@ class LongSearchTest(ProgramTest):
         self.assertEqual(result["status"], "memory_limit")
         self.assertLess(result["objective"], result["bound"])
         self.assert_certified()
+
+    def run_measured(self, *flags):
+        """The result, the log, and the most megabytes that the process has held."""
+        with self.start("bushy.lp", "--threads=1", *flags) as process:
+            status, peak = Path(f"/proc/{process.pid}/status"), 0
+            while process.poll() is None:
+                for kilobytes in re.findall(r"VmHWM:\s*(\d+)", status.read_text()):
+                    peak = int(kilobytes) * 1024 / 1e6
+                time.sleep(0.01)
+            return parse_json(process.stdout.read()), process.stderr.read(), peak
+
+    @unittest.skipIf("sanitize" in BUILD.name, "a sanitizer holds on to freed memory")
+    @unittest.skipUnless(Path("/proc/self/statm").exists(), "the system does not tell")
+    def test_the_bound_goes_on_improving_within_the_memory_limit(self):
+        early, _, needed = self.run_measured("--node-limit=100")
+        limit = 1.2 * needed
+        late, log, peak = self.run_measured("--node-limit=1000", f"--memory-limit={limit}")
+        self.assertIn("dropping warm starts", log)
+        self.assertEqual(late["status"], "node_limit")
+        self.assertLess(late["bound"], early["bound"])
+        self.assertLess(peak, 1.02 * limit)
 
     def test_the_table_estimates_how_much_is_done(self):
         lines = self.run_program("solve", "small.mc").stderr.splitlines()

@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-enum { ITEMS = 40, NODES = 30, QUANTITIES = 7, KEPT = 4 };
+enum { ITEMS = 40, FEW_ITEMS = 32, NODES = 30, QUANTITIES = 7, KEPT = 4 };
 
 static qb_code begin(void *context, qb_pool *pool, qb_error *error) {
   (void)error;
@@ -19,7 +19,7 @@ static void attend(void *context, qb_pool *pool) {
 
 // Calls `end` on the pool. Returns the outcome's objective.
 static double search(qb_order order, int64_t nodes, void (*end)(void *order, qb_pool *pool)) {
-  qb_model *model = qb_bushy_model(ITEMS);
+  qb_model *model = qb_bushy_model(nodes == INT64_MAX ? FEW_ITEMS : ITEMS);
   qb_problem problem;
   assert_ok(qb_problem_build(model, &problem, NULL));
   qb_options options = *qb_options_or_defaults(NULL);
@@ -63,7 +63,6 @@ static void every_kind_of_range_survives_packing(void **state) {
 static void send_nodes(void *order, qb_pool *pool) {
   (void)order;
   qb_bytes sent = {0}, again = {0};
-  double share = pool->done;
   for (size_t k = 0; k < pool->queue.count; k++)
     qb_packed_put(pool->queue.nodes[k], true, &sent);
   qb_cursor cursor = {.at = sent.data, .left = sent.count};
@@ -71,11 +70,10 @@ static void send_nodes(void *order, qb_pool *pool) {
     qb_packed *node = qb_packed_get(&cursor, true, &pool->whole);
     assert_non_null(node);
     assert_true(!node->warm == !pool->queue.nodes[k]->warm);
-    share += node->share;
     qb_packed_put(node, true, &again);
     qb_packed_free(node);
   }
-  assert_true(pool->queue.warm > 0 && cursor.left == 0 && fabs(share - 1) < 1e-12);
+  assert_true(pool->queue.warm > 0 && cursor.left == 0);
   assert_int_equal(again.count, sent.count);
   qb_domain other = {.count = 5 * pool->whole.count + 1000};
   cursor = (qb_cursor){.at = sent.data, .left = sent.count};
@@ -126,6 +124,19 @@ static void a_dive_keeps_no_more_nodes_than_it_is_deep(void **state) {
   (void)search(QB_DIVE, (int64_t)4 * NODES, count_open);
 }
 
+// Here the visits double with each unit of the bound, up to 2^20 at the cutoff.
+static void an_exponential_tree_is_estimated_exactly(void **state) {
+  (void)state;
+  qb_estimate estimate = {0};
+  assert_true(isnan(qb_estimate_done(&estimate, (qb_milestone){0, -INFINITY}, 20)));
+  assert_true(isnan(qb_estimate_done(&estimate, (qb_milestone){1, 0}, 20)));
+  for (int64_t visits = 2; visits < 1 << 20; visits += 1 + visits / 9) {
+    qb_milestone now = {visits, log2((double)visits)};
+    assert_true(fabs(qb_estimate_done(&estimate, now, 20) * 0x1p20 / (double)visits - 1) < 1e-9);
+    assert_true(isnan(qb_estimate_done(&estimate, now, INFINITY)));
+  }
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(every_kind_of_range_survives_packing),
@@ -133,6 +144,7 @@ int main(void) {
       cmocka_unit_test(the_worst_nodes_lose_their_warm_starts),
       cmocka_unit_test(every_order_proves_the_same_optimum),
       cmocka_unit_test(a_dive_keeps_no_more_nodes_than_it_is_deep),
+      cmocka_unit_test(an_exponential_tree_is_estimated_exactly),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -20,9 +20,7 @@ typedef struct observer {
   int calls, most_threads;
   bool strayed;       // a call came on another thread
   double least_bound; // of those reported
-  double done;
-  bool done_fell;
-  int64_t stop_at; // nodes, or 0
+  int64_t stop_at;    // nodes, or 0
 } observer;
 
 // 0 where the system does not tell.
@@ -43,8 +41,6 @@ static int observe(const qb_progress *progress, void *user) {
   seen->strayed |= !pthread_equal(seen->caller, pthread_self());
   seen->most_threads = (int)fmax(seen->most_threads, count_threads());
   seen->least_bound = fmin(seen->least_bound, progress->bound);
-  seen->done_fell |= !(progress->done >= seen->done && progress->done <= 1);
-  seen->done = progress->done;
   return seen->stop_at > 0 && progress->nodes >= seen->stop_at;
 }
 
@@ -64,7 +60,7 @@ static qb_result *solve_certified(const qb_model *model, qb_options *options, ob
   qb_verdict verdict;
   assert_ok(solve_observed(model, options, seen, &result));
   assert_true(qb_is_certified(model, qb_scratch_path(), result, &verdict));
-  assert_false(seen->strayed || seen->done_fell);
+  assert_false(seen->strayed);
   return result;
 }
 
