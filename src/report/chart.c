@@ -6,7 +6,8 @@
 #include <string.h>
 
 enum {
-  MOST_STEPS = 5,   // between ticks; the labels of more would touch on a phone
+  TIME_STEPS = 5,
+  VALUE_STEPS = 8,  // the most between ticks; more labels would touch on a phone
   LABEL_DIGITS = 12 // hides the rounding in a multiple of the step
 };
 // A line that leaves the chart is drawn to this many percent beyond its edge.
@@ -18,8 +19,8 @@ typedef struct ticks {
 } ticks;
 
 // The multiples between `low` and `high` of 1, 2 or 5 times a power of ten.
-static ticks ticks_between(double low, double high, double least_step) {
-  double rough = qb_max((high - low) / MOST_STEPS, least_step);
+static ticks ticks_between(double low, double high, int steps, double least_step) {
+  double rough = qb_max((high - low) / steps, least_step);
   double step = pow(10, floor(log10(rough)));
   if (rough > step)
     step *= rough > 5 * step ? 10 : 2 + 3 * (rough > 2 * step);
@@ -60,7 +61,7 @@ static void draw_level(const qb_chart *chart, const char *style, double value) {
 
 static void draw_time_axis(const qb_chart *chart) {
   qb_time_unit unit = qb_time_unit_for(chart->seconds);
-  ticks marks = ticks_between(0, chart->seconds / unit.seconds, 0);
+  ticks marks = ticks_between(0, chart->seconds / unit.seconds, TIME_STEPS, 0);
   for (int k = 0; k < marks.count; k++) {
     qb_figure x = across(chart, tick_at(marks, k) * unit.seconds);
     qb_output_print(
@@ -73,7 +74,7 @@ static void draw_time_axis(const qb_chart *chart) {
 }
 
 void qb_chart_open(const qb_chart *chart, const char *label) {
-  ticks marks = ticks_between(chart->low, chart->high, chart->logarithmic);
+  ticks marks = ticks_between(chart->low, chart->high, VALUE_STEPS, chart->logarithmic);
   size_t widest = 0;
   for (int k = 0; k < marks.count; k++) {
     size_t width = strlen(value_label(chart, tick_at(marks, k)).text);

@@ -6,7 +6,7 @@
 
 // The first bounds are so weak that they would flatten all the rest. So the scale holds the values
 // after this share of the time, and earlier ones within this many times their span.
-static const double SETTLING_SHARE = 0.15, EARLY_REACH = 2;
+static const double SETTLING_SHARE = 0.15, EARLY_REACH = 1;
 static const double MARGIN = 0.06;    // of the span, to keep the lines off the frame
 static const double NARROWEST = 1e-7; // of the values: the least span, which keeps the labels short
 static const double FLAT_SPAN = 0.1;  // of the value, where there is only one
@@ -134,7 +134,7 @@ static const char *const PHASES[QB_PHASES] = {[QB_PHASE_PRESOLVE] = "Set-up and 
                                               [QB_PHASE_RELAXATION] = "Solving relaxations",
                                               [QB_PHASE_SAFE_BOUND] = "Safe bounds and fixing",
                                               [QB_PHASE_CUTS] = "Separating cuts",
-                                              [QB_PHASE_POLYHEDRAL] = "Linear and convex bounds",
+                                              [QB_PHASE_POLYHEDRAL] = "Linear, conic and convex bounds",
                                               [QB_PHASE_COMBINATORIAL] =
                                                   "Combinatorial bounds and enumeration",
                                               [QB_PHASE_TREE] = "Propagation and branching",

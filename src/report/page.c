@@ -60,7 +60,7 @@ static const char *meaning_of(const qb_report *report) {
   case QB_STATUS_INFEASIBLE:
     return "There is no feasible point.";
   case QB_STATUS_UNBOUNDED:
-    return "From this point, the objective improves without end along a ray.";
+    return "There is a feasible point, and a ray along which the objective improves without end.";
   case QB_STATUS_TIME_LIMIT:
     return "The time ran out before the gap closed.";
   case QB_STATUS_NODE_LIMIT:

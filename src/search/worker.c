@@ -35,8 +35,13 @@ void qb_worker_free(qb_worker *worker) {
   qb_arena_free(&worker->arena);
 }
 
+static void enter(const qb_worker *worker, qb_phase phase) {
+  qb_watch_enter(worker->tree->request.watch, phase);
+}
+
 // Returns false if the domain is empty.
 static bool narrow(qb_worker *worker, qb_domain *domain) {
+  enter(worker, QB_PHASE_TREE);
   const qb_request *request = &worker->tree->request;
   for (int round = 0; qb_propagate(request->problem, domain, request->trail); round++)
     if (round == NARROWING_ROUNDS || qb_watch_stopped(request->watch) ||
@@ -52,6 +57,7 @@ static void bound_by_intervals(qb_worker *worker, qb_node *node) {
   if (interval.lowest > node->bound) {
     node->bound = interval.lowest;
     qb_record_interval(interval, request->trail);
+    qb_tree_note(worker->tree);
   }
 }
 
@@ -73,6 +79,7 @@ static bool has_stalled(qb_worker *worker, const qb_node *node) {
 static qb_verdict bound_by_relaxation(qb_worker *worker, qb_node *node, qb_advice *advice) {
   if (qb_watch_stopped(worker->tree->request.watch))
     return QB_DEFER;
+  enter(worker, QB_PHASE_RELAXATION);
   if (!worker->bounding)
     worker->bounding = qb_bounding_new(worker->tree, worker->primal);
   if (!worker->bounding) {
@@ -105,6 +112,7 @@ static bool is_closed(const qb_worker *worker, const qb_node *node) {
 
 // Returns false if the node should be deferred.
 static bool bound_assignment(qb_worker *worker, qb_node *node) {
+  enter(worker, QB_PHASE_COMBINATORIAL);
   if (!worker->placing)
     worker->placing = qb_placing_take(worker->tree, worker->primal, &worker->arena);
   worker->tree->out_of_memory |= !worker->placing;
@@ -129,6 +137,7 @@ static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
     return QB_DEFER;
   if (is_closed(worker, node))
     return QB_CLOSE;
+  enter(worker, QB_PHASE_POLYHEDRAL);
   if (qb_exact_class_settle(&worker->exact, worker->primal, node))
     return QB_CLOSE;
   if (problem->quadric_count > 0)
@@ -160,6 +169,7 @@ void qb_visit(qb_worker *worker, qb_node *node) {
   qb_advice advice = {0};
   qb_branch branch = {0};
   qb_verdict verdict = bound(worker, node, &advice);
+  enter(worker, QB_PHASE_TREE);
   if (verdict == QB_BRANCH && qb_domain_is_point(tree->request.problem, &node->domain))
     verdict = QB_DEFER;
   if (verdict != QB_CLOSE && qb_placing_finish(worker->placing, node, verdict == QB_BRANCH, advice))
