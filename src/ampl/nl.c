@@ -148,25 +148,26 @@ static bool starts_like_nl(const char *start) {
          start[2] == ' ' && isdigit((unsigned char)start[3]);
 }
 
-static qb_code save_copy(reading *job, FILE *copy) {
-  char *bytes = NULL;
-  size_t size = 0;
-  QB_TRY(qb_bytes_load(job->source.path, &bytes, &size, job->error));
-  // The parser reads as much of a last number as there is, so only a line end shows it to be whole.
-  const char *fault = NULL;
-  if (size == 0 || !strchr("gGbBhHzZ", bytes[0]))
-    fault = "this is not a .nl file, which starts with g or b";
-  else if (bytes[0] == 'g' && bytes[size - 1] != '\n')
-    fault = "the .nl file is damaged or cut short: its last line has no end";
-  bool saved = fault || (fwrite(bytes, 1, size, copy) == size && fflush(copy) == 0);
-  qb_code code = saved ? QB_OK : fail_to(job, "make a temporary copy");
-  free(bytes);
-  job->source.size = size;
-  return fault ? qb_fail(job->error, QB_ERROR_INPUT, "%s: %s", job->name, fault) : code;
+// The parser reads as much of a last number as there is, so only a line end shows it to be whole.
+static qb_code check_ends(const reading *job, const char *bytes) {
+  size_t size = job->source.size;
+  if (size == 0 || bytes[0] == '\0' || !strchr("gGbBhHzZ", bytes[0]))
+    return qb_fail(job->error, QB_ERROR_INPUT,
+                   "%s: this is not a .nl file, which starts with g or b", job->name);
+  if (bytes[0] == 'g' && bytes[size - 1] != '\n')
+    return qb_fail(job->error, QB_ERROR_INPUT,
+                   "%s: the .nl file is damaged or cut short: its last line has no end", job->name);
+  return QB_OK;
+}
+
+static bool save(const char *path, const char *bytes, size_t size) {
+  FILE *file = fopen(path, "wb");
+  bool written = file && fwrite(bytes, 1, size, file) == size;
+  return file && fclose(file) == 0 && written;
 }
 
 // The parser opens nothing but a plain file whose name ends in .nl.
-static qb_code read_through_copy(reading *job) {
+static qb_code read_through_copy(reading *job, const char *bytes) {
   const char *temporary = getenv("TMPDIR");
   char folder[PATH_MAX], path[PATH_MAX + sizeof "/model.nl"];
   (void)snprintf(folder, sizeof folder, "%s/quadbound-XXXXXX",
@@ -175,12 +176,8 @@ static qb_code read_through_copy(reading *job) {
     return fail_to(job, "make a temporary folder");
   (void)snprintf(path, sizeof path, "%s/model.nl", folder);
   job->source.copy = path;
-  FILE *copy = fopen(path, "wb"), *complaints = tmpfile();
-  qb_code code = copy && complaints ? save_copy(job, copy) : fail_to(job, "make a temporary file");
-  if (copy)
-    (void)fclose(copy);
-  if (code == QB_OK)
-    code = run_child(job, complaints);
+  FILE *complaints = save(path, bytes, job->source.size) ? tmpfile() : NULL;
+  qb_code code = complaints ? run_child(job, complaints) : fail_to(job, "make a temporary copy");
   if (complaints)
     (void)fclose(complaints);
   (void)remove(path);
@@ -200,8 +197,14 @@ qb_code qb_nl_read(const char *path, const qb_options *options, qb_model **model
   if (options->problem || options->sizes || options->instance > 1)
     return qb_fail(error, QB_ERROR_ARGUMENT,
                    "%s: --problem, --sizes and --instance are not for a .nl file", job.name);
-  QB_TRY(qb_model_new(&job.model, error));
-  qb_code code = read_through_copy(&job);
+  char *bytes = NULL;
+  QB_TRY(qb_bytes_load(path, &bytes, &job.source.size, error));
+  qb_code code = check_ends(&job, bytes);
+  if (code == QB_OK)
+    code = qb_model_new(&job.model, error);
+  if (code == QB_OK)
+    code = read_through_copy(&job, bytes);
+  free(bytes);
   if (code != QB_OK) {
     qb_model_free(job.model);
     return code;

@@ -28,7 +28,7 @@ static const char HELP[] =
     "  certificate  write a proof to this file, for quadbound-check\n"
     "  outlev       0 prints only warnings and the result; 1 also the log (1)\n"
     "\n"
-    "The other options of the library's search work under their names too.\n";
+    "memory_limit, checkpoint, checkpoint_interval, resume and report work as for solve.\n";
 
 // Other solvers' names for our options.
 static const char *const ALIASES[][2] = {
@@ -51,10 +51,11 @@ static qb_code set_option(call *asked, char *key, const char *value) {
   }
   if (strcmp(key, "wantsol") == 0) // every solver takes this, and the file is always written
     return QB_OK;
-  if (strcmp(key, "certificate") == 0 &&
-      (qb_is_standard_stream(value) || qb_would_replace(value, asked->model) ||
-       qb_would_replace(value, asked->answer)))
-    return qb_misuse(asked->arguments, asked->error, "the certificate needs a file of its own");
+  bool is_output = strcmp(key, "certificate") == 0 || strcmp(key, "report") == 0 ||
+                   strcmp(key, "checkpoint") == 0;
+  if (is_output && (qb_is_standard_stream(value) || qb_would_replace(value, asked->model) ||
+                    qb_would_replace(value, asked->answer)))
+    return qb_misuse(asked->arguments, asked->error, "the %s needs a file of its own", key);
   for (char *at = key; (at = strchr(at, '_'));)
     *at = '-';
   const char *name = key;

@@ -116,7 +116,8 @@ class Convention(ProgramTest):
         self.write("a.nl", TEXT)
         self.assert_refused("no option 'colour'", "a", "-AMPL", "colour=red")
         self.assert_refused("'gap' needs a value", "a", "-AMPL", "gap")
-        self.assert_refused("a file of its own", "a", "-AMPL", "certificate=a.nl")
+        for option in ("certificate=a.nl", "report=a.sol", "checkpoint=-"):
+            self.assert_refused("a file of its own", "a", "-AMPL", option)
         self.assert_refused("absent.nl", "absent", "-AMPL")
         self.assert_refused("stub", "-s")
 

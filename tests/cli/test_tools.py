@@ -1,6 +1,7 @@
 """The set-up script, and the manual's C example."""
 
 import re
+import sys
 
 from program import BUILD, ROOT, ProgramTest
 
@@ -23,6 +24,16 @@ class SetUp(ProgramTest):
         self.assertRegex(
             self.read("calls"), r"apt-get .* update\n.*apt-get .* install \S+ absent\n"
         )
+
+
+class Layers(ProgramTest):
+    def test_an_include_against_the_order_is_named(self):
+        self.write("meson.build", (ROOT / "meson.build").read_text())
+        for name, used in ("io/a.c", "model"), ("io/b.h", "search"), ("check/c.c", "bound"):
+            (self.folder / "src" / name).parent.mkdir(parents=True, exist_ok=True)
+            self.write(f"src/{name}", f'#include <sys/stat.h>\n#include "{used}/any.h"\n')
+        done = self.run_program(ROOT / "tools/layers.py", ".", program=sys.executable, code=1)
+        self.assertRegex(done.stderr, r"^src/check/c.c:2: .* bound\nsrc/io/b.h:2: .* search\n$")
 
 
 class Manual(ProgramTest):

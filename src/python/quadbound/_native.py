@@ -58,6 +58,7 @@ class State(ctypes.Structure):
         ("objective", c_double),
         ("bound", c_double),
         ("gap", c_double),
+        ("done", c_double),
     )
 
 

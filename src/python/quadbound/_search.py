@@ -34,6 +34,7 @@ class Progress:
     objective: float | None
     bound: float
     gap: float | None
+    done: float  # an estimate of the share of the tree, from 0 to 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -147,7 +148,8 @@ class Search:
         if self.states.empty():  # a slow watcher misses states, and does not hold up the search
             now = pointer.contents
             work = now.seconds, now.nodes, now.open_nodes, now.iterations
-            self.states.put(Progress(*work, known(now.objective), now.bound, known(now.gap)))
+            values = known(now.objective), now.bound, known(now.gap), now.done
+            self.states.put(Progress(*work, *values))
         return self.stop.is_set()
 
     def work(self, source: Model | bytes) -> Result:

@@ -1,0 +1,172 @@
+"""Pyomo as a caller, and the files that Pyomo, SCIP and HiGHS write."""
+
+import itertools
+import json
+import logging
+import random
+import subprocess
+
+import highspy
+import pyomo.environ as pyo
+import pyscipopt
+from pyomo.common.errors import ApplicationError
+
+from package import PackageTest, hard_graph, quadbound
+
+VALUES = range(-1, 3)
+
+
+def random_model(seed, quadratic_rows=True):
+    """Integers that occur in different places, which decides their order in a .nl file.
+
+    The continuous y only ever stands for 0.5, which is no value for an integer.
+    """
+    chance = random.Random(seed)
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(4), within=pyo.Integers, bounds=(min(VALUES), max(VALUES)))
+    model.b = pyo.Var(within=pyo.Binary)
+    model.y = pyo.Var(range(3), bounds=(-1, 1), initialize=0.5)
+    model.halves = pyo.Constraint(range(3), rule=lambda m, k: 2 * m.y[k] == 1)
+    variables = [*model.x.values(), model.b, *model.y.values()]
+
+    def affine(count=2):
+        parts = (chance.choice([-3, -1, 2, 5]) * v for v in chance.sample(variables, count))
+        return sum(parts) + chance.randint(-2, 2)
+
+    model.shared = pyo.Expression(expr=affine())
+    model.product = pyo.Expression(expr=model.shared * affine(1) + affine())
+    model.span = pyo.Constraint(expr=pyo.inequality(-6, affine(3) + model.shared, 7))
+    if quadratic_rows:
+        model.curve = pyo.Constraint(expr=affine() ** 2 / 4 - model.product <= 9)
+    total = model.product - affine() ** 2 / 2 + affine(len(variables)) + 1.25
+    model.total = pyo.Objective(expr=total, sense=chance.choice([pyo.minimize, pyo.maximize]))
+    return model
+
+
+def is_feasible(model):
+    return all(row.slack() >= -1e-5 for row in model.component_data_objects(pyo.Constraint))
+
+
+def brute_force(model):
+    values = []
+    for *x, b in itertools.product(*[VALUES] * 4, (0, 1)):
+        model.x.set_values(dict(enumerate(x)))
+        model.b.value = b
+        if is_feasible(model):
+            values.append(model.total())
+    model.b.value = None
+    return (min if model.total.is_minimizing() else max)(values)
+
+
+def line_model(rule, bounds=(0, 2)):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), bounds=bounds)
+    model.gain = pyo.Objective(expr=rule(*model.x.values()), sense=pyo.maximize)
+    return model
+
+
+class Pyomo(PackageTest):
+    solver = pyo.SolverFactory("quadbound")
+
+    def ending(self, model, **options):
+        results = self.solver.solve(model, load_solutions=False, options=options)
+        return str(results.solver.termination_condition)
+
+    def test_it_is_found_with_its_version(self):
+        self.assertTrue(self.solver.available())
+        self.assertEqual(".".join(map(str, self.solver.version()[:3])), quadbound.__version__)
+
+    def test_random_models_get_their_optimum_and_its_point(self):
+        for seed in range(12):
+            with self.subTest(seed=seed):
+                model = random_model(seed, quadratic_rows=seed % 3 > 0)
+                value = brute_force(model)
+                results = self.solver.solve(model, symbolic_solver_labels=seed % 2 == 0)
+                pyo.assert_optimal_termination(results)
+                self.assertTrue(is_feasible(model))
+                self.assertAlmostEqual(model.total(), value, delta=1e-3)
+                said = float(results.solver.message.split("objective ")[1].split(";")[0])
+                self.assertAlmostEqual(said, value, delta=1e-3)
+
+    def test_statuses(self):
+        model = line_model(lambda x, y, z: x + y + z, (0, None))
+        self.assertEqual(self.ending(model), "unbounded")
+        model.row = pyo.Constraint(expr=model.x[0] + model.x[1] <= -1)
+        self.assertEqual(self.ending(model), "infeasible")
+
+    def test_a_limit_is_not_optimal_and_keeps_the_point(self):
+        weights, model = hard_graph().tolist(), pyo.ConcreteModel()
+        x = model.x = pyo.Var(range(len(weights)), within=pyo.Binary)
+        edges = itertools.combinations(x, 2)
+        model.cut = pyo.Objective(expr=-sum(weights[i][j] * (x[i] - x[j]) ** 2 for i, j in edges))
+        self.assertEqual(self.ending(model, time_limit=0.01), "maxIterations")
+        with self.assertLogs("pyomo", logging.WARNING):
+            results = self.solver.solve(model, options={"node_limit": 1, "threads": 1})
+        self.assertIn(f"node_limit; objective {model.cut():.0f};", results.solver.message)
+
+    def test_an_option_may_hold_blanks(self):
+        proof = self.folder / "my proof"
+        self.assertEqual(self.ending(random_model(0, False), certificate=str(proof)), "optimal")
+        random_model(0, False).write(str(self.folder / "model.nl"))
+        self.assertTrue(quadbound.check(self.folder / "model.nl", proof))
+
+    def test_a_set_of_type_1_holds(self):
+        model = line_model(lambda x, y, z: x + 3 * y + 2 * z)
+        model.one = pyo.SOSConstraint(var=model.x, sos=1)
+        self.solver.solve(model)
+        self.assertEqual(model.x.get_values(), {0: 0, 1: 2, 2: 0})
+
+    def test_what_is_not_quadratic_is_refused_by_name(self):
+        cubic = line_model(lambda x, y, z: x * y * z)
+        wavy, ordered = line_model(lambda x, y, z: x * y + z), line_model(lambda x, y, z: x + y + z)
+        wavy.wave = pyo.Constraint(expr=wavy.x[0] ** 2 + 2 * pyo.sin(wavy.x[1]) <= 1)
+        ordered.two = pyo.SOSConstraint(var=ordered.x, sos=2)
+        for model, mention in [
+            (cubic, "objective 'gain' is not quadratic: it has a product"),
+            (line_model(lambda x, y, z: x / (y + z)), "a division by a variable"),
+            (line_model(lambda x, y, z: x**1.5 + y * z), "a power other than a square"),
+            (wavy, "constraint 'wave' is not quadratic: it has sin"),
+            (ordered, "SOS2 sets"),
+        ]:
+            with self.assertLogs("pyomo") as log, self.assertRaises(ApplicationError):
+                self.solver.solve(model, symbolic_solver_labels=True)
+            self.assertIn(mention, "".join(log.output))
+
+
+class WrittenFiles(PackageTest):
+    def assert_reads_as(self, path, value):
+        done = subprocess.run(
+            ["quadbound", "solve", "--json", path], capture_output=True, check=False
+        )
+        with self.subTest(file=path.name):
+            self.assertEqual(done.returncode, 0, done.stderr)
+            result = json.loads(done.stdout)
+            self.assertEqual(result["status"], "optimal")
+            self.assertAlmostEqual(result["objective"], value, delta=1e-3)
+
+    def rewrite_with_peers(self, source, with_highs):
+        scip = pyscipopt.Model()
+        scip.hideOutput()
+        scip.readProblem(str(source))
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        for suffix in ("lp", "mps"):
+            path = source.with_name(f"{source.stem}-scip.{suffix}")
+            scip.writeProblem(str(path), verbose=False)
+            yield path
+            if with_highs:
+                path = source.with_name(f"{source.stem}-highs.{suffix}")
+                self.assertEqual(highs.readModel(str(source)), highspy.HighsStatus.kOk)
+                highs.writeModel(str(path))
+                yield path
+
+    def test_each_writers_files_have_the_optimum(self):
+        for seed in range(6):
+            quadratic_rows = seed % 2 == 1  # which HiGHS does not have
+            model = random_model(seed, quadratic_rows)
+            value = brute_force(model)
+            paths = [self.folder / f"{seed}.{suffix}" for suffix in ("lp", "mps", "nl")]
+            for path in paths:
+                model.write(str(path), io_options={"symbolic_solver_labels": seed >= 3})
+            for path in (*paths, *self.rewrite_with_peers(paths[1], not quadratic_rows)):
+                self.assert_reads_as(path, value)
