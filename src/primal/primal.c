@@ -254,6 +254,8 @@ void qb_primal_begin(qb_primal *primal, const qb_domain *domain) {
   for (int j = 0; j < walk->problem->variables; j++)
     primal->start[j] = qb_clamp(0, domain->lower[j], domain->upper[j]);
   offer_start(primal);
+  if (primal->structure == ASSIGNMENT) // which gives a permutation even if the time is up
+    run(primal, 0);
   primal->allowed = walk->spent + first_work(primal);
   run_many(primal, domain, NULL);
   for (int tries = 0; tries < EXTRA_TRIES && isinf(walk->incumbent->value); tries++) {
