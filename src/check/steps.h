@@ -17,8 +17,8 @@ typedef struct qb_checker {
   char cause[512]; // room for a reason that holds numbers
 
   int version;
-  qb_model *substituted; // the model as `substitute` has left it, or NULL
   bool started;          // a step other than `substitute` has been read
+  qb_model *substituted; // the model as `substitute` has left it, or NULL
 
   // The tree
   struct qb_open_node *open;

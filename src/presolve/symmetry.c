@@ -176,7 +176,8 @@ qb_symmetry *qb_symmetry_take(const qb_problem *problem, const qb_square *square
   if (!s)
     return NULL;
   int n = problem->variables, arcs = 2 * (n - square->size);
-  *s = (qb_symmetry){.problem = problem, .square = square};
+  s->problem = problem;
+  s->square = square;
   s->graph =
       qb_coloured_graph_take(n + problem->rows + arcs, 4 * (size_t)n + 3 * (size_t)arcs, arena);
   s->leader = QB_TAKE(arena, int, n);

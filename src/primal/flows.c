@@ -121,7 +121,8 @@ qb_flows qb_flows_of_problem(const qb_problem *problem, const qb_square *square,
   flows.quadratic = problem->quadratic;
   flows.cell = square->cell;
   double largest = largest_of(problem->quadratic, qb_at(n, 0, n));
-  if (recover_terms(&flows, MISFIT * largest))
+  bool factored = recover_terms(&flows, MISFIT * largest);
+  if (factored)
     flows.quadratic = NULL;
   else
     flows.terms = 0;
@@ -130,7 +131,7 @@ qb_flows qb_flows_of_problem(const qb_problem *problem, const qb_square *square,
   for (int k = 0; k < n; k++) {
     int j = square->cell[k];
     flows.cost[qb_at(k / size, k % size, flows.stride)] =
-        problem->linear[j] + (flows.quadratic ? 0 : problem->quadratic[qb_at(j, j, n)]) +
+        problem->linear[j] + (factored ? problem->quadratic[qb_at(j, j, n)] : 0) +
         (domain->upper[j] < 1 ? barred : 0);
   }
   return flows;

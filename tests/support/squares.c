@@ -58,7 +58,7 @@ static void fill_objective(qb_random *random, qb_puzzle *puzzle, bool symmetric)
   int size = puzzle->size, cells = size * size, items[QB_MOST_ITEMS], places[QB_MOST_ITEMS];
   puzzle->planted = draw_symmetry(random, items, size, symmetric && !qb_one_in(random, 3));
   puzzle->planted |= draw_symmetry(random, places, size, symmetric && !qb_one_in(random, 3));
-  matrix flow, distance, cost = {{0}}, ban = {{0}};
+  matrix flow = {{0}}, distance = {{0}}, cost = {{0}}, ban = {{0}};
   if (qb_one_in(random, 2))
     fill(random, cost, size, items, places);
   if (qb_one_in(random, 4))
