@@ -10,6 +10,7 @@
 #include "check/minorant.h"
 #include "check/reader.h"
 
+// NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one, grouped by topic
 typedef struct qb_checker {
   qb_facts facts;
   qb_reader reader;

@@ -18,9 +18,6 @@ typedef struct qb_sparse {
   double *value;
 } qb_sparse;
 
-// The arrays belong to the arena, whose `failed` the caller tests.
-qb_sparse qb_sparse_take(qb_arena *arena, int lines, size_t entries);
-
 // x[first] * x[second] = 0, by a row of the model or by an SOS1 set.
 typedef struct qb_pair {
   int first, second;
