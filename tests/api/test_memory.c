@@ -52,6 +52,8 @@ static bool is_sound(const qb_trial *trial, qb_code code, const qb_result *resul
 static bool survives_each_failure(const qb_trial *trial) {
   qb_options *options = NULL;
   countdown = 0;
+  if (trial->seed % 3 == 2)
+    (void)qb_add_quadric_near_optimum(trial);
   assert_ok(qb_options_new(&options, NULL));
   assert_ok(qb_options_set_integer(options, "node-limit", NODES, NULL));
   assert_ok(qb_options_set_integer(options, "threads", 1, NULL));

@@ -81,8 +81,8 @@ class CommandTest(FolderTest):
         solver.send_signal(signal.SIGINT)
         self.assertEqual(self.assert_certified("hard.mc", solver)["status"], "interrupted")
 
-    def test_the_samples_of_version_1_stay_valid(self):
-        certificates = sorted(SAMPLES.glob("*.cert.gz"))
+    def test_the_samples_of_each_version_stay_valid(self):
+        certificates = sorted(HERE.glob("version*/*.cert.gz"))
         self.assertTrue(certificates)
         for certificate in certificates:
             with self.subTest(certificate.name):

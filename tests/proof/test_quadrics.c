@@ -11,6 +11,7 @@
 enum { MOST_VARIABLES = 7, MOST_ROWS = 4, TERMS = MOST_VARIABLES * (MOST_VARIABLES + 3) / 2 };
 // A continuous variable takes so many values in a unit, and an open range reaches so far.
 enum { STEPS_PER_UNIT = 4, REACH = 4 };
+enum { THINNING = 50 };
 static const double SLACK = 1e-5;
 
 // The sum of entry[i][j] x[i] x[j] over i <= j, where x[MOST_VARIABLES] is 1.
@@ -232,6 +233,22 @@ static qb_model *model_of(const puzzle *p) {
   return model;
 }
 
+static qb_options *options_for(int seed, bool solve) {
+  static const char *const RELAXATIONS[] = {"shor", "dnn", "triangle"};
+  qb_options *options = NULL;
+  assert_ok(qb_options_new(&options, NULL));
+  assert_ok(qb_options_set_text(options, "threads", seed % 7 == 6 ? "2" : "1", NULL));
+  assert_ok(qb_options_set_text(options, "node-limit", "5000", NULL));
+  assert_ok(qb_options_set_text(options, "method",
+                                seed % 5 < 4 ? "burer"
+                                : solve      ? "prsm"
+                                             : "padm",
+                                NULL));
+  assert_ok(qb_options_set_text(options, "relaxation", RELAXATIONS[seed % 3], NULL));
+  assert_ok(qb_options_set_text(options, "certificate", qb_scratch_path(), NULL));
+  return options;
+}
+
 // ---- Judging. Each returns what is wrong, or NULL. ----
 
 static const char *judge_solve(const puzzle *p, const qb_result *result, double known) {
@@ -255,14 +272,10 @@ static const char *judge(const puzzle *p, const qb_model *model, int seed, bool 
   double x[MOST_VARIABLES] = {0};
   double known = p->is_planted_best ? p->sign * value_at(p, &p->objective, p->planted)
                                     : least_on_lattice(p, x, 0);
-  static const char *const RELAXATIONS[] = {"shor", "dnn", "triangle"};
-  qb_options *options = NULL;
+  qb_options *options = options_for(seed, solve);
   qb_result *result = NULL;
-  assert_ok(qb_options_new(&options, NULL));
-  assert_ok(qb_options_set_text(options, "threads", "1", NULL));
-  assert_ok(qb_options_set_text(options, "node-limit", "20000", NULL));
-  assert_ok(qb_options_set_text(options, "relaxation", RELAXATIONS[seed % 3], NULL));
-  assert_ok(qb_options_set_text(options, "certificate", qb_scratch_path(), NULL));
+  if (seed % 11 == 1)
+    assert_ok(qb_options_set_start(options, p->planted, p->variables, NULL));
   const char *fault = NULL;
   if ((solve ? qb_solve : qb_bound)(model, options, &result, NULL) != QB_OK)
     fault = "the call has failed";
@@ -318,11 +331,34 @@ static void a_ray_must_keep_the_quadratic_rows(void **state) {
   }
 }
 
+// The classes without quadratic rows bring pairs, ties, wide scales and an exact optimum.
+static bool keeps_its_optimum(const qb_trial *trial) {
+  if (!qb_add_quadric_near_optimum(trial))
+    return true;
+  qb_options *options = options_for(trial->seed, true);
+  qb_result *result = NULL;
+  qb_verdict verdict;
+  qb_code code = qb_solve(trial->model, options, &result, NULL);
+  bool held = code == QB_ERROR_UNSUPPORTED && trial->kind->may_be_refused;
+  if (code != QB_OK)
+    held = held || qb_complain(trial, "the call has failed");
+  else if (qb_check(trial->model, qb_scratch_path(), &verdict) != QB_VALID)
+    held = qb_complain(trial, "%s", verdict.reason);
+  else
+    held = (!qb_is_refuted(trial, &verdict) &&
+            (qb_result_status(result) == QB_STATUS_OPTIMAL || trial->kind->may_be_refused ||
+             qb_result_status(result) == QB_STATUS_STALLED)) ||
+           qb_complain(trial, "%s with bound %.17g", verdict.status, verdict.bound);
+  qb_result_free(result);
+  qb_options_free(options);
+  return held;
+}
+
 int main(void) {
-  static kind kinds[] = {{"binary", 100, make_binary},         {"integer", 100, make_integer},
-                         {"continuous", 100, make_continuous}, {"mixed", 100, make_mixed},
-                         {"ellipsoid", 40, make_ellipsoid},    {"coercive", 60, make_coercive},
-                         {"saddles", 40, make_saddles},        {"epigraph", 100, make_epigraph}};
+  static kind kinds[] = {{"binary", 70, make_binary},         {"integer", 70, make_integer},
+                         {"continuous", 70, make_continuous}, {"mixed", 70, make_mixed},
+                         {"ellipsoid", 40, make_ellipsoid},   {"coercive", 60, make_coercive},
+                         {"saddles", 40, make_saddles},       {"epigraph", 70, make_epigraph}};
   struct CMUnitTest tests[1 + sizeof kinds / sizeof *kinds] = {
       cmocka_unit_test(a_ray_must_keep_the_quadratic_rows)};
   for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++)
@@ -330,5 +366,5 @@ int main(void) {
         .name = kinds[k].name, .test_func = test_kind, .initial_state = &kinds[k]};
   if (getenv("QB_CLASS"))
     cmocka_set_test_filter(getenv("QB_CLASS"));
-  return cmocka_run_group_tests(tests, NULL, NULL);
+  return cmocka_run_group_tests(tests, NULL, NULL) + qb_test_classes(keeps_its_optimum, THINNING);
 }

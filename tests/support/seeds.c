@@ -3,6 +3,7 @@
 #include "support/unit.h"
 
 #include <limits.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -34,6 +35,21 @@ int qb_from_environment(const char *name, int otherwise) {
   if (*end != '\0' || value < 1 || value >= INT_MAX)
     fail_msg("%s must be a positive integer", name);
   return (int)value;
+}
+
+bool qb_add_quadric_near_optimum(const qb_trial *trial) {
+  if (trial->truth.status != QB_STATUS_OPTIMAL)
+    return false;
+  qb_term terms[QB_SAMPLE_VARIABLES];
+  int n = trial->sample.variables;
+  double value = 0;
+  for (int j = 0; j < n; j++) {
+    terms[j] = (qb_term){j, (j * j + trial->seed) % n, j % 3 == 1 ? -2 : 1};
+    value += terms[j].coefficient * trial->truth.x[j] * trial->truth.x[terms[j].second];
+  }
+  assert_ok(qb_model_add_row(trial->model, NULL, -INFINITY, value + 1e-3 * (1 + fabs(value)), terms,
+                             (size_t)n, NULL));
+  return true;
 }
 
 static void keep_model(const qb_trial *trial) {

@@ -25,6 +25,10 @@ typedef bool (*qb_property)(const qb_trial *trial);
 bool qb_complain(const qb_trial *trial, const char *format, ...)
     __attribute__((format(printf, 2, 3)));
 
+// Adds a nonconvex row to the trial's model that its optimum nearly meets. Returns false, and adds
+// none, if there is no optimum.
+bool qb_add_quadric_near_optimum(const qb_trial *trial);
+
 // The positive integer in that variable of the environment, if it is set.
 int qb_from_environment(const char *name, int otherwise);
 
