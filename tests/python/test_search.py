@@ -47,7 +47,7 @@ class Search(PackageTest):
 
         def watch(state):
             threads.add(threading.current_thread())
-            self.assertTrue(0 <= state.done <= 1)
+            self.assertTrue(state.done is None or 0 <= state.done <= 1)
             return state.gap is not None and state.objective < state.bound
 
         self.assert_stopped(quadbound.solve_maxcut(hard_graph(), progress=watch))

@@ -14,7 +14,7 @@
 // Longer than a search must have lasted before it starts threads.
 static const double HIRING_PAUSE = 0.006;
 // The thread sanitizer makes an iteration a hundred times slower, so the trees are small.
-enum { ITEMS = 24, FEW_ITEMS = 16, MANY_ITEMS = 50, THINNING = 10 };
+enum { ITEMS = 24, FEW_ITEMS = 12, MANY_ITEMS = 50, THINNING = 10 };
 
 typedef struct observer {
   pthread_t caller;

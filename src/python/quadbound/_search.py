@@ -34,7 +34,7 @@ class Progress:
     objective: float | None
     bound: float
     gap: float | None
-    done: float  # an estimate of the share of the tree, from 0 to 1
+    done: float | None  # the estimated share of the nodes, from 0 to 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +148,7 @@ class Search:
         if self.states.empty():  # a slow watcher misses states, and does not hold up the search
             now = pointer.contents
             work = now.seconds, now.nodes, now.open_nodes, now.iterations
-            values = known(now.objective), now.bound, known(now.gap), now.done
+            values = known(now.objective), now.bound, known(now.gap), known(now.done)
             self.states.put(Progress(*work, *values))
         return self.stop.is_set()
 
