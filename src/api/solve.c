@@ -2,12 +2,15 @@
 #include "api/recording.h"
 #include "api/result.h"
 #include "linalg/blas_threads.h"
+#include "model/fingerprint.h"
 #include "presolve/epigraph.h"
 #include "presolve/lp.h"
 #include "proof/certificate.h"
 #include "proof/checkpoint.h"
+#include "proof/checkpoint_file.h"
 #include "search/oversize.h"
 #include "search/plain.h"
+#include "search/recast.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -113,25 +116,48 @@ static qb_code add_failure(const qb_error *failure, const qb_options *options, q
   return code;
 }
 
-static qb_code run(task job, const qb_epigraph *epigraph, const qb_options *options,
+// A search that was saved without a recast, as for a certificate, must go on without one.
+static bool resumes_as_it_is(const qb_recast *recast) {
+  return recast->options.resume &&
+         qb_checkpoint_is_of(recast->options.resume, qb_model_fingerprint(recast->original));
+}
+
+static qb_code restore(const qb_recast *recast, qb_result *result, qb_error *error) {
+  double sign = recast->model.sense == QB_MAXIMIZE ? -1 : 1;
+  qb_outcome outcome = {.status = result->status,
+                        .objective = qb_result_x(result) ? sign * result->objective : INFINITY,
+                        .bound = sign * result->bound,
+                        .nodes = result->nodes,
+                        .iterations = result->iterations};
+  QB_TRY(qb_recast_restore(recast, result->x, &outcome, error));
+  take_outcome(result, &outcome, sign);
+  return QB_OK;
+}
+
+static qb_code run(task job, const qb_epigraph *epigraph, qb_recast *recast,
                    qb_recording *recording, qb_result **result, qb_error *error) {
+  const qb_options *options = &recast->options;
   qb_watch watch = qb_watch_start(options->time_limit);
   watch.profile = recording ? &recording->profile : NULL;
+  if (job == SOLVE && !resumes_as_it_is(recast))
+    QB_TRY(qb_recast_find(recast, error));
   qb_problem problem;
-  QB_TRY(qb_problem_build(&epigraph->model, &problem, error));
+  QB_TRY(qb_problem_build(&recast->model, &problem, error));
   qb_request request = {.problem = &problem,
                         .options = options,
                         .watch = &watch,
                         .enough = -INFINITY,
                         .history = recording ? &recording->history : NULL};
-  qb_result *made = calloc(1, sizeof *made + (size_t)problem.variables * sizeof(double));
+  qb_result *made =
+      calloc(1, sizeof *made + (size_t)epigraph->model.variable_count * sizeof(double));
   outputs state = {0};
   qb_code code = made ? search_and_certify(job, request, epigraph, made, &state, error)
                       : qb_out_of_memory(error, "the result");
   qb_problem_free(&problem);
-  if (!state.searched) {
+  qb_code restored = state.searched ? restore(recast, made, error) : code;
+  if (!state.searched || restored != QB_OK) {
     free(made);
-    return code;
+    return restored;
   }
   if (qb_result_x(made))
     qb_epigraph_restore(epigraph, made->x);
@@ -189,9 +215,11 @@ static qb_code perform(task job, const qb_model *model, const qb_options *option
     chosen.start = qb_epigraph_reduce(&epigraph, options->start);
     code = chosen.start ? QB_OK : qb_out_of_memory(error, "the starting point");
   }
+  qb_recast recast = qb_recast_of(&epigraph.model, &chosen);
   if (code == QB_OK)
-    code = run(job, &epigraph, &chosen, recording, result, error);
+    code = run(job, &epigraph, &recast, recording, result, error);
   free(recording);
+  qb_recast_free(&recast);
   qb_epigraph_free(&epigraph);
   return code;
 }

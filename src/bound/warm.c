@@ -142,13 +142,7 @@ static void load_factor(const qb_warm *warm, qb_relaxation *relaxation) {
   for (int k = 0; k < warm->rank; k++) {
     float *line = relaxation->factor + qb_at(k, 0, lifting->stride);
     line[0] = warm->factor[qb_at(k, 0, warm->size)];
-    for (int s = lifting->size; s < lifting->order; s++) {
-      const double *form = lifting->slack_forms + qb_at(s - lifting->size, 0, lifting->stride);
-      double value = 0;
-      for (int i = 0; i < lifting->size; i++)
-        value += form[i] * line[i];
-      line[s] = (float)value;
-    }
+    qb_lifting_fill_slacks(lifting, line);
   }
 }
 

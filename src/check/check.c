@@ -48,6 +48,7 @@ static const line_kind KINDS[] = {
     {"leaf", "", IN_VISIT, qb_step_leaf},
     {"defer", "n", IN_VISIT, qb_step_defer},
     {"split", "nvd", IN_VISIT, qb_step_split},
+    {"split-count", "nd", IN_VISIT | SINCE_2, qb_step_split_count},
     {"split-pair", "nvv", IN_VISIT, qb_step_split_pair},
     {"detach", "nud", IN_VISIT | SINCE_2 | KEEPS_ORBITS, qb_step_detach},
     {"swap", "qq", IN_VISIT | UNLESS_EMPTY | SINCE_2 | KEEPS_ORBITS, qb_step_swap},
@@ -62,6 +63,7 @@ static const line_kind KINDS[] = {
     {"round", "rd", IN_VISIT | UNLESS_EMPTY, qb_step_round},
     {"zero", "vv", IN_VISIT | UNLESS_EMPTY, qb_step_zero},
     {"interval", "uSd", IN_VISIT | UNLESS_EMPTY | SINCE_2, qb_step_interval},
+    {"count", "", BETWEEN_VISITS | SINCE_2, qb_step_count},
     {"substitute", "vr", BETWEEN_VISITS | SINCE_2, qb_step_substitute},
     {"x", "vd", ANYWHERE, qb_step_x},
     {"ray", "vx", ANYWHERE, qb_step_ray},
@@ -92,6 +94,8 @@ static void start(qb_checker *checker) {
   checker->started = true;
   if (checker->substituted)
     qb_facts_find(&checker->facts, checker->substituted);
+  qb_lemma_init(&checker->lemma, &checker->facts);
+  qb_bounder_init(&checker->bounder, &checker->lemma, checker->facts.variables);
   qb_tree_start(checker);
 }
 
@@ -102,7 +106,7 @@ static const char *check_line(qb_checker *checker, char *text, qb_fields *fields
       continue;
     if ((kind->where & SINCE_2) && checker->version < 2)
       return "this step is unknown in version 1";
-    if (!checker->started && kind->rule != qb_step_substitute)
+    if (!checker->started && kind->rule != qb_step_substitute && kind->rule != qb_step_count)
       start(checker);
     const char *fault = qb_parse_fields(text + length, kind->signature, &checker->facts, fields);
     if (fault)
@@ -152,8 +156,6 @@ static qb_outcome check_body(qb_checker *checker, const char *path) {
   checker->addends = QB_NEW(struct qb_addend, n + 1);
   checker->x = QB_NEW(double, n);
   checker->ray = QB_NEW(qb_exact, n);
-  qb_lemma_init(&checker->lemma, &checker->facts);
-  qb_bounder_init(&checker->bounder, &checker->lemma, n);
   const char *fault = check_lines(checker);
   char node[32] = "";
   if (checker->region)

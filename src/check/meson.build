@@ -1,6 +1,7 @@
 check_sources += files(
   'check.c',
   'claim.c',
+  'count.c',
   'eliminate.c',
   'exact.c',
   'facts.c',

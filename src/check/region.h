@@ -1,8 +1,9 @@
 // A region: the feasible points whose variables lie in given ranges, and a bound on f there.
 //
 // Quantities are the variables and then the rows. Quantity q has the sides 2q (lower) and 2q + 1
-// (upper). The ranges of rows follow from the rest, and leave no point out. Ends and bounds are
-// kept as doubles, which are compared, negated and rounded to whole numbers, all exactly.
+// (upper). The ranges of rows follow from the rest, and only the count's leaves points out. Ends
+// and bounds are kept as doubles, which are compared, negated and rounded to whole numbers, all
+// exactly.
 #ifndef QB_CHECK_REGION_H
 #define QB_CHECK_REGION_H
 

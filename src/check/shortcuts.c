@@ -1,6 +1,8 @@
 // The steps that narrow a region without a lemma.
 #include "check/steps.h"
 
+#include "model/count.h"
+
 #include <math.h>
 
 static const char NOT_AT_ROOT[] = "this step may stand only in the first visit, before any child";
@@ -27,7 +29,8 @@ static bool move_never_costs(const qb_region *region, int side, const double par
   return bounded && qb_sign(&slope) >= 0;
 }
 
-// Each side of a model's row that the move approaches must hold with the variable at the end.
+// Each side of a model's row that the move approaches must hold with the variable at the end. The
+// count is held to the region's sides, as they leave points out.
 static bool move_keeps_rows(qb_region *region, int side) {
   bool keeps = true;
   double opposite = region->end[side ^ 1];
@@ -35,7 +38,10 @@ static bool move_keeps_rows(qb_region *region, int side) {
   for (const qb_occurrence *in = region->facts->columns[side / 2].rows; in; in = in->next) {
     const qb_row *row = &region->facts->model->rows[in->index];
     bool falls = qb_outward(side) * in->coefficient > 0;
-    keeps &= qb_row_has_sign(region, in->index, falls ? 1 : -1, falls ? row->lower : row->upper, 0);
+    double end = falls ? row->lower : row->upper;
+    if (qb_model_has_count(region->facts->model) && in->index == region->facts->rows - 1)
+      end = qb_range(region, region->facts->variables + in->index)[!falls];
+    keeps &= qb_row_has_sign(region, in->index, falls ? 1 : -1, end, 0);
   }
   region->end[side ^ 1] = opposite;
   return keeps;

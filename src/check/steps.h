@@ -18,7 +18,7 @@ typedef struct qb_checker {
   char cause[512]; // room for a reason that holds numbers
 
   int version;
-  bool started;          // a step other than `substitute` has been read
+  bool started;          // a step other than `substitute` and `count` has been read
   qb_model *substituted; // the model as `substitute` has left it, or NULL
 
   // The tree
@@ -73,6 +73,9 @@ int64_t qb_tree_unfinished(const qb_checker *checker);
 void qb_close(qb_checker *checker, double bound);
 qb_rule qb_step_node, qb_step_leaf, qb_step_defer, qb_step_split, qb_step_split_pair,
     qb_step_detach;
+
+// count.c, and the second in tree.c
+qb_rule qb_step_count, qb_step_split_count;
 
 // terms.c
 qb_rule qb_step_lemma, qb_step_product, qb_step_triangle, qb_step_hypermetric, qb_step_conflict,

@@ -1,6 +1,8 @@
 // The steps that make and visit nodes. Children are cut from their parent here, so they cover it.
 #include "check/steps.h"
 
+#include "model/count.h"
+
 #include <math.h>
 
 #define uthash_malloc(size) qb_heap_resize(NULL, size)
@@ -89,6 +91,17 @@ const char *qb_step_split(qb_checker *checker, const qb_fields *fields) {
   int upper = 2 * fields->index[0] + 1;
   qb_region *above = qb_region_beyond(checker->region, upper, fields->value[0]);
   qb_narrow(checker->region, upper, fields->value[0]);
+  return branch(checker, fields->node, above);
+}
+
+// Where adding 1 is not exact, one child has all of the count's range.
+const char *qb_step_split_count(qb_checker *checker, const qb_fields *fields) {
+  if (!qb_model_has_count(checker->facts.model))
+    return "there is no count";
+  int lower = 2 * (checker->facts.variables + checker->facts.rows - 1);
+  qb_region *above = qb_region_copy(checker->region);
+  qb_narrow(checker->region, lower + 1, floor(fields->value[0]));
+  qb_narrow(above, lower, floor(fields->value[0]) + 1);
   return branch(checker, fields->node, above);
 }
 

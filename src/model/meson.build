@@ -1,5 +1,6 @@
 reading_sources += files(
   'builders.c',
+  'count.c',
   'expression.c',
   'fingerprint.c',
   'model.c',

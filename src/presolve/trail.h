@@ -22,8 +22,9 @@ typedef enum qb_step_kind {
   // Child `node` has variable a <= value. Child `node` + 1 has a >= value, or the next whole number
   // for an integer. For a variable at its ends, value is the lower one and each child takes one.
   QB_STEP_SPLIT,
-  QB_STEP_SPLIT_PAIR, // child `node` has variable a = 0, and child `node` + 1 has b = 0
-  QB_STEP_DETACH,     // moves the variable's side a to value; child `node` takes the part beyond
+  QB_STEP_SPLIT_COUNT, // likewise for the count (model/count.h), which it does not name
+  QB_STEP_SPLIT_PAIR,  // child `node` has variable a = 0, and child `node` + 1 has b = 0
+  QB_STEP_DETACH,      // moves the variable's side a to value; child `node` takes the part beyond
 
   // ---- Lemmas. F(side) is the factor that the side names. ----
   QB_STEP_LEMMA,    // value is the weight, at least 0

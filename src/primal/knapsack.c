@@ -1,6 +1,7 @@
 #include "primal/knapsack.h"
 
 #include "base/numeric.h"
+#include "presolve/count.h"
 
 enum {
   SPARSEST = 5,   // with fewer than one entry in this many, dense loops waste their time
@@ -60,7 +61,8 @@ qb_knapsack qb_knapsack_take(qb_walk *walk, qb_arena *arena) {
   for (int j = 0; j < n; j++)
     knapsack.step[j] = 1;
   for (int side = qb_lower_side(n); side < 2 * walk->domain.count; side++)
-    if (isfinite(*qb_domain_end(&walk->domain, side)))
+    if (isfinite(*qb_domain_end(&walk->domain, side)) &&
+        qb_quantity_of(side) != qb_count_quantity(walk->problem))
       add_limit(&knapsack, side);
   return knapsack;
 }

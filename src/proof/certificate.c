@@ -2,6 +2,7 @@
 #include "proof/certificate.h"
 
 #include "io/path.h"
+#include "model/count.h"
 #include "proof/packer.h"
 
 #include <float.h>
@@ -40,6 +41,7 @@ static const layout LAYOUTS[] = {
     [QB_STEP_LEAF] = {"leaf", .node = false},
     [QB_STEP_DEFER] = {"defer", .node = true},
     [QB_STEP_SPLIT] = {"split", 1, .node = true, .value = true},
+    [QB_STEP_SPLIT_COUNT] = {"split-count", .node = true, .value = true},
     [QB_STEP_SPLIT_PAIR] = {"split-pair", 2, .node = true},
     [QB_STEP_DETACH] = {"detach", 1, .node = true, .value = true},
     [QB_STEP_SWAP] = {"swap", 2, .value = false},
@@ -198,8 +200,10 @@ static void write_header(qb_certificate *certificate) {
   const qb_model *model = certificate->model;
   add_line(certificate, put_index(put_text(certificate->line, "quadbound-certificate"), VERSION));
   char *at = put_index(put_text(certificate->line, "model"), model->variable_count);
-  at = put_index(at, model->row_count);
+  at = put_index(at, model->row_count - qb_model_has_count(model));
   add_line(certificate, put_text(at, model->sense == QB_MAXIMIZE ? " max" : " min"));
+  if (qb_model_has_count(model))
+    add_line(certificate, put_text(certificate->line, "count"));
 }
 
 static void write_point(qb_certificate *certificate, const qb_claim *claim) {

@@ -176,3 +176,14 @@ qb_code qb_checkpoint_read(const char *path, qb_checkpoint_head *head, qb_pool *
   qb_bytes_free(&r.frame);
   return code;
 }
+
+bool qb_checkpoint_is_of(const char *path, int64_t fingerprint) {
+  reader r = {.path = path, .file = fopen(path, "rbe")};
+  if (!r.file)
+    return false;
+  bool same = read_title(&r) == QB_OK && read_frame(&r) == QB_OK &&
+              qb_cursor_integer(&r.cursor) == fingerprint;
+  (void)fclose(r.file);
+  qb_bytes_free(&r.frame);
+  return same;
+}

@@ -18,5 +18,7 @@ bool qb_checkpoint_write(qb_output *output, const qb_checkpoint_head *head, cons
 // Loads a fresh pool. The head comes in with the fingerprint that the file must have.
 qb_code qb_checkpoint_read(const char *path, qb_checkpoint_head *head, qb_pool *pool,
                            qb_error *error);
+// Whether the file begins as a checkpoint of the model with this fingerprint.
+bool qb_checkpoint_is_of(const char *path, int64_t fingerprint);
 
 #endif

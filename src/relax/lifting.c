@@ -235,6 +235,16 @@ void qb_lifting_row_form(const qb_lifting *lifting, int quantity, double offset,
   form[0] = (origin - offset) / unit;
 }
 
+void qb_lifting_fill_slacks(const qb_lifting *lifting, float *line) {
+  for (int s = lifting->size; s < lifting->order; s++) {
+    const double *form = lifting->slack_forms + qb_at(s - lifting->size, 0, lifting->stride);
+    double value = 0;
+    for (int i = 0; i < lifting->size; i++)
+      value += form[i] * line[i];
+    line[s] = (float)value;
+  }
+}
+
 int qb_lifting_own_side(const qb_lifting *lifting, int coordinate) {
   int quantity = lifting->quantity[coordinate];
   return lifting->places[quantity].scale < 0 ? qb_upper_side(quantity) : qb_lower_side(quantity);

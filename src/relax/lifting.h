@@ -57,6 +57,8 @@ void qb_lift(qb_lifting *lifting, const qb_domain *domain);
 // Writes (a row's activity - offset) / unit as a line over the first `size` coordinates.
 void qb_lifting_row_form(const qb_lifting *lifting, int quantity, double offset, double unit,
                          double *form);
+// Completes a line over the variables' coordinates with the values of the slacks.
+void qb_lifting_fill_slacks(const qb_lifting *lifting, float *line);
 // The side whose factor is a multiple of the nonnegative coordinate.
 int qb_lifting_own_side(const qb_lifting *lifting, int coordinate);
 // Whether every free variable is two-valued.

@@ -4,9 +4,13 @@
 #include "bound/fixing.h"
 #include "bound/method.h"
 #include "bound/mixing.h"
+#include "bound/sketch.h"
 #include "bound/tuning.h"
+#include "presolve/count.h"
 #include "relax/separate.h"
+#include "search/backoff.h"
 #include "search/blame.h"
+#include "search/enumerate.h"
 #include "search/memo.h"
 #include "search/pace.h"
 
@@ -27,6 +31,13 @@ static const double DOUBLE_SHARPNESS = 1e-3;
 // If an exact step finds this many times the residual of the linearised one before it, the next
 // interval gets an exact step in its middle too.
 static const double DRIFT = 3;
+// An enumeration may take this many steps for each entry of Y and iteration, which is about as long
+// as the node took. After a sketch it may take as long as this many iterations would.
+static const double ENUMERATION_STEPS = 1, SKETCH_ITERATIONS = 60;
+// Up to this size, a binary node is nearly always enumerated.
+enum { SMALL_NODE = 48 };
+// A knapsack whose sketch leaves this many times the gap of an earlier bound needs the splitting.
+static const double WEAK_SKETCH = 1.5;
 
 enum { FLOAT, DOUBLE, PRECISIONS };
 
@@ -39,6 +50,9 @@ struct qb_bounding {
   qb_dual dual;
   qb_mixing mixing;
   qb_fixing fixing;
+  qb_sketch sketch;
+  qb_enumeration enumeration;
+  qb_backoff sketching;
   float *covariance;
   double *blame;
   qb_memo lemma; // the proof of the node's bound
@@ -71,6 +85,8 @@ qb_bounding *qb_bounding_new(qb_tree *tree, qb_primal *primal) {
   b->dual = qb_dual_make(&b->relaxation, &b->arena);
   b->mixing = qb_mixing_make(lifting, &b->arena);
   b->fixing = qb_fixing_make(lifting, &b->arena);
+  b->sketch = qb_sketch_make(&b->relaxation, &b->arena);
+  b->enumeration = qb_enumeration_make(tree, lifting, &b->arena);
   b->covariance = QB_TAKE(&b->arena, float, qb_padded_entries(lifting));
   b->blame = QB_TAKE(&b->arena, double, tree->request.problem->variables);
   if (b->arena.failed) {
@@ -137,6 +153,16 @@ static void begin(qb_bounding *b, qb_node *node) {
   qb_memo_clear(&b->lemma);
   qb_relax(&b->relaxation, &node->domain);
   b->tuning = qb_tune(&b->relaxation.lifting);
+}
+
+// Only a knapsack goes on from its sketch.
+static void warm_up(qb_bounding *b) {
+  const qb_node *node = b->node;
+  enter(b, QB_PHASE_RELAXATION);
+  if (b->relaxation.rank > 0 &&
+      (node->warm || !qb_model_has_count(b->tree->request.problem->model)))
+    qb_relax(&b->relaxation, &node->domain);
+  b->fixing.moved = 0;
   if (!node->warm || !start_warm(b))
     start_cold(b);
   if (!must_stop(b))
@@ -311,10 +337,71 @@ static qb_verdict run(qb_bounding *b) {
   return must_stop(b) ? QB_DEFER : QB_BRANCH;
 }
 
+// ---- Cheaper ways for binary nodes ----
+
+// Returns whether it has searched the whole node.
+static bool enumerate(qb_bounding *b, double iterations) {
+  double entries = (double)b->relaxation.lifting.order * b->relaxation.lifting.order;
+  if (b->tree->request.trail || must_stop(b))
+    return false;
+  enter(b, QB_PHASE_TREE);
+  double bound = qb_enumerate(&b->enumeration, &b->dual, ENUMERATION_STEPS * iterations * entries);
+  b->node->bound = qb_max(b->node->bound, bound);
+  return bound > -INFINITY;
+}
+
+// A sketch bounds a knapsack well enough until the splitting has been needed. For any other node it
+// is there for the enumeration.
+static bool wants_sketch(qb_bounding *b) {
+  const qb_lifting *lifting = &b->relaxation.lifting;
+  bool knapsack = !b->node->warm && qb_model_has_count(lifting->problem->model);
+  bool enumerable = !b->tree->request.trail && qb_ellipsoid_fits(lifting);
+  return (knapsack ||
+          (enumerable && (lifting->size <= SMALL_NODE || qb_backoff_is_due(&b->sketching)))) &&
+         qb_sketch_fits(lifting);
+}
+
+// Returns whether the visit ends with the sketch, and then sets the verdict.
+static bool ends_at_sketch(qb_bounding *b, qb_verdict *verdict) {
+  qb_sketch_solve(&b->sketch, b->tuning.norm, b->tree->incumbent.x, b->tree->request.watch);
+  b->tree->out_of_memory |= b->relaxation.pool.failed;
+  *verdict = QB_DEFER;
+  if (must_stop(b))
+    return true;
+  (void)guess_bound(b);
+  raise_bound(b);
+  if (!is_closed(b))
+    find_points(b);
+  if (!is_closed(b) && fixes_much(b))
+    return true;
+  *verdict = is_closed(b) || enumerate(b, SKETCH_ITERATIONS) ? QB_CLOSE : QB_BRANCH;
+  double cutoff = qb_tree_cutoff(b->tree);
+  return *verdict == QB_CLOSE ||
+         (qb_count_is_open(b->tree->request.problem, &b->node->domain) &&
+          cutoff - b->dual.best.estimate <= WEAK_SKETCH * (cutoff - b->node->bound));
+}
+
+// The ellipsoid leaves out the terms of the cuts. With triangles that makes it far wider than a
+// sketch's.
+static qb_verdict judge(qb_bounding *b) {
+  qb_verdict verdict = QB_BRANCH;
+  if (wants_sketch(b)) {
+    bool ends = ends_at_sketch(b, &verdict);
+    if (b->relaxation.lifting.size > SMALL_NODE)
+      qb_backoff_note(&b->sketching, ends);
+    if (ends)
+      return verdict;
+  }
+  warm_up(b);
+  verdict = run(b);
+  bool narrow = b->tuning.by_stiffness || b->relaxation.lifting.size <= SMALL_NODE;
+  return verdict == QB_BRANCH && narrow && enumerate(b, b->iterations) ? QB_CLOSE : verdict;
+}
+
 // ---- Leaving ----
 
 static void hand_on_warm_start(qb_bounding *b) {
-  if (b->relaxation.rank == 0 || must_stop(b))
+  if (b->iterations == 0 || b->relaxation.rank == 0 || must_stop(b))
     return;
   // Without the memory for it, the children start from the parent's.
   qb_warm *warm = qb_warm_save(&b->relaxation, b->sigma);
@@ -327,7 +414,7 @@ static void hand_on_warm_start(qb_bounding *b) {
 qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node) {
   const qb_trail *trail = bounding->tree->request.trail;
   begin(bounding, node);
-  qb_verdict verdict = run(bounding);
+  qb_verdict verdict = judge(bounding);
   enter(bounding, trail ? QB_PHASE_FILES : QB_PHASE_TREE);
   qb_memo_replay(&bounding->lemma, trail);
   enter(bounding, QB_PHASE_TREE);

@@ -1,6 +1,7 @@
 #include "search/branch.h"
 
 #include "base/numeric.h"
+#include "presolve/count.h"
 
 // Splitting a range gains far less than fixing a variable, so beside integers it counts this much.
 static const double CONTINUOUS_SHARE = 0.1;
@@ -113,8 +114,21 @@ static int widest(const qb_problem *problem, const qb_domain *domain) {
   return chosen;
 }
 
+// The count goes before all variables, as it takes the most off the bound.
+static qb_branch split_count(const qb_problem *problem, const qb_domain *domain,
+                             const double *point) {
+  int count = qb_count_quantity(problem);
+  double mean = qb_problem_activity(problem, problem->rows - 1, point);
+  return (qb_branch){count, -1,
+                     qb_clamp(floor(mean), domain->lower[count], domain->upper[count] - 1)};
+}
+
 bool qb_choose_branch(const qb_problem *problem, const qb_domain *domain, qb_advice advice,
                       qb_branch *branch) {
+  if (advice.point && qb_count_is_open(problem, domain)) {
+    *branch = split_count(problem, domain, advice.point);
+    return true;
+  }
   if (advice.point && choose_pair(problem, domain, advice.point, SETTLED, branch))
     return true;
   int j = advice.point ? most_blamed(problem, domain, advice) : -1;

@@ -1,6 +1,7 @@
 #include "search/polyhedral.h"
 
 #include "base/numeric.h"
+#include "model/count.h"
 #include "search/ray.h"
 
 #include <string.h>
@@ -139,7 +140,9 @@ static bool is_monotone(const qb_polyhedral *polyhedral, const qb_domain *domain
 static bool check_rows(qb_polyhedral *polyhedral, const qb_domain *domain) {
   const qb_request *request = &polyhedral->tree->request;
   bool has_point = isfinite(polyhedral->tree->incumbent.value);
-  if (is_monotone(polyhedral, domain) || (has_point && !qb_backoff_is_due(&polyhedral->checking)))
+  // A count is not monotone, but has a test of its own.
+  if (qb_model_has_count(request->problem->model) || is_monotone(polyhedral, domain) ||
+      (has_point && !qb_backoff_is_due(&polyhedral->checking)))
     return true;
   bool feasible =
       qb_tighten_is_feasible(polyhedral->tightener, domain, request->trail, request->watch);

@@ -127,6 +127,16 @@ void qb_tree_exclude(qb_tree *tree, double bound) {
   tree->yield.closed = qb_min(tree->yield.closed, bound);
 }
 
+int64_t qb_tree_count_nodes(qb_tree *tree, int64_t nodes) {
+  qb_pool *pool = tree->pool;
+  qb_pool_lock(pool);
+  int64_t left = tree->options.node_limit - pool->visited;
+  nodes = nodes < left ? nodes : left;
+  pool->visited += nodes;
+  qb_pool_unlock(pool);
+  return left - nodes;
+}
+
 int64_t qb_tree_take_numbers(qb_tree *tree, int count) {
   return atomic_fetch_add(&tree->pool->created, count);
 }
@@ -172,7 +182,13 @@ void qb_tree_split(qb_tree *tree, const qb_node *node, qb_branch branch) {
   const qb_problem *problem = tree->request.problem;
   int64_t first = qb_tree_take_numbers(tree, 2);
   int j = branch.variable;
-  if (branch.partner >= 0) {
+  qb_step_kind kind = QB_STEP_SPLIT;
+  if (j >= problem->variables) {
+    kind = QB_STEP_SPLIT_COUNT;
+    add_part(tree, node, first, j, -INFINITY, branch.value);
+    add_part(tree, node, first + 1, j, branch.value + 1, INFINITY);
+  } else if (branch.partner >= 0) {
+    kind = QB_STEP_SPLIT_PAIR;
     add_part(tree, node, first, j, 0, 0);
     add_part(tree, node, first + 1, branch.partner, 0, 0);
   } else {
@@ -181,10 +197,7 @@ void qb_tree_split(qb_tree *tree, const qb_node *node, qb_branch branch) {
     add_part(tree, node, first, j, -INFINITY, branch.value);
     add_part(tree, node, first + 1, j, above, INFINITY);
   }
-  qb_trail_record(tree->request.trail,
-                  (qb_step){.kind = branch.partner >= 0 ? QB_STEP_SPLIT_PAIR : QB_STEP_SPLIT,
-                            .a = j,
-                            .b = branch.partner,
-                            .node = first,
-                            .value = branch.value});
+  qb_trail_record(
+      tree->request.trail,
+      (qb_step){.kind = kind, .a = j, .b = branch.partner, .node = first, .value = branch.value});
 }

@@ -46,7 +46,7 @@ typedef struct qb_tree {
 
 // A two-way split of a node.
 typedef struct qb_branch {
-  int variable;
+  int variable; // or the quantity of the count
   int partner;  // for a pair, the other variable; else -1
   double value; // as in QB_STEP_SPLIT
 } qb_branch;
@@ -73,6 +73,9 @@ void qb_tree_round(qb_tree *tree, qb_primal *primal, const qb_domain *domain,
 
 // Accounts for a region that is left out of the search.
 void qb_tree_exclude(qb_tree *tree, double bound);
+
+// Counts nodes of a search within this one. Returns how many more the limit allows.
+int64_t qb_tree_count_nodes(qb_tree *tree, int64_t nodes);
 
 // Reserves `count` numbers for nodes, and returns the first.
 int64_t qb_tree_take_numbers(qb_tree *tree, int count);

@@ -2,6 +2,7 @@
 
 #include "base/numeric.h"
 #include "bound/interval.h"
+#include "presolve/count.h"
 #include "presolve/propagate.h"
 #include "search/branch.h"
 
@@ -17,6 +18,8 @@ qb_code qb_worker_start(qb_worker *worker, qb_tree *tree, qb_error *error) {
   const qb_request *request = &tree->request;
   *worker = (qb_worker){.tree = tree, .curving.polyhedral = &worker->polyhedral};
   worker->dominance = qb_dominance_make(request->problem, &worker->arena);
+  worker->apart = qb_apart_make(tree, &worker->arena);
+  worker->probing.roof = qb_roof_make(request->problem, &worker->arena);
 
   worker->exact = qb_exact_class_make(tree, &worker->arena);
   worker->work = QB_TAKE(&worker->arena, double, 2 * request->problem->variables);
@@ -43,6 +46,8 @@ static void enter(const qb_worker *worker, qb_phase phase) {
 static bool narrow(qb_worker *worker, qb_domain *domain) {
   enter(worker, QB_PHASE_TREE);
   const qb_request *request = &worker->tree->request;
+  if (!qb_narrow_by_count(request->problem, domain, worker->work, request->trail))
+    return false;
   for (int round = 0; qb_propagate(request->problem, domain, request->trail); round++)
     if (round == NARROWING_ROUNDS || qb_watch_stopped(request->watch) ||
         !qb_domain_is_bounded(request->problem, domain) ||
@@ -147,6 +152,10 @@ static qb_verdict bound(qb_worker *worker, qb_node *node, qb_advice *advice) {
     return QB_CLOSE;
   if (!relax)
     return qb_watch_stopped(tree->request.watch) ? QB_DEFER : QB_BRANCH;
+  qb_verdict verdict = QB_BRANCH;
+  if (qb_solve_apart(&worker->apart, node, &verdict) ||
+      qb_probe_node(&worker->probing, tree, worker->primal, node, &verdict))
+    return verdict;
   if (!qb_polyhedral_tighten(&worker->polyhedral, node))
     return close_as_empty(node);
   if (worker->placing && !qb_placing_wants_relaxation(worker->placing))

@@ -3,10 +3,12 @@
 #define QB_SEARCH_WORKER_H
 
 #include "presolve/dominance.h"
+#include "search/apart.h"
 #include "search/curving.h"
 #include "search/exact_class.h"
 #include "search/placing.h"
 #include "search/polyhedral.h"
+#include "search/probing.h"
 
 typedef struct qb_worker {
   qb_tree *tree;
@@ -14,6 +16,8 @@ typedef struct qb_worker {
   qb_dominance dominance;
   qb_exact_class exact;
   qb_polyhedral polyhedral;
+  qb_apart apart;
+  qb_probing probing;
   qb_curving curving;
   qb_bounding *bounding; // made when a node first needs it
   qb_placing *placing;   // likewise, for an assignment

@@ -1,5 +1,6 @@
 // Solves seeded small models of every class, and compares each answer with enumeration.
 #include "support/seeds.h"
+#include "support/switches.h"
 #include "support/unit.h"
 
 #include <math.h>
@@ -140,7 +141,13 @@ static bool agrees_with_enumeration(const qb_trial *trial) {
       // The default absolute gap asks little of a model that is scaled by 1e-6.
       {"relative", 1e-6, 1e-7 * trial->truth.magnitude, AMPLE_NODES, false},
   };
-  return is_answered(trial, &usual) &&
+  // The reductions would settle a small binary model before it is lifted. Each seed has one run
+  // with them and one without.
+  const unsigned switches[] = {~0U, 1U << QB_HEURISTICS};
+  qb_switch_on(switches[trial->seed % 2]);
+  bool answered = is_answered(trial, &usual);
+  qb_switch_on(switches[1 - trial->seed % 2]);
+  return answered &&
          is_answered(trial, &others[(size_t)trial->seed % (sizeof others / sizeof *others)]);
 }
 

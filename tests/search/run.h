@@ -8,7 +8,8 @@
 
 struct qb_verdict;
 
-// A knapsack with several rows. Its nodes are quick, and 40 items take hundreds of them.
+// A knapsack with several rows. Its nodes are quick, and 40 items take hundreds of them. It
+// turns the reductions off (support/switches.h).
 qb_model *qb_bushy_model(int items);
 
 // A path in a folder of this process, which is removed when it exits. It holds until the eighth

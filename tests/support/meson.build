@@ -7,3 +7,22 @@ support_sources = files(
   'seeds.c',
   'squares.c',
 )
+
+# For a program that turns parts of the solver off.
+switch_sources = files('switches.c')
+switch_link_args = []
+foreach name : [
+  'count_suits',
+  'enumerate',
+  'primal_begin',
+  'primal_improve',
+  'primal_round',
+  'roof_fits',
+  'roof_probe',
+  'sketch_fits',
+  'solve_apart',
+  'spins_remove',
+  'tree_split',
+]
+  switch_link_args += '-Wl,--wrap=qb_' + name
+endforeach

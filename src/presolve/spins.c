@@ -1,0 +1,215 @@
+#include "presolve/spins.h"
+
+#include "base/numeric.h"
+
+// With more products for each variable, next to none has a dominant edge or so few.
+enum { MOST_PRODUCTS = 16 };
+// A rounding error changes f by at most this many times its size: the most is for one that passes
+// an edge off as dominant, or that is made as the spins become variables again.
+static const double ERROR_REACH = 4;
+
+typedef struct graph {
+  int order;
+  double *weights; // order x order, symmetric, with a zero diagonal
+  bool *gone, *changed;
+  double constant, lost;
+} graph;
+
+bool qb_spins_suit(const qb_model *model) {
+  const qb_expression *objective = &model->objective;
+  if (model->row_count > 0 || model->set_count > 0 ||
+      objective->count - objective->linear_count > MOST_PRODUCTS * (size_t)model->variable_count)
+    return false;
+  for (int j = 0; j < model->variable_count; j++)
+    if (model->variables[j].lower != 0 || model->variables[j].upper != 1)
+      return false;
+  for (size_t k = objective->linear_count; k < objective->count; k++) {
+    qb_term term = objective->terms[k];
+    bool convex = (term.coefficient > 0) == (model->sense == QB_MINIMIZE);
+    if (term.first == term.second && convex && model->variables[term.first].type != QB_INTEGER)
+      return false;
+  }
+  return true;
+}
+
+// ---- The graph ----
+
+static double add(graph *g, double a, double b) {
+  g->lost += fabs(qb_sum_error(a, b));
+  return a + b;
+}
+
+static double *edges_of(const graph *g, int v) {
+  return g->weights + qb_at(v, 0, g->order);
+}
+
+static void add_edge(graph *g, int u, int v, double weight) {
+  if (weight == 0)
+    return;
+  edges_of(g, u)[v] = edges_of(g, v)[u] = add(g, edges_of(g, u)[v], weight);
+  g->changed[u] = g->changed[v] = true;
+}
+
+static void add_term(graph *g, qb_term term, double sign) {
+  int one = g->order - 1;
+  bool product = term.second != QB_LINEAR && term.second != term.first;
+  double weight = sign * term.coefficient / (product ? 4 : 2);
+  g->constant = add(g, g->constant, weight);
+  add_edge(g, term.first, one, weight);
+  if (product) {
+    add_edge(g, term.second, one, weight);
+    add_edge(g, term.first, term.second, weight);
+  }
+}
+
+// ---- Removing ----
+
+// The vertex leaves -|a s + b t + c u|, which has four values up to the sign of all three spins.
+static void replace_star(graph *g, const qb_removal *removal) {
+  const double *w = removal->weights;
+  double sum = add(g, w[0], w[1]), difference = add(g, w[0], -w[1]);
+  double alike = fabs(add(g, sum, w[2])), third = fabs(add(g, sum, -w[2]));
+  double second = fabs(add(g, difference, w[2])), first = fabs(add(g, difference, -w[2]));
+  double joined = add(g, alike, third), parted = add(g, second, first);
+  double with_joined = add(g, alike, -third), with_parted = add(g, second, -first);
+  const int *to = removal->neighbours;
+  g->constant = add(g, g->constant, -add(g, joined, parted) / 4);
+  add_edge(g, to[0], to[1], -add(g, joined, -parted) / 4);
+  add_edge(g, to[0], to[2], -add(g, with_joined, with_parted) / 4);
+  add_edge(g, to[1], to[2], -add(g, with_joined, -with_parted) / 4);
+}
+
+static void merge(graph *g, const qb_removal *removal) {
+  const double *edges = edges_of(g, removal->vertex);
+  int into = removal->neighbours[0];
+  g->constant = add(g, g->constant, -fabs(removal->weights[0]));
+  for (int u = 0; u < g->order; u++)
+    if (u != into)
+      add_edge(g, into, u, removal->weights[0] > 0 ? -edges[u] : edges[u]);
+}
+
+static bool try_removal(graph *g, int v, qb_removal *removal) {
+  double *edges = edges_of(g, v), total = 0, lost = g->lost;
+  int degree = 0, heaviest = v, one = g->order - 1;
+  *removal = (qb_removal){v, {one, one, one}, {0}};
+  for (int u = 0; u < g->order; u++) {
+    if (edges[u] == 0)
+      continue;
+    if (degree < 3) {
+      removal->neighbours[degree] = u;
+      removal->weights[degree] = edges[u];
+    }
+    degree++;
+    total = add(g, total, fabs(edges[u]));
+    heaviest = fabs(edges[u]) > fabs(edges[heaviest]) ? u : heaviest;
+  }
+  // A vertex of one or two edges has a dominant one.
+  if (2 * fabs(edges[heaviest]) >= total) {
+    *removal = (qb_removal){v, {degree > 0 ? heaviest : one, one, one}, {edges[heaviest]}};
+    merge(g, removal);
+  } else if (degree == 3) {
+    replace_star(g, removal);
+  } else {
+    g->lost = lost;
+    return false;
+  }
+  for (int u = 0; u < g->order; u++)
+    if (edges[u] != 0) {
+      edges_of(g, u)[v] = 0;
+      g->changed[u] = true;
+    }
+  g->gone[v] = true;
+  return true;
+}
+
+static void remove_all(graph *g, qb_spins *spins) {
+  for (int before = -1; before < spins->removed;) {
+    before = spins->removed;
+    for (int v = 0; v < spins->variables; v++) {
+      if (g->gone[v] || (before > 0 && !g->changed[v]))
+        continue;
+      g->changed[v] = false;
+      spins->removed += try_removal(g, v, &spins->removals[spins->removed]);
+    }
+  }
+}
+
+// ---- The smaller model ----
+
+static void append(qb_expression *sum, int first, int second, double coefficient) {
+  if (coefficient != 0)
+    sum->terms[sum->count++] =
+        (qb_term){.first = first, .second = second, .coefficient = coefficient};
+}
+
+static void write_objective(graph *g, const int *kept, double sign, qb_model *smaller) {
+  int count = smaller->variable_count, one = g->order - 1;
+  for (int i = 0; i < count; i++) {
+    const double *edges = edges_of(g, kept[i]);
+    double slope = edges[one];
+    g->constant = add(g, g->constant, -edges[one]);
+    for (int j = 0; j < count; j++) {
+      slope = add(g, slope, -edges[kept[j]]);
+      g->constant = add(g, g->constant, j < i ? edges[kept[j]] : 0);
+    }
+    append(&smaller->objective, i, QB_LINEAR, 2 * sign * slope);
+  }
+  smaller->objective.linear_count = smaller->objective.count;
+  for (int i = 0; i < count; i++)
+    for (int j = i + 1; j < count; j++)
+      append(&smaller->objective, i, j, 4 * sign * edges_of(g, kept[i])[kept[j]]);
+  smaller->constant = add(g, smaller->constant, sign * g->constant);
+}
+
+// No removal adds to the number of edges, of which each term has made at most one product.
+static void write_model(graph *g, const qb_model *model, qb_spins *spins, qb_model *smaller,
+                        qb_arena *arena) {
+  int n = model->variable_count;
+  *smaller = (qb_model){.sense = model->sense, .constant = model->constant};
+  smaller->variables = QB_TAKE(arena, qb_variable, n);
+  smaller->objective.terms = QB_TAKE(arena, qb_term, model->objective.count + 2 * (size_t)n);
+  if (arena->failed)
+    return;
+  for (int j = 0; j < n; j++)
+    if (!g->gone[j]) {
+      spins->kept[smaller->variable_count] = j;
+      smaller->variables[smaller->variable_count++] =
+          (qb_variable){model->variables[j].name, QB_INTEGER, 0, 1};
+    }
+  write_objective(g, spins->kept, model->sense == QB_MAXIMIZE ? -1 : 1, smaller);
+  spins->error = ERROR_REACH * g->lost;
+}
+
+qb_spins qb_spins_remove(const qb_model *model, qb_model *smaller, qb_arena *arena) {
+  int n = model->variable_count;
+  qb_arena scratch = {0};
+  qb_spins spins = {.variables = n, .removals = QB_TAKE(arena, qb_removal, n)};
+  spins.kept = QB_TAKE(arena, int, n);
+  graph g = {.order = n + 1, .weights = QB_TAKE(&scratch, double, qb_at(n + 1, 0, n + 1))};
+  g.gone = QB_TAKE(&scratch, bool, n + 1);
+  g.changed = QB_TAKE(&scratch, bool, n + 1);
+  arena->failed |= scratch.failed;
+  if (!arena->failed) {
+    for (size_t k = 0; k < model->objective.count; k++)
+      add_term(&g, model->objective.terms[k], model->sense == QB_MAXIMIZE ? -1 : 1);
+    remove_all(&g, &spins);
+  }
+  if (spins.removed > 0)
+    write_model(&g, model, &spins, smaller, arena);
+  qb_arena_free(&scratch);
+  return spins;
+}
+
+void qb_spins_restore(const qb_spins *spins, double *x) {
+  for (int i = spins->variables - spins->removed - 1; i >= 0; i--)
+    x[spins->kept[i]] = x[i];
+  for (int k = spins->removed - 1; k >= 0; k--) {
+    const qb_removal *removal = &spins->removals[k];
+    double pull = 0;
+    for (int i = 0; i < 3; i++) {
+      int u = removal->neighbours[i];
+      pull += u == spins->variables || x[u] == 1 ? removal->weights[i] : -removal->weights[i];
+    }
+    x[removal->vertex] = pull < 0;
+  }
+}
