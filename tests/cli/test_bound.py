@@ -79,7 +79,7 @@ class BoundTest(ProgramTest):
         self.assertEqual(done.stderr, "")
 
     def test_flags_that_do_not_apply_are_refused(self):
-        self.assert_refused("relaxation must be", "bound", "small.lp", "--relaxation=socp")
+        self.assert_refused("relaxation must be", "bound", "small.lp", "--relaxation=lp")
         self.assert_refused("unknown flag '--solution'", "bound", "small.lp", "--solution=x")
         self.assert_refused("unknown flag '--relaxation'", "solve", "small.lp", "--relaxation=dnn")
         self.assert_refused("only for a bound", "solve", "small.lp", "--method=padm")
