@@ -90,6 +90,9 @@ def targets() -> dict[str, Target]:
     found["solution"] = Target("solution", "", list(solution_seeds()), ["io/solution.c"])
     permutation = seed(content(SAMPLES / "small.qaplib"), content(SAMPLES / "small.sln"))
     found["sln"] = Target("solution", "sln", [permutation], [])
+    saved = content(TESTS / "search" / "version1" / "knapsacks.checkpoint")
+    seeds = [seed(saved, variation=k) for k in range(8)]
+    found["checkpoint"] = Target("checkpoint", "", seeds, [])
     return found
 
 

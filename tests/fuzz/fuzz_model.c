@@ -98,13 +98,10 @@ bool qb_fuzz(unsigned variation, const char *bytes, size_t size) {
   const char *format = getenv("QB_FUZZ_FORMAT"), *path = qb_fuzz_file(how->name, bytes, size);
   qb_error error = {0};
   qb_options *options = NULL;
-  QB_REQUIRE(
-      qb_options_new(&options, &error) == QB_OK &&
-          (!format || qb_options_set_text(options, "format", format, &error) == QB_OK) &&
-          (!how->option ||
-           qb_options_set_text(options, how->option, how->value, &error) == QB_OK) &&
-          (!how->sizes || qb_options_set_text(options, "sizes", how->sizes, &error) == QB_OK),
-      error.message);
+  QB_REQUIRE(qb_options_new(&options, NULL) == QB_OK, "the options");
+  qb_fuzz_set(options, "format", format);
+  qb_fuzz_set(options, how->option, how->value);
+  qb_fuzz_set(options, "sizes", how->sizes);
   qb_model *model = NULL;
   qb_code code = qb_model_read(path, options, &model, &error);
   qb_options_free(options);

@@ -20,10 +20,10 @@ bool qb_fuzz(unsigned variation, const char *bytes, size_t size) {
   bool permutation = format && strcmp(format, "sln") == 0;
   qb_options *options = NULL;
   QB_REQUIRE(qb_options_new(&options, NULL) == QB_OK, "the options");
-  if (variation % 2 == 1)
-    QB_REQUIRE(qb_options_set_text(options, "problem", "partition", NULL) == QB_OK &&
-                   qb_options_set_text(options, "sizes", "1,2,2", NULL) == QB_OK,
-               "the options");
+  if (variation % 2 == 1) {
+    qb_fuzz_set(options, "problem", "partition");
+    qb_fuzz_set(options, "sizes", "1,2,2");
+  }
   qb_model *model =
       qb_fuzz_leading_model(permutation ? "model.dat" : "model", options, &bytes, &size);
   qb_options_free(options);

@@ -12,6 +12,8 @@ enum {
   LARGE_MODEL = 40 // variables; more would slow each run and reach no new code
 };
 
+static const char DIVIDER[] = "\n====\n";
+
 static char folder[PATH_MAX / 2], paths[MOST_FILES][PATH_MAX];
 
 void qb_fuzz_fail(const char *condition, const char *file, int line, const char *detail) {
@@ -70,19 +72,26 @@ void qb_fuzz_check_refusal(qb_code code, const qb_error *error, const char *path
   QB_REQUIRE(strstr(error->message, path) && !strchr(error->message, '\n'), error->message);
 }
 
+void qb_fuzz_set(qb_options *options, const char *name, const char *value) {
+  QB_REQUIRE(!value || qb_options_set_text(options, name, value, NULL) == QB_OK, name);
+}
+
+static size_t first_length(const char *bytes, size_t size) {
+  for (size_t k = 0; k + strlen(DIVIDER) <= size; k++)
+    if (bytes[k] == *DIVIDER && memcmp(bytes + k, DIVIDER, strlen(DIVIDER)) == 0)
+      return k;
+  return size;
+}
+
 qb_model *qb_fuzz_leading_model(const char *name, const qb_options *options, const char **bytes,
                                 size_t *size) {
-  static const char divider[] = "\n====\n";
-  const size_t width = sizeof divider - 1;
-  size_t length = 0;
-  while (length + width <= *size && memcmp(*bytes + length, divider, width) != 0)
-    length++;
+  size_t length = first_length(*bytes, *size);
   qb_model *model = NULL;
-  if (length + width > *size ||
+  if (length == *size ||
       qb_model_read(qb_fuzz_file(name, *bytes, length), options, &model, NULL) != QB_OK)
     return NULL;
-  *bytes += length + width;
-  *size -= length + width;
+  *bytes += length + strlen(DIVIDER);
+  *size -= length + strlen(DIVIDER);
   if (model->variable_count <= LARGE_MODEL)
     return model;
   qb_model_free(model);

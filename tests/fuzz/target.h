@@ -28,6 +28,9 @@ const char *qb_fuzz_path(const char *name);
 const char *qb_fuzz_file(const char *name, const char *bytes, size_t size);
 // A refusal must blame the input, in one line that names the file.
 void qb_fuzz_check_refusal(qb_code code, const qb_error *error, const char *path);
+// Does nothing if the value is NULL.
+void qb_fuzz_set(qb_options *options, const char *name, const char *value);
+
 // For a target whose file is a model, a line "====" and a second file. Reads the model, and leaves
 // the second file in `bytes` and `size`. NULL if the model is missing, refused or large.
 qb_model *qb_fuzz_leading_model(const char *name, const qb_options *options, const char **bytes,
