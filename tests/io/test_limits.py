@@ -62,7 +62,7 @@ class LimitsTest(unittest.TestCase):
             ("5000 variables", "1," * 100_000 + "1\n"),
             ("5000 variables", "1,1\n" * 100_000),
             ("5000 variables", "min " + "".join(f"+ x{j}" for j in range(6000))),
-            ("70 for an assignment", "71\n1 2\n", "--format", "qaplib"),
+            ("750 for an assignment", "751\n1 2\n", "--format", "qaplib"),
             ("to 50000000", "10 50000001\n1 2 3\n"),
             ("to 1000000", "name\nQCL\nminimize\n2\n1000001\n"),
             ("1000000 rows", "p edge 5000 0\n", "--problem", "clique"),
