@@ -33,9 +33,10 @@ static void a_history_is_never_early_and_hardly_late(void **state) {
   assert_true(last.seconds > 0.998 * YEAR);
   qb_history_note(&history, (qb_standing){2 * YEAR, last.objective, last.bound});
   assert_int_equal(history.count, count);
-  live_for(1e16 * YEAR, 1);
+  for (int k = 1; k <= QB_HISTORY_SIZE; k++)
+    qb_history_note(&history, (qb_standing){YEAR * pow(1.02, k), last.objective, k});
   assert_int_equal(history.count, QB_HISTORY_SIZE);
-  assert_true(history.standings[QB_HISTORY_SIZE - 1].seconds > 9e15 * YEAR);
+  assert_true(history.standings[QB_HISTORY_SIZE - 1].bound == QB_HISTORY_SIZE);
 }
 
 // The caller frees the page.

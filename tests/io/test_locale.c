@@ -2,6 +2,8 @@
 // since a system need not have one.
 #include "io/files.h"
 
+#include "io/decimal.h"
+
 #include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -59,6 +61,15 @@ static void read_and_write(FILE *out, const qb_options *options) {
   keep_file(out, "made.lp");
 }
 
+// Its times differ from run to run, and none of its counts reaches a thousand.
+static void check_page(const char *path) {
+  char *page = qb_get_text(path);
+  qb_assert_holds(page, "<path class=\"incumbent\" d=\"M");
+  for (const char *comma = strchr(page, ','); comma; comma = strchr(comma + 1, ','))
+    assert_false(qb_is_digit(comma[-1]) && qb_is_digit(comma[1]));
+  free(page);
+}
+
 static void solve(FILE *out, qb_options *options) {
   qb_model *model = qb_must_read(SAMPLES "small.boxqp");
   qb_result *result = NULL;
@@ -68,10 +79,12 @@ static void solve(FILE *out, qb_options *options) {
   assert_ok(qb_options_set_text(options, "gap", "0.001", NULL));
   assert_ok(qb_options_set_text(options, "threads", "1", NULL));
   assert_ok(qb_options_set_text(options, "certificate", "proof", NULL));
+  assert_ok(qb_options_set_text(options, "report", "page", NULL));
   assert_ok(qb_solution_write(model, "start", (double[]){0.25, 0.1, 1}, NULL));
   assert_ok(qb_options_read_start(options, model, "start", NULL));
   assert_ok(qb_solve(model, options, &result, NULL));
   assert_ok(qb_solution_write(model, "best", qb_result_x(result), NULL));
+  check_page("page");
   keep_file(out, "start");
   keep_file(out, "proof");
   keep_file(out, "best");
