@@ -344,8 +344,9 @@ static bool enumerate(qb_bounding *b, double iterations) {
   double entries = (double)b->relaxation.lifting.order * b->relaxation.lifting.order;
   if (b->tree->request.trail || must_stop(b))
     return false;
-  enter(b, QB_PHASE_TREE);
+  enter(b, QB_PHASE_COMBINATORIAL);
   double bound = qb_enumerate(&b->enumeration, &b->dual, ENUMERATION_STEPS * iterations * entries);
+  enter(b, QB_PHASE_RELAXATION);
   b->node->bound = qb_max(b->node->bound, bound);
   return bound > -INFINITY;
 }

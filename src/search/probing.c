@@ -29,7 +29,9 @@ bool qb_probe_node(qb_probing *probing, qb_tree *tree, qb_primal *primal, qb_nod
                    qb_verdict *verdict) {
   if (!qb_roof_fits(&probing->roof, &node->domain) || !qb_backoff_is_due(&probing->backoff))
     return false;
+  qb_phase before = qb_watch_enter(tree->request.watch, QB_PHASE_COMBINATORIAL);
   bool paid = settles(&probing->roof, tree, primal, node);
+  qb_watch_enter(tree->request.watch, before);
   qb_backoff_note(&probing->backoff, paid);
   *verdict = node->bound >= qb_tree_cutoff(tree) ? QB_CLOSE : QB_DEFER;
   return paid;
