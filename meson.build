@@ -55,7 +55,7 @@ cli_sources = []
 check_sources = []
 foreach folder : [
   'base', 'model', 'io', 'ampl', 'generate', 'linalg', 'presolve', 'relax', 'bound', 'primal',
-  'search', 'proof', 'report', 'api', 'cli', 'check',
+  'search', 'proof', 'report', 'api', 'cli', 'ranks', 'check',
 ]
   subdir('src' / folder)
 endforeach
@@ -91,7 +91,12 @@ ampl = declare_dependency(
 )
 
 # The programs hold their own copy of the library, so they run wherever they are put.
-solver = executable('quadbound', cli_sources, dependencies: [quadbound, ampl, jansson], install: true)
+commands_need = [quadbound, ampl, jansson]
+commands = declare_dependency(
+  link_whole: static_library('commands', cli_sources, dependencies: commands_need),
+  dependencies: commands_need,
+)
+solver = executable('quadbound', 'src/cli/main.c', dependencies: commands, install: true)
 
 # The checker links nothing that bounds or searches.
 checking = declare_dependency(
@@ -129,7 +134,14 @@ import('pkgconfig').generate(
   description: 'Global optimization of nonconvex quadratic programs',
   libraries: ['-L${libdir}', '-lquadbound'],
 )
-alias_target('products', solver, checker, shared)
+products = [solver, checker, shared]
+
+# Only this program links MPI.
+mpi = dependency('mpi', language: 'c', required: get_option('mpi'), include_type: 'system')
+if mpi.found()
+  products += executable('quadbound-mpi', ranks_sources, dependencies: [commands, mpi], install: true)
+endif
+alias_target('products', products)
 
 # Each folder of tests adds entries `name: [files]`, one for each cmocka program.
 unit_tests = {}

@@ -8,7 +8,7 @@ jobs=${QB_JOBS:-$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)}
 build_packages=(
   gcc libc6-dev pkg-config python3 meson ninja-build libopenblas-dev liblapacke-dev libglpk-dev
   libgmp-dev libjansson-dev zlib1g-dev uthash-dev libnauty2-dev libamplsolver-dev libcmocka-dev
-  libnlopt-dev
+  libnlopt-dev libopenmpi-dev openmpi-bin
 )
 lint_packages=(clang-format clang-tidy python3-venv)
 venv=$root/build/venv
@@ -28,6 +28,8 @@ provided() {
     libamplsolver-dev) has_header ampl-netlib-solvers/nlp.h ;;
     uthash-dev) has_header uthash.h ;;
     libnauty2-dev) pkg-config --exists nauty ;;
+    libopenmpi-dev) command -v mpicc ;;
+    openmpi-bin) command -v mpirun ;;
     zlib1g-dev) pkg-config --exists zlib ;;
     libclang-rt-dev) compgen -G "$(clang -print-runtime-dir)/libclang_rt.fuzzer*" ;;
     lib*-dev) local name=${1#lib} && pkg-config --exists "${name%-dev}" ;;

@@ -1,4 +1,6 @@
 // qb_solve and qb_bound: each joins the problem, the search and the certificate.
+#include "api/solve.h"
+
 #include "api/recording.h"
 #include "api/result.h"
 #include "linalg/blas_threads.h"
@@ -34,6 +36,11 @@ static qb_code run_with_team(task job, qb_request request, double *x, qb_outcome
   (void)qb_team_join(before);
   qb_team_close(&team);
   return code;
+}
+
+qb_code qb_search_with_team(const qb_request *request, double *x, qb_outcome *outcome,
+                            qb_error *error) {
+  return run_with_team(SOLVE, *request, x, outcome, error);
 }
 
 static void take_outcome(qb_result *result, const qb_outcome *outcome, double sign) {

@@ -33,6 +33,7 @@ struct qb_options {
   qb_log log;
   qb_progress_callback progress;
   void *progress_user;
+  const struct qb_ally *ally; // of the search, or NULL; it has no public setter
 };
 
 // `options` itself, or the constant defaults if it is NULL.

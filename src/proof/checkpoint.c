@@ -23,6 +23,7 @@ static qb_code write_state(qb_checkpoint *checkpoint, qb_pool *pool, qb_output *
                              checkpoint->options->absolute_gap, .proof.length = -1};
   qb_code code = QB_OK;
   qb_pool_lock(pool);
+  qb_tally_tidy(&pool->away);
   if (checkpoint->certified && pool->started)
     head.proof = journal->mark;
   if (journal->failure != 0)

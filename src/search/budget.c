@@ -19,6 +19,7 @@ enum { WARM_PER_EXCESS = 16, NODES_PER_EXCESS = 1024 };
 // A short search does not pay for finding the default.
 qb_budget qb_budget_start(double megabytes) {
   return (qb_budget){.limit = QB_MEGABYTE * megabytes,
+                     .share = 1,
                      .at_start = qb_machine_resident(),
                      .next_look = megabytes > 0 ? 0 : LOOK_SECONDS,
                      .most_warm = SIZE_MAX};
@@ -30,7 +31,7 @@ qb_budget qb_budget_unlimited(void) {
 
 static double limit_of(qb_budget *budget) {
   if (budget->limit == 0)
-    budget->limit = DEFAULT_SHARE * qb_machine_memory();
+    budget->limit = DEFAULT_SHARE * budget->share * qb_machine_memory();
   return budget->limit;
 }
 

@@ -15,6 +15,7 @@ typedef enum qb_order { QB_BEST_FIRST, QB_PLUNGE, QB_DIVE } qb_order; // none, o
 
 typedef struct qb_budget {
   double limit;     // in bytes; 0 until the default is needed
+  double share;     // of the machine that this process may count on, for the default
   double at_start;  // what the process held before the search
   double mark;      // holding more than this calls for the next cut
   double next_look; // in the seconds of the search

@@ -25,6 +25,7 @@ solving_sources += files(
   'root.c',
   'search.c',
   'snapshot.c',
+  'tally.c',
   'tree.c',
   'unbounded.c',
   'worker.c',

@@ -16,6 +16,7 @@ bool qb_pool_open(qb_pool *pool, const qb_request *request, double *x, void *(*h
   bool alone = !request->team || (request->trail && !request->ledger);
   *pool = (qb_pool){.request = *request,
                     .help = help,
+                    .ally = request->team ? request->options->ally : NULL,
                     .created = 1,
                     .best = INFINITY,
                     .lock = PTHREAD_MUTEX_INITIALIZER,
@@ -45,6 +46,7 @@ bool qb_pool_open(qb_pool *pool, const qb_request *request, double *x, void *(*h
 
 void qb_pool_free(qb_pool *pool) {
   qb_queue_free(&pool->queue);
+  qb_tally_free(&pool->away);
   qb_bytes_free(&pool->errand.store);
   qb_arena_free(&pool->arena);
   (void)pthread_cond_destroy(&pool->wake);
@@ -71,7 +73,7 @@ void qb_pool_mind_memory(qb_pool *pool) {
 }
 
 double qb_pool_open_bound(const qb_pool *pool) {
-  double bound = qb_queue_bound(&pool->queue);
+  double bound = qb_min(qb_queue_bound(&pool->queue), qb_tally_bound(&pool->away));
   for (int k = 0; k < pool->workers; k++)
     if (pool->seats[k].node)
       bound = qb_min(bound, pool->seats[k].bound);
@@ -82,6 +84,11 @@ double qb_pool_bound(const qb_tree *tree) {
   const qb_pool *pool = tree->pool;
   double bound = qb_min(pool->closed, qb_pool_open_bound(pool));
   return qb_min(qb_tree_settle(tree, bound), pool->incumbent.value);
+}
+
+double qb_pool_cutoff(const qb_pool *pool) {
+  return qb_tree_cutoff(
+      &(qb_tree){.request = pool->request, .charge = pool->charge, .incumbent = pool->incumbent});
 }
 
 // ---- Points ----
@@ -144,12 +151,10 @@ static int most_workers(qb_pool *pool) {
   return threads > 1 ? qb_budget_workers(&pool->budget, threads) : 1;
 }
 
-// Wakes an idle worker, or starts one. Returns whether one will come.
-static bool call_worker(qb_tree *tree) {
-  qb_pool *pool = tree->pool;
+bool qb_pool_call_worker(qb_pool *pool) {
   if (pool->idle > 0)
     return pthread_cond_signal(&pool->wake) == 0;
-  if (pool->threads == 0 && qb_watch_seconds(&tree->watch) >= HIRING_SECONDS)
+  if (pool->threads == 0 && qb_watch_seconds(pool->request.watch) >= HIRING_SECONDS)
     pool->threads = most_workers(pool);
   if (pool->workers >= pool->threads || pool->halted)
     return false;
@@ -178,7 +183,8 @@ bool qb_pool_lend(qb_tree *tree, const qb_domain *domain, const qb_moments *mome
   if (work < LEAST_ERRAND)
     return false;
   qb_pool_lock(pool);
-  bool lent = pool->queue.count == 0 && (call_worker(tree) || pool->workers > pool->visiting);
+  bool lent =
+      pool->queue.count == 0 && (qb_pool_call_worker(pool) || pool->workers > pool->visiting);
   if (lent) {
     lent = qb_errand_fill(&pool->errand, tree->request.problem->variables, domain, moments,
                           ERRAND_FACTOR * work);
@@ -190,7 +196,7 @@ bool qb_pool_lend(qb_tree *tree, const qb_domain *domain, const qb_moments *mome
 
 // ---- Beginning a visit ----
 
-static bool is_below_node_limit(const qb_pool *pool) {
+bool qb_pool_is_below_node_limit(const qb_pool *pool) {
   return pool->visited - pool->visited_before < pool->request.options->node_limit;
 }
 
@@ -200,7 +206,7 @@ static void take_node(qb_tree *tree) {
   seat->node = qb_queue_pop(&pool->queue);
   seat->bound = seat->node->bound;
   pool->visiting++;
-  pool->visited += is_below_node_limit(pool);
+  pool->visited += qb_pool_is_below_node_limit(pool);
   pool->errand_takers = 0;
   qb_node_unpack(seat->node, &pool->whole, &tree->node);
   qb_trail_record(tree->request.trail, (qb_step){.kind = QB_STEP_NODE, .node = tree->node.number});
@@ -217,14 +223,14 @@ static bool take_errand(qb_tree *tree, qb_errand *errand) {
   if (pool->errand_takers == 0)
     return false;
   if (--pool->errand_takers > 0)
-    (void)call_worker(tree);
+    (void)qb_pool_call_worker(pool);
   return qb_errand_fill(errand, tree->request.problem->variables, &pool->errand.domain,
                         &pool->errand.moments, pool->errand.work);
 }
 
 static bool can_take_node(const qb_tree *tree) {
   const qb_pool *pool = tree->pool;
-  return qb_queue_bound(&pool->queue) < qb_tree_cutoff(tree) && is_below_node_limit(pool);
+  return qb_queue_bound(&pool->queue) < qb_tree_cutoff(tree) && qb_pool_is_below_node_limit(pool);
 }
 
 static void halt_if_due(qb_tree *tree) {
@@ -233,7 +239,7 @@ static void halt_if_due(qb_tree *tree) {
     qb_pool_halt(pool, QB_STATUS_INTERRUPTED);
   else if (tree->watch.stop == QB_STOP_TIME)
     qb_pool_halt(pool, QB_STATUS_TIME_LIMIT);
-  else if (pool->visiting == 0 && !can_take_node(tree))
+  else if (pool->visiting == 0 && !can_take_node(tree) && !(pool->shared && pool->prepared))
     qb_pool_halt(pool, QB_STATUS_NODE_LIMIT); // if that is what leaves nodes open
 }
 
@@ -259,7 +265,7 @@ static bool find_task(qb_tree *tree, qb_errand *errand, qb_task *task) {
     *task = QB_TASK_VISIT;
     take_node(tree);
     if (can_take_node(tree))
-      (void)call_worker(tree);
+      (void)qb_pool_call_worker(pool);
   } else if (take_errand(tree, errand)) {
     *task = QB_TASK_ERRAND;
   } else {
@@ -293,6 +299,8 @@ static void accept(qb_tree *tree, qb_packed *node) {
     ledger->enter(ledger->book, yield->steps.data, yield->steps.count);
     qb_watch_enter(&tree->watch, QB_PHASE_TREE);
   }
+  if (pool->ally && pool->ally->witness)
+    pool->ally->witness(pool->ally->context, node, yield);
   pool->closed = qb_min(pool->closed, yield->closed);
   for (size_t k = 0; k < yield->child_count; k++) {
     bool first = pool->budget.order == QB_DIVE ||

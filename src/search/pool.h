@@ -2,15 +2,16 @@
 // closed. Workers beside the calling thread are hired once there is work that is worth a thread.
 //
 // The pool moves from one whole visit to the next. Whenever its lock is free, the queue, the nodes
-// at the seats and the closed regions cover the space, and the ledger holds exactly the visits that
-// have led there.
+// at the seats, those that are away and the closed regions cover the space, and the ledger holds
+// exactly the visits that have led there.
 #ifndef QB_SEARCH_POOL_H
 #define QB_SEARCH_POOL_H
 
+#include "search/ally.h"
 #include "search/budget.h"
 #include "search/errand.h"
 #include "search/estimate.h"
-#include "search/tree.h"
+#include "search/tally.h"
 
 typedef struct qb_seat {
   struct qb_pool *pool;
@@ -23,6 +24,8 @@ typedef struct qb_pool {
   qb_request request;
   qb_domain whole;           // the model's domain
   void *(*help)(void *seat); // what a hired thread runs
+  const qb_ally *ally;       // or NULL
+  bool shared; // the ally may bring nodes, and halts the search when none are left anywhere
   qb_arena arena;
   // The root's facts, set before anyone is hired. The first view owns the structure.
   qb_structure structure;
@@ -33,16 +36,18 @@ typedef struct qb_pool {
   qb_estimate estimate;
   // These need no lock.
   _Atomic int64_t created;
-  _Atomic double best; // the incumbent's value
-  atomic_bool halted;  // no visit may begin, and those under way should end
+  _Atomic double best;  // the incumbent's value
+  atomic_bool halted;   // no visit may begin, and those under way should end
+  atomic_bool prepared; // the root's facts are set, and leave a tree to search
   // All below is under the lock.
   pthread_mutex_t lock;
   pthread_cond_t wake;
   qb_incumbent incumbent;
   qb_queue queue;
+  qb_tally away; // open in other processes
   double closed; // the least bound of a pruned node, or of a part that was cut off
   int64_t visited, iterations;
-  int64_t visited_before; // by the runs that this one resumes; the node limit leaves them out
+  int64_t visited_before; // what the node limit leaves out, such as the runs that this one resumes
   qb_budget budget;
   qb_status reason; // for the first halt
   bool unbounded, out_of_memory;
@@ -71,6 +76,12 @@ void qb_pool_mind_memory(qb_pool *pool);
 // With the lock held: the least bound of an open node as it stands, and the bound on the problem.
 double qb_pool_open_bound(const qb_pool *pool);
 double qb_pool_bound(const qb_tree *tree);
+// With the lock held, once the root is prepared: as qb_tree_cutoff, for the pool's incumbent.
+double qb_pool_cutoff(const qb_pool *pool);
+// With the lock held.
+bool qb_pool_is_below_node_limit(const qb_pool *pool);
+// With the lock held: wakes an idle worker, or starts one. Returns whether one will come.
+bool qb_pool_call_worker(qb_pool *pool);
 
 // ---- For the worker that owns the view. These take the lock. ----
 

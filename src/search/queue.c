@@ -6,7 +6,7 @@
 #include <string.h>
 
 // Among equal bounds the newest goes first, so that a plateau is searched in depth.
-static bool precedes(const qb_packed *a, const qb_packed *b) {
+bool qb_queue_precedes(const qb_packed *a, const qb_packed *b) {
   return a->bound != b->bound ? a->bound < b->bound : a->number > b->number;
 }
 
@@ -18,7 +18,7 @@ void qb_queue_push(qb_queue *queue, qb_packed *node) {
   size_t at = queue->heaped++, stacked = queue->count++ - at;
   memmove(queue->nodes + at + 1, queue->nodes + at, stacked * sizeof(qb_packed *));
   queue->warm += node->warm != NULL;
-  for (; at > 0 && precedes(node, queue->nodes[(at - 1) / 2]); at = (at - 1) / 2)
+  for (; at > 0 && qb_queue_precedes(node, queue->nodes[(at - 1) / 2]); at = (at - 1) / 2)
     queue->nodes[at] = queue->nodes[(at - 1) / 2];
   queue->nodes[at] = node;
 }
@@ -35,9 +35,9 @@ qb_packed *qb_queue_pop(qb_queue *queue) {
   queue->warm -= top->warm != NULL;
   size_t at = 0;
   for (size_t child = 1; child < queue->count; at = child, child = 2 * at + 1) {
-    if (child + 1 < queue->count && precedes(queue->nodes[child + 1], queue->nodes[child]))
+    if (child + 1 < queue->count && qb_queue_precedes(queue->nodes[child + 1], queue->nodes[child]))
       child++;
-    if (!precedes(queue->nodes[child], last))
+    if (!qb_queue_precedes(queue->nodes[child], last))
       break;
     queue->nodes[at] = queue->nodes[child];
   }
@@ -54,14 +54,25 @@ double qb_queue_bound(const qb_queue *queue) {
 
 static int compare(const void *a, const void *b) {
   const qb_packed *first = *(qb_packed *const *)a, *second = *(qb_packed *const *)b;
-  return precedes(second, first) - precedes(first, second);
+  return qb_queue_precedes(second, first) - qb_queue_precedes(first, second);
 }
 
 // A sorted array is a heap.
+void qb_queue_sort(qb_queue *queue) {
+  if (queue->heaped > 0)
+    qsort(queue->nodes, queue->heaped, sizeof(qb_packed *), compare);
+}
+
+void qb_queue_pour(qb_queue *queue, qb_queue *source) {
+  for (size_t k = 0; k < source->count; k++)
+    qb_queue_push(queue, source->nodes[k]);
+  source->count = source->heaped = source->warm = 0;
+}
+
 void qb_queue_shed(qb_queue *queue, size_t most) {
   if (queue->warm <= most)
     return;
-  qsort(queue->nodes, queue->heaped, sizeof(qb_packed *), compare);
+  qb_queue_sort(queue);
   for (size_t k = queue->heaped; queue->warm > most;) {
     qb_packed *node = queue->nodes[--k];
     queue->warm -= node->warm != NULL;

@@ -21,6 +21,12 @@ qb_packed *qb_queue_pop(qb_queue *queue);
 double qb_queue_bound(const qb_queue *queue);
 // Leaves warm starts in the heap only to the best `most` nodes that have one.
 void qb_queue_shed(qb_queue *queue, size_t most);
+// The order of the heap.
+bool qb_queue_precedes(const qb_packed *a, const qb_packed *b);
+// Puts the heap in that order.
+void qb_queue_sort(qb_queue *queue);
+// Moves the nodes of `source`, which has no stack, to the heap. There must be room.
+void qb_queue_pour(qb_queue *queue, qb_queue *source);
 void qb_queue_free(qb_queue *queue);
 
 #endif

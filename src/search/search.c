@@ -50,7 +50,8 @@ static qb_progress progress_of(const qb_tree *tree) {
   qb_milestone now = {pool->visited, qb_pool_open_bound(pool)};
   qb_progress progress = {.seconds = qb_watch_seconds(&tree->watch),
                           .nodes = pool->visited,
-                          .open_nodes = (int64_t)pool->queue.count + pool->visiting,
+                          .open_nodes = (int64_t)(pool->queue.count + qb_tally_count(&pool->away)) +
+                                        pool->visiting,
                           .iterations = pool->iterations,
                           .objective = isfinite(value) ? sign * value + 0.0 : NAN,
                           .bound = sign * bound + 0.0,
@@ -113,7 +114,9 @@ static qb_code visit_root(qb_worker *worker, qb_error *error) {
   bool prepared = tree->watch.stop == QB_RUNNING || tree->unbounded;
   tree->pool->structure = tree->structure;
   tree->pool->charge = tree->charge;
-  if (code == QB_OK && (settled || root->bound == INFINITY || tree->unbounded))
+  bool closes = settled || root->bound == INFINITY || tree->unbounded;
+  tree->pool->prepared = code == QB_OK && prepared && !closes;
+  if (code == QB_OK && closes)
     qb_tree_close(tree, root);
   else if (code == QB_OK && tree->options.node_limit > 0)
     qb_visit(worker, root);
@@ -136,6 +139,7 @@ static qb_code recall_root(qb_worker *worker, qb_error *error) {
   tree->charge = pool->charge;
   tree->structure.mirrored = pool->structure.mirrored;
   pool->structure = tree->structure;
+  pool->prepared = code == QB_OK && tree->watch.stop == QB_RUNNING;
   return code;
 }
 
@@ -198,6 +202,8 @@ static qb_code lead(qb_tree *tree, qb_outcome *outcome, qb_error *error) {
     QB_TRY(pool->request.keeper->begin(pool->request.keeper->context, pool, error));
   if (pool->request.team)
     pool->budget = qb_budget_start(tree->options.memory_limit);
+  if (pool->ally)
+    QB_TRY(pool->ally->begin(pool->ally->context, pool, error));
   qb_worker worker;
   qb_code code = qb_worker_start(&worker, tree, error);
   tree->watch.poll = attend;
@@ -207,6 +213,8 @@ static qb_code lead(qb_tree *tree, qb_outcome *outcome, qb_error *error) {
     work(&worker);
   qb_pool_dismiss(pool);
   qb_worker_free(&worker);
+  if (pool->ally)
+    code = pool->ally->end(pool->ally->context, code, error);
   return code == QB_OK ? conclude(tree, outcome, error) : code;
 }
 

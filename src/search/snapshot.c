@@ -59,14 +59,17 @@ bool qb_snapshot_get(qb_pool *pool, qb_cursor *cursor) {
 }
 
 size_t qb_snapshot_node_count(const qb_pool *pool) {
-  return pool->started ? pool->queue.count + (size_t)pool->visiting : 0;
+  return pool->started ? pool->queue.count + pool->away.nodes.count + (size_t)pool->visiting : 0;
 }
 
 const qb_packed *qb_snapshot_node(const qb_pool *pool, size_t place) {
   if (place < pool->queue.count)
     return pool->queue.nodes[place];
+  place -= pool->queue.count;
+  if (place < pool->away.nodes.count)
+    return pool->away.nodes.nodes[place];
   const qb_seat *seat = pool->seats;
-  for (size_t passed = pool->queue.count; !seat->node || passed++ < place;)
+  for (size_t passed = pool->away.nodes.count; !seat->node || passed++ < place;)
     seat++;
   return seat->node;
 }

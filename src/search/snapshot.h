@@ -15,7 +15,8 @@ void qb_snapshot_put(const qb_pool *pool, qb_bytes *bytes);
 // bytes are not those of such a search.
 bool qb_snapshot_get(qb_pool *pool, qb_cursor *cursor);
 
-// How many nodes are open, those being visited included, and each of them by its place.
+// How many nodes are open, with those being visited or away, and each of them by its place. The
+// tally of those that are away must be tidy.
 size_t qb_snapshot_node_count(const qb_pool *pool);
 const qb_packed *qb_snapshot_node(const qb_pool *pool, size_t place);
 

@@ -1,0 +1,278 @@
+#include "ranks/coordinator.h"
+
+#include "base/numeric.h"
+
+#include <inttypes.h>
+
+// The result stands without the last reports, so it waits for them only through so long a silence.
+// That is within the second that mpirun leaves between SIGTERM and SIGKILL.
+static const double RESULT_PATIENCE = 0.5;
+// Once the result is out, a rank that is silent for this long counts as lost.
+static const double EXIT_PATIENCE = 120;
+// Each rank has so many numbers for its nodes, but a run takes at most a small part of those left.
+static const int64_t NUMBERS_PER_RANK = (int64_t)1 << 40, RUNS_TO_COME = 1024;
+
+static void send_to_all(qb_coordinator *self, qb_message_kind kind, const qb_bytes *bytes) {
+  qb_link *link = self->station.link;
+  for (int rank = 1; rank < link->ranks; rank++) {
+    qb_bytes copy = {.failed = bytes->failed};
+    qb_bytes_put(&copy, bytes->data, bytes->count);
+    qb_link_send(link, rank, kind, &copy);
+  }
+}
+
+// ---- Reports ----
+
+// All of it or nothing, but for the point.
+static bool enter_visits(qb_coordinator *self, const qb_account *account, qb_cursor *cursor) {
+  qb_pool *pool = self->station.pool;
+  const qb_ledger *ledger = pool->request.ledger;
+  qb_station_get_point(&self->station, account->unbounded, cursor);
+  const char *steps = qb_cursor_take(cursor, account->step_bytes);
+  qb_tally change = {0};
+  bool applied =
+      qb_tally_get(&change, cursor, &pool->whole) && qb_tally_apply(&pool->away, &change);
+  qb_tally_free(&change);
+  if (!applied)
+    return false;
+  if (account->step_bytes > 0)
+    ledger->enter(ledger->book, steps, account->step_bytes);
+  pool->closed = qb_min(pool->closed, account->closed);
+  pool->visited += account->visits;
+  pool->visited_before += account->visits;
+  pool->iterations += account->iterations;
+  pool->unbounded = account->unbounded;
+  return true;
+}
+
+// A second ray would spoil the first in the ledger.
+static void enter_report(qb_coordinator *self, int rank, const qb_account *account,
+                         qb_cursor *cursor) {
+  qb_pool *pool = self->station.pool;
+  if (self->deaf || pool->unbounded)
+    return;
+  self->deaf = account->broken || !enter_visits(self, account, cursor);
+  self->busy[rank] = account->busy;
+  if (self->deaf)
+    qb_station_fail(&self->station);
+  if (pool->endless < 0)
+    pool->endless = account->endless;
+  if (!pool->halted && (account->last || account->unbounded)) {
+    self->cause = rank;
+    pool->out_of_memory |= account->out_of_memory;
+    qb_pool_halt(pool, account->reason);
+  }
+}
+
+static void settle(qb_coordinator *self, int donor, int64_t given) {
+  int taker = qb_schedule_settle(&self->schedule, donor, given > 0);
+  self->moved += given;
+  if (given > 0 && taker > 0)
+    qb_link_send(self->station.link, taker, QB_CLEARANCE, NULL);
+}
+
+// Once the pool is gone, messages only count towards the end.
+static void hear(qb_coordinator *self, const qb_message *message) {
+  qb_cursor cursor = {.at = message->bytes.data, .left = message->bytes.count};
+  if (message->kind == QB_GIFT) {
+    if (self->station.pool)
+      qb_station_take(&self->station, &cursor);
+    return;
+  }
+  qb_account account = {0};
+  qb_cursor_copy(&cursor, &account, sizeof account);
+  if (self->station.pool)
+    enter_report(self, message->sender, &account, &cursor);
+  qb_schedule_hear(&self->schedule, message->sender, account.load, account.gifts);
+  if (account.given >= 0)
+    settle(self, message->sender, account.given);
+  self->searching -= account.last;
+}
+
+// ---- Directing ----
+
+static void tell_own_load(qb_coordinator *self, qb_load load) {
+  qb_station_tell(&self->station, load);
+  qb_schedule_hear(&self->schedule, 0, load, self->station.gifts);
+}
+
+static void order(qb_coordinator *self, qb_transfer transfer) {
+  qb_station *station = &self->station;
+  qb_bytes bytes = {0};
+  if (transfer.donor > 0) {
+    qb_bytes_put(&bytes, &transfer, sizeof transfer);
+    qb_link_send(station->link, transfer.donor, QB_ORDER, &bytes);
+    return;
+  }
+  int64_t given = qb_station_give(station, transfer.below, &bytes);
+  if (given > 0)
+    qb_link_send(station->link, transfer.taker, QB_GIFT, &bytes);
+  tell_own_load(self, qb_station_look(station));
+  settle(self, 0, given);
+}
+
+// Its memory holds the open nodes of all ranks, so all must dive if that runs short.
+static void spread_news(qb_coordinator *self) {
+  qb_station *station = &self->station;
+  bool dives = station->pool->budget.order == QB_DIVE;
+  bool better = station->pool->incumbent.value < station->known_best;
+  if (station->looked_at < self->news_at || !(better || dives != self->told_to_dive))
+    return;
+  qb_bytes news = {0};
+  qb_bytes_put_integer(&news, dives);
+  qb_station_put_point(station, better, &news);
+  send_to_all(self, QB_NEWS, &news);
+  qb_bytes_free(&news);
+  self->told_to_dive = dives;
+  self->news_at = station->looked_at + qb_round_seconds(station->link->ranks);
+}
+
+static bool is_over(const qb_coordinator *self) {
+  const qb_pool *pool = self->station.pool;
+  return pool->visiting == 0 &&
+         (!(qb_pool_open_bound(pool) < qb_pool_cutoff(pool)) ||
+          pool->visited - self->visited_before >= pool->request.options->node_limit);
+}
+
+static void direct(qb_coordinator *self) {
+  qb_station *station = &self->station;
+  qb_pool *pool = station->pool;
+  qb_load load = qb_station_look(station);
+  if (pool->prepared && is_over(self))
+    qb_pool_halt(pool, QB_STATUS_NODE_LIMIT); // if that is what leaves nodes open
+  if (!self->briefed || pool->halted)
+    return;
+  if (qb_station_is_due(station, load, true))
+    tell_own_load(self, load);
+  spread_news(self);
+  for (qb_transfer transfer; qb_schedule_next(&self->schedule, &transfer);)
+    order(self, transfer);
+}
+
+// The others prepare the root for themselves while this rank visits it.
+static void brief(qb_coordinator *self) {
+  const qb_pool *pool = self->station.pool;
+  self->briefing.mirrored = pool->structure.mirrored;
+  self->briefing.charge = pool->charge;
+  qb_bytes bytes = {0};
+  qb_briefing_put(&self->briefing, pool->request.problem->model, &bytes);
+  qb_link_broadcast(self->station.link, &bytes);
+  qb_bytes_free(&bytes);
+  self->briefed = true;
+  self->searching = self->station.link->ranks - 1;
+}
+
+static bool serve(void *context) {
+  qb_coordinator *self = context;
+  qb_pool *pool = self->station.pool;
+  qb_message message = {0};
+  bool received = qb_link_receive(self->station.link, &message);
+  if (pool)
+    qb_pool_lock(pool);
+  if (received)
+    hear(self, &message);
+  if (pool) {
+    direct(self);
+    qb_pool_unlock(pool);
+  }
+  qb_bytes_free(&message.bytes);
+  if (pool && !self->briefed && pool->prepared && !pool->halted)
+    brief(self);
+  return received;
+}
+
+// ---- Beginning and ending ----
+
+// This rank takes the last range of numbers, so that a checkpoint's next number is above them all.
+static void divide(qb_coordinator *self, qb_pool *pool) {
+  const qb_options *options = pool->request.options;
+  int64_t ranks = self->station.link->ranks;
+  int64_t numbers = (INT64_MAX / 2 - pool->created) / RUNS_TO_COME / ranks;
+  self->briefing =
+      (qb_briefing){.gap = options->gap,
+                    .absolute_gap = options->absolute_gap,
+                    .memory_limit = options->memory_limit,
+                    .threads = options->threads,
+                    .seed = options->seed,
+                    .method = options->method,
+                    .certified = pool->request.ledger != NULL,
+                    .node_share = options->node_limit / ranks,
+                    .first_number = pool->created,
+                    .numbers = numbers < NUMBERS_PER_RANK ? numbers : NUMBERS_PER_RANK};
+  pool->created += (ranks - 1) * self->briefing.numbers;
+  self->visited_before = pool->visited;
+  pool->visited_before -= (ranks - 1) * self->briefing.node_share;
+}
+
+static qb_code begin(void *context, qb_pool *pool, qb_error *error) {
+  qb_coordinator *self = context;
+  int ranks = self->station.link->ranks;
+  self->schedule = qb_schedule_make(ranks, &self->arena);
+  self->busy = QB_TAKE(&self->arena, double, ranks);
+  if (self->arena.failed)
+    return qb_out_of_memory(error, "the ranks");
+  divide(self, pool);
+  return qb_station_begin(&self->station, pool, error);
+}
+
+// Returns false if it gives up.
+static bool await_last_reports(qb_coordinator *self, double patience) {
+  qb_watch silence = qb_watch_start(patience);
+  while (self->searching > 0 || self->schedule.open_transfers > 0)
+    if (qb_station_turn(&self->station))
+      silence = qb_watch_start(patience);
+    else if (qb_watch_stopped(&silence))
+      return false;
+  return true;
+}
+
+static void log_balance(const qb_coordinator *self, double seconds) {
+  const qb_pool *pool = self->station.pool;
+  const qb_log *log = &pool->request.options->log;
+  int ranks = self->station.link->ranks;
+  double sum = self->station.busy, least = sum;
+  for (int rank = 1; rank < ranks; rank++) {
+    sum += self->busy[rank];
+    least = qb_min(least, self->busy[rank]);
+  }
+  if (self->cause > 0 && (pool->out_of_memory || pool->reason == QB_STATUS_MEMORY_LIMIT))
+    qb_log_line(log, QB_LOG_WARNING, "rank %d has run out of memory", self->cause);
+  qb_log_line(log, QB_LOG_INFO,
+              "%d ranks exchanged %" PRId64 " nodes; idle %.1f%% of the time, and at most %.1f%%",
+              ranks, self->moved, 100 * qb_max(1 - sum / ranks / seconds, 0),
+              100 * qb_max(1 - least / seconds, 0));
+}
+
+static qb_code end(void *context, qb_code code, qb_error *error) {
+  qb_coordinator *self = context;
+  qb_pool *pool = self->station.pool;
+  qb_station_recall(&self->station);
+  if (self->briefed) {
+    double seconds = qb_watch_seconds(&self->station.clock);
+    send_to_all(self, QB_STOP, &(qb_bytes){0});
+    (void)await_last_reports(self, RESULT_PATIENCE);
+    log_balance(self, seconds);
+  }
+  self->station.pool = NULL;
+  qb_tally_tidy(&pool->away);
+  if (!qb_queue_reserve(&pool->queue, pool->away.nodes.count))
+    return qb_out_of_memory(error, "the open nodes of all ranks");
+  qb_queue_pour(&pool->queue, &pool->away.nodes);
+  return code;
+}
+
+void qb_coordinator_open(qb_coordinator *coordinator, qb_link *link) {
+  *coordinator = (qb_coordinator){.ally = {begin, NULL, end, coordinator},
+                                  .station = qb_station_make(link, serve, coordinator)};
+}
+
+void qb_coordinator_close(qb_coordinator *coordinator) {
+  qb_link *link = coordinator->station.link;
+  if (!coordinator->briefed)
+    qb_link_broadcast(link, &(qb_bytes){0});
+  else if (await_last_reports(coordinator, EXIT_PATIENCE))
+    send_to_all(coordinator, QB_DISMISSAL, &(qb_bytes){0});
+  else
+    qb_link_abort(link, "another rank does not answer");
+  qb_arena_free(&coordinator->arena);
+}
