@@ -143,6 +143,11 @@ if mpi.found()
 endif
 alias_target('products', products)
 
+# The simulation of many ranks needs no MPI, and is not installed.
+subdir('tools/simulation')
+executable('record-tree', record_sources, dependencies: commands)
+executable('replay-tree', replay_sources, dependencies: quadbound)
+
 # Each folder of tests adds entries `name: [files]`, one for each cmocka program.
 unit_tests = {}
 unit_link_args = {}

@@ -70,14 +70,14 @@ double qb_round_seconds(int ranks) {
   return qb_max(ROUND_SECONDS, ROUND_SECONDS_PER_RANK * ranks);
 }
 
-bool qb_report_is_due(qb_load told, qb_load load, bool news, double silence, int ranks) {
+double qb_report_delay(qb_load told, qb_load load, bool news, int ranks) {
   if (load.starving && !told.starving)
-    return true;
+    return 0;
   bool offers = load.offer < INFINITY && told.offer == INFINITY;
   bool runs_dry = load.next == INFINITY && told.next < INFINITY;
   if (offers || runs_dry || load.starving != told.starving)
-    return silence >= HASTE_SECONDS_PER_RANK * ranks;
-  return (news || load.next != told.next) && silence >= qb_round_seconds(ranks);
+    return HASTE_SECONDS_PER_RANK * ranks;
+  return news || load.next != told.next ? qb_round_seconds(ranks) : INFINITY;
 }
 
 // Every other one of the best nodes, so that both ranks go on with equally good ones.

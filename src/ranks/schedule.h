@@ -34,9 +34,9 @@ qb_load qb_load_of(const qb_holding *holding);
 // Of a rank that neither gives nor takes. It is assumed at the start, and after a rank got a gift.
 qb_load qb_load_unknown(void);
 
-// `told` is the load that the coordinator knows, since `silence` seconds. `news` is whether there
-// is anything else to tell.
-bool qb_report_is_due(qb_load told, qb_load load, bool news, double silence, int ranks);
+// How long after its last report a rank sends the next, or INFINITY. `told` is the load that the
+// coordinator knows, and `news` is whether there is anything else to tell.
+double qb_report_delay(qb_load told, qb_load load, bool news, int ranks);
 // The least time between two rounds of messages to or from all ranks.
 double qb_round_seconds(int ranks);
 

@@ -72,8 +72,8 @@ qb_load qb_station_look(qb_station *station) {
 }
 
 bool qb_station_is_due(const qb_station *station, qb_load load, bool news) {
-  return qb_report_is_due(station->told, load, news, station->looked_at - station->told_at,
-                          station->link->ranks);
+  return station->looked_at - station->told_at >=
+         qb_report_delay(station->told, load, news, station->link->ranks);
 }
 
 void qb_station_tell(qb_station *station, qb_load load) {

@@ -4,6 +4,7 @@ unit_tests += {
   'resume': files('test_resume.c') + run_sources,
   'kills': files('test_kills.c') + run_sources,
   'nodes': files('test_nodes.c') + run_sources,
+  'schedule': files('test_schedule.c') + schedule_sources,
   'machine': files('test_machine.c') + run_sources,
 }
 unit_link_args += {
