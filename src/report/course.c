@@ -129,17 +129,17 @@ void qb_report_progress(qb_output *output, const qb_report *report) {
   draw_gap(output, report);
 }
 
-static const char *const PHASES[QB_PHASES] = {[QB_PHASE_PRESOLVE] = "Set-up and presolve",
-                                              [QB_PHASE_HEURISTICS] = "Heuristics",
-                                              [QB_PHASE_RELAXATION] = "Solving relaxations",
-                                              [QB_PHASE_SAFE_BOUND] = "Safe bounds and fixing",
-                                              [QB_PHASE_CUTS] = "Separating cuts",
-                                              [QB_PHASE_POLYHEDRAL] = "Linear, conic and convex bounds",
-                                              [QB_PHASE_COMBINATORIAL] =
-                                                  "Combinatorial bounds and enumeration",
-                                              [QB_PHASE_TREE] = "Propagation and branching",
-                                              [QB_PHASE_FILES] = "Writing files",
-                                              [QB_PHASE_IDLE] = "Waiting for work"};
+static const char *const PHASES[QB_PHASES] = {
+    [QB_PHASE_PRESOLVE] = "Set-up and presolve",
+    [QB_PHASE_HEURISTICS] = "Heuristics",
+    [QB_PHASE_RELAXATION] = "Solving relaxations",
+    [QB_PHASE_SAFE_BOUND] = "Safe bounds and fixing",
+    [QB_PHASE_CUTS] = "Separating cuts",
+    [QB_PHASE_POLYHEDRAL] = "Linear, conic and convex bounds",
+    [QB_PHASE_COMBINATORIAL] = "Combinatorial bounds and enumeration",
+    [QB_PHASE_TREE] = "Propagation and branching",
+    [QB_PHASE_FILES] = "Writing files",
+    [QB_PHASE_IDLE] = "Waiting for work"};
 
 // The phase with the most time left in `seconds`, or -1.
 static int longest(const double *seconds) {
@@ -159,13 +159,14 @@ void qb_report_phases(qb_output *output, const qb_report *report) {
     qb_output_print(output, "<p><small>Added up over %d threads: %s in all.</small></p>\n",
                     left.helpers + 1, qb_figure_duration(total).text);
   qb_output_print(output, "<table class=\"phases\">\n");
-  for (int phase = 0; (phase = longest(left.seconds)) >= 0; left.seconds[phase] = 0) {
+  for (int phase = longest(left.seconds); phase >= 0; phase = longest(left.seconds)) {
     int permille = (int)lround(1000 * left.seconds[phase] / total);
     qb_output_print(output,
                     "<tr><th>%s</th><td class=\"bar\"><div style=\"width:%d.%d%%\"></div></td>"
                     "<td>%s</td><td>%d.%d%%</td></tr>\n",
                     PHASES[phase], permille / 10, permille % 10,
                     qb_figure_duration(left.seconds[phase]).text, permille / 10, permille % 10);
+    left.seconds[phase] = 0;
   }
   qb_output_print(output, "</table>\n");
 }
