@@ -49,14 +49,24 @@ static range values_from(const qb_report *report, double seconds) {
   for (int k = history->count - 1; k >= 0; k--) {
     widen(&span, incumbent(&history->standings[k], report));
     widen(&span, bound(&history->standings[k], report));
-    if (history->standings[k].seconds < seconds)
+    if (history->standings[k].seconds <= seconds)
       break;
   }
   return span;
 }
 
+// The first bound comes from intervals, and is left out of the scale however long it stands.
+static double first_rise(const qb_history *history) {
+  for (const qb_standing *at = history->standings + 1; at < history->standings + history->count;
+       at++)
+    if (isfinite(at[-1].bound) && at->bound != at[-1].bound)
+      return at->seconds;
+  return 0;
+}
+
 static range scale_of(const qb_report *report, range all) {
-  range span = values_from(report, SETTLING_SHARE * report->seconds);
+  range span =
+      values_from(report, qb_max(SETTLING_SHARE * report->seconds, first_rise(report->history)));
   double reach = span.high > span.low ? EARLY_REACH * (span.high - span.low) : INFINITY;
   if (isfinite(reach))
     all = (range){qb_max(all.low, span.low - reach), qb_min(all.high, span.high + reach)};
