@@ -14,6 +14,7 @@ solving_sources += files(
   'gilmore.c',
   'homogeneous.c',
   'interval.c',
+  'iteration.c',
   'lagrangian.c',
   'levels.c',
   'method.c',

@@ -2,12 +2,9 @@
 
 #include "base/numeric.h"
 #include "bound/fixing.h"
-#include "bound/method.h"
-#include "bound/mixing.h"
+#include "bound/iteration.h"
 #include "bound/sketch.h"
-#include "bound/tuning.h"
 #include "presolve/count.h"
-#include "relax/separate.h"
 #include "search/backoff.h"
 #include "search/blame.h"
 #include "search/enumerate.h"
@@ -16,8 +13,6 @@
 
 #include <stdlib.h>
 
-// From a cold start the eigenvectors move too fast to linearise for this many iterations.
-enum { EXACT_AT_START = 20, EXACT_AFTER_MIXING = 3 };
 // A node is lifted again once fixing has taken this share of its box.
 static const double RELIFT_GAIN = 0.15;
 // Heuristics get this many multiply-adds for each entry of Y and iteration: about a fifth of the
@@ -26,11 +21,6 @@ static const double ROOT_HEURISTIC_WORK = 15;
 static const double HEURISTIC_WORK = 2;
 // Float iterations leave a bound uncertain by about this share of the objective's norm.
 static const double FLOAT_NOISE = 1e-4;
-// In double, cuts are taken down to this share of the usual violation.
-static const double DOUBLE_SHARPNESS = 1e-3;
-// If an exact step finds this many times the residual of the linearised one before it, the next
-// interval gets an exact step in its middle too.
-static const double DRIFT = 3;
 // An enumeration may take this many steps for each entry of Y and iteration, which is about as long
 // as the node took. After a sketch it may take as long as this many iterations would.
 static const double ENUMERATION_STEPS = 1, SKETCH_ITERATIONS = 60;
@@ -39,13 +29,11 @@ enum { SMALL_NODE = 48 };
 // A knapsack whose sketch leaves this many times the gap of an earlier bound needs the splitting.
 static const double WEAK_SKETCH = 1.5;
 
-enum { FLOAT, DOUBLE, PRECISIONS };
-
 struct qb_bounding {
   qb_tree *tree;
   qb_primal *primal;
   qb_relaxation relaxation;
-  qb_separator separator;
+  qb_iteration iteration;
   qb_spread spread;
   qb_dual dual;
   qb_mixing mixing;
@@ -56,17 +44,11 @@ struct qb_bounding {
   float *covariance;
   double *blame;
   qb_memo lemma; // the proof of the node's bound
-  const qb_splitting_type *types[PRECISIONS];
-  void *splitting[PRECISIONS];
   qb_arena arena;
   // Of the node being bounded.
   qb_node *node;
-  qb_tuning tuning;
   qb_pace pace;
-  int precision, iterations, exact_until;
-  bool drifts;
-  const double *mixed; // the diagonal's multipliers by mixing at this check, or NULL
-  double sigma;
+  const double *mixed;  // the diagonal's multipliers by mixing at this check, or NULL
   double fixing_cutoff; // the bound of what the fixing cuts off
 };
 
@@ -77,10 +59,9 @@ qb_bounding *qb_bounding_new(qb_tree *tree, qb_primal *primal) {
   const qb_lifting *lifting = &b->relaxation.lifting;
   b->tree = tree;
   b->primal = primal;
-  for (int precision = 0; precision < PRECISIONS; precision++)
-    b->types[precision] = qb_method_type(tree->request.options->method, precision == DOUBLE);
   b->relaxation = qb_relaxation_make(tree->request.problem, &tree->structure, &b->arena);
-  b->separator = qb_separator_make(lifting, &b->arena);
+  b->iteration = qb_iteration_make(&b->relaxation, tree->request.options->method,
+                                   tree->request.watch, &tree->iterations, &b->arena);
   b->spread = qb_spread_make(lifting, &b->arena);
   b->dual = qb_dual_make(&b->relaxation, &b->arena);
   b->mixing = qb_mixing_make(lifting, &b->arena);
@@ -99,60 +80,31 @@ qb_bounding *qb_bounding_new(qb_tree *tree, qb_primal *primal) {
 void qb_bounding_free(qb_bounding *bounding) {
   if (!bounding)
     return;
-  for (int precision = 0; precision < PRECISIONS; precision++)
-    bounding->types[precision]->destroy(bounding->splitting[precision]);
+  qb_iteration_free(&bounding->iteration);
   qb_cuts_free(&bounding->relaxation.pool);
   qb_memo_free(&bounding->lemma);
   qb_arena_free(&bounding->arena);
   free(bounding);
 }
 
-// ---- Iterating ----
+// ---- Starting ----
 
 static bool must_stop(const qb_bounding *b) {
-  return b->tree->out_of_memory || qb_watch_stopped(b->tree->request.watch);
+  return b->tree->out_of_memory || b->iteration.failed || qb_watch_stopped(b->tree->request.watch);
 }
 
 static void enter(const qb_bounding *b, qb_phase phase) {
   qb_watch_enter(b->tree->request.watch, phase);
 }
 
-static void start_splitting(qb_bounding *b, int precision) {
-  b->precision = precision;
-  b->pace = (qb_pace){0};
-  if (!b->splitting[precision])
-    b->splitting[precision] = b->types[precision]->create(&b->relaxation);
-  if (!b->splitting[precision] || !b->types[precision]->start(b->splitting[precision], b->sigma))
-    b->tree->out_of_memory = true;
-}
-
-// Returns false, and leaves no trace, if ranges have shrunk so far that the parent's multipliers
-// would drown the objective.
-static bool start_warm(qb_bounding *b) {
-  b->sigma = qb_warm_load(b->node->warm, &b->relaxation);
-  b->exact_until = 1;
-  if (b->sigma <= b->tuning.largest_sigma)
-    return true;
-  qb_relax(&b->relaxation, &b->node->domain);
-  return false;
-}
-
-static void start_cold(qb_bounding *b) {
-  bool mixed = b->tuning.mixing &&
-               qb_mix_start(&b->mixing, &b->dual, &b->relaxation, b->tree->request.watch);
-  b->sigma = b->tuning.sigma;
-  b->exact_until = mixed ? EXACT_AFTER_MIXING : EXACT_AT_START;
-}
-
 static void begin(qb_bounding *b, qb_node *node) {
   enter(b, QB_PHASE_RELAXATION);
   b->node = node;
-  b->drifts = b->fixing.measured = false;
+  b->fixing.measured = false;
   b->spread.rank = 0;
-  b->iterations = b->fixing.moved = 0;
+  b->fixing.moved = 0;
   qb_memo_clear(&b->lemma);
-  qb_relax(&b->relaxation, &node->domain);
-  b->tuning = qb_tune(&b->relaxation.lifting);
+  qb_iteration_lift(&b->iteration, &node->domain);
 }
 
 // Only a knapsack goes on from its sketch.
@@ -163,57 +115,9 @@ static void warm_up(qb_bounding *b) {
       (node->warm || !qb_model_has_count(b->tree->request.problem->model)))
     qb_relax(&b->relaxation, &node->domain);
   b->fixing.moved = 0;
-  if (!node->warm || !start_warm(b))
-    start_cold(b);
-  if (!must_stop(b))
-    start_splitting(b, FLOAT);
-}
-
-static bool step(qb_bounding *b, bool exact) {
-  const qb_splitting_type *type = b->types[b->precision];
-  if (must_stop(b))
-    return false;
-  if (b->tuning.acceleration > 0 && b->iterations % b->tuning.acceleration == 0)
-    type->accelerate(b->splitting[b->precision]);
-  if (!type->step(b->splitting[b->precision], exact || b->iterations < b->exact_until))
-    return false;
-  b->iterations++;
-  b->tree->iterations++;
-  return true;
-}
-
-// Iterates up to the next check. Returns false if it did not get there.
-static bool iterate(qb_bounding *b) {
-  enter(b, QB_PHASE_RELAXATION);
-  int interval = b->iterations + 1 < b->exact_until
-                     ? (int)qb_min(EXACT_AT_START / 2, b->exact_until)
-                     : b->tuning.interval;
-  for (int k = 1; k < interval; k++)
-    if (!step(b, b->drifts && k == interval / 2))
-      return false;
-  double linearised = b->relaxation.residual;
-  if (!step(b, true))
-    return false;
-  b->drifts = b->relaxation.residual > DRIFT * linearised;
-  b->types[b->precision]->store(b->splitting[b->precision]);
-  return !must_stop(b);
-}
-
-// The first check has no earlier one to measure the movements from.
-static void balance_sigma(qb_bounding *b) {
-  double sigma = qb_balanced_sigma(&b->tuning, &b->relaxation, b->sigma);
-  if (b->pace.checks < 2 || sigma == b->sigma)
-    return;
-  b->sigma = sigma;
-  b->types[b->precision]->rescale(b->splitting[b->precision], sigma);
-}
-
-static void separate(qb_bounding *b) {
-  enter(b, QB_PHASE_CUTS);
-  qb_separate(&b->separator, &b->relaxation, b->tuning.cuts,
-              b->precision == DOUBLE ? DOUBLE_SHARPNESS : 1, b->tree->request.watch);
-  if (b->relaxation.pool.failed || !b->types[b->precision]->load_cuts(b->splitting[b->precision]))
-    b->tree->out_of_memory = true;
+  b->pace = (qb_pace){0};
+  if (!node->warm || !qb_iteration_start_warm(&b->iteration, node->warm, &node->domain))
+    qb_iteration_start_cold(&b->iteration, &b->mixing, &b->dual);
 }
 
 // ---- Checking ----
@@ -230,7 +134,7 @@ static void keep_bound(qb_bounding *b, double bound) {
 static double guess_bound(qb_bounding *b) {
   enter(b, QB_PHASE_SAFE_BOUND);
   qb_dual_assemble(&b->dual, 1);
-  b->mixed = b->tuning.mixing ? qb_mix(&b->mixing, &b->dual) : NULL;
+  b->mixed = b->iteration.tuning.mixing ? qb_mix(&b->mixing, &b->dual) : NULL;
   return b->mixed ? b->mixing.estimate : INFINITY;
 }
 
@@ -260,7 +164,7 @@ static void find_points(qb_bounding *b) {
   qb_spread_find(&b->spread, &b->relaxation);
   qb_moments moments = {b->spread.mean, b->spread.deviations, b->spread.rank};
   qb_tree_round(b->tree, b->primal, &b->node->domain, &moments,
-                share * entries * b->tuning.interval);
+                share * entries * b->iteration.tuning.interval);
   enter(b, QB_PHASE_SAFE_BOUND);
 }
 
@@ -277,11 +181,11 @@ static bool fixes_much(qb_bounding *b) {
 // Where float arithmetic may be what keeps the node open, goes on in double.
 static bool sharpen(qb_bounding *b) {
   double missing = qb_tree_cutoff(b->tree) - qb_max(b->node->bound, b->relaxation.value);
-  if (b->precision == DOUBLE || missing > FLOAT_NOISE * b->tuning.norm ||
+  if (b->iteration.precise || missing > FLOAT_NOISE * b->iteration.tuning.norm ||
       qb_lifting_is_discrete(&b->relaxation.lifting))
     return false;
-  start_splitting(b, DOUBLE);
-  b->exact_until = b->iterations + 1;
+  qb_iteration_sharpen(&b->iteration);
+  b->pace = (qb_pace){0};
   return true;
 }
 
@@ -291,7 +195,8 @@ static bool goes_on_by_guess(qb_bounding *b, double guess) {
   double cutoff = qb_tree_cutoff(b->tree);
   qb_pace pace = b->pace;
   qb_pace_note(&pace, guess, b->relaxation.value);
-  if (b->node->number == 0 || !(guess < cutoff) || qb_pace_is_too_slow(&pace, &b->tuning, cutoff))
+  if (b->node->number == 0 || !(guess < cutoff) ||
+      qb_pace_is_too_slow(&pace, &b->iteration.tuning, cutoff))
     return false;
   b->pace = pace;
   return true;
@@ -300,7 +205,8 @@ static bool goes_on_by_guess(qb_bounding *b, double guess) {
 // Returns whether the visit ends here, and then sets the verdict.
 static bool ends_at_check(qb_bounding *b, qb_verdict *verdict) {
   // No point of the box has f above this.
-  double highest = b->relaxation.lifting.constant + b->tuning.norm * b->relaxation.lifting.size;
+  double highest =
+      b->relaxation.lifting.constant + b->iteration.tuning.norm * b->relaxation.lifting.size;
   double guess = guess_bound(b);
   if (goes_on_by_guess(b, guess)) {
     find_points(b);
@@ -320,19 +226,19 @@ static bool ends_at_check(qb_bounding *b, qb_verdict *verdict) {
   double level = !b->mixed ? estimate : guess < cutoff ? guess : (estimate + cutoff) / 2;
   qb_pace_note(&b->pace, level, b->relaxation.value);
   *verdict = QB_BRANCH;
-  return qb_pace_is_too_slow(&b->pace, &b->tuning, cutoff) && !sharpen(b);
+  return qb_pace_is_too_slow(&b->pace, &b->iteration.tuning, cutoff) && !sharpen(b);
 }
 
 static qb_verdict run(qb_bounding *b) {
-  while (iterate(b)) {
+  while (!must_stop(b) && qb_iteration_run(&b->iteration)) {
     qb_verdict verdict = QB_BRANCH;
     if (ends_at_check(b, &verdict))
       return verdict;
     b->fixing.moved = 0;
     if (must_stop(b))
       break;
-    balance_sigma(b);
-    separate(b);
+    // The first check has no earlier one to measure the movements from.
+    qb_iteration_renew(&b->iteration, b->pace.checks > 1);
   }
   return must_stop(b) ? QB_DEFER : QB_BRANCH;
 }
@@ -364,7 +270,8 @@ static bool wants_sketch(qb_bounding *b) {
 
 // Returns whether the visit ends with the sketch, and then sets the verdict.
 static bool ends_at_sketch(qb_bounding *b, qb_verdict *verdict) {
-  qb_sketch_solve(&b->sketch, b->tuning.norm, b->tree->incumbent.x, b->tree->request.watch);
+  qb_sketch_solve(&b->sketch, b->iteration.tuning.norm, b->tree->incumbent.x,
+                  b->tree->request.watch);
   b->tree->out_of_memory |= b->relaxation.pool.failed;
   *verdict = QB_DEFER;
   if (must_stop(b))
@@ -395,17 +302,17 @@ static qb_verdict judge(qb_bounding *b) {
   }
   warm_up(b);
   verdict = run(b);
-  bool narrow = b->tuning.by_stiffness || b->relaxation.lifting.size <= SMALL_NODE;
-  return verdict == QB_BRANCH && narrow && enumerate(b, b->iterations) ? QB_CLOSE : verdict;
+  bool narrow = b->iteration.tuning.by_stiffness || b->relaxation.lifting.size <= SMALL_NODE;
+  return verdict == QB_BRANCH && narrow && enumerate(b, b->iteration.steps) ? QB_CLOSE : verdict;
 }
 
 // ---- Leaving ----
 
 static void hand_on_warm_start(qb_bounding *b) {
-  if (b->iterations == 0 || b->relaxation.rank == 0 || must_stop(b))
+  if (b->iteration.steps == 0 || b->relaxation.rank == 0 || must_stop(b))
     return;
   // Without the memory for it, the children start from the parent's.
-  qb_warm *warm = qb_warm_save(&b->relaxation, b->sigma);
+  qb_warm *warm = qb_warm_save(&b->relaxation, b->iteration.sigma);
   if (!warm)
     return;
   qb_warm_release(b->node->warm);
@@ -416,6 +323,7 @@ qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node) {
   const qb_trail *trail = bounding->tree->request.trail;
   begin(bounding, node);
   qb_verdict verdict = judge(bounding);
+  bounding->tree->out_of_memory |= bounding->iteration.failed;
   enter(bounding, trail ? QB_PHASE_FILES : QB_PHASE_TREE);
   qb_memo_replay(&bounding->lemma, trail);
   enter(bounding, QB_PHASE_TREE);
@@ -436,7 +344,7 @@ qb_verdict qb_bound_node(qb_bounding *bounding, qb_node *node) {
 qb_advice qb_bounding_advice(qb_bounding *bounding) {
   if (bounding->spread.rank == 0)
     return (qb_advice){0};
-  if (bounding->tuning.by_stiffness && bounding->fixing.measured)
+  if (bounding->iteration.tuning.by_stiffness && bounding->fixing.measured)
     qb_blame_stiffness(&bounding->relaxation.lifting, &bounding->fixing, bounding->blame);
   else
     qb_blame_covariance(&bounding->relaxation, &bounding->spread, bounding->covariance,

@@ -1,9 +1,7 @@
-// What the relaxation does for special shapes: pentagons on cuts, and the face of an assignment.
+// What the relaxation does for special shapes: pentagons on cuts, the face of an assignment, and a
+// box that has all but vanished.
 #include "base/random.h"
-#include "bound/dual.h"
-#include "bound/splitting.h"
-#include "bound/tuning.h"
-#include "bound/warm.h"
+#include "bound/iteration.h"
 #include "model/builders.h"
 #include "support/unit.h"
 
@@ -135,8 +133,37 @@ static void the_kronecker_face_is_the_general_one(void **state) {
   }
 }
 
+// Around a stationary point the objective shrinks with the square of the ranges.
+static void a_vanished_box_is_not_started_warm(void **state) {
+  (void)state;
+  bench b = {0};
+  const qb_term terms[] = {{0, 0, 1}, {0, 1, 3}, {1, 1, 1}};
+  assert_ok(qb_model_new(&b.model, NULL));
+  for (int j = 0; j < 2; j++)
+    assert_ok(qb_model_add_variable(b.model, NULL, QB_CONTINUOUS, -1, 1, NULL));
+  assert_ok(qb_model_set_objective(b.model, QB_MINIMIZE, 0, terms, 3, NULL));
+  set_up(&b);
+  (void)run(&b, &qb_float_splitting, QB_PRODUCTS, 2);
+  qb_warm *warm = qb_warm_save(&b.relaxation, 1);
+  assert_non_null(warm);
+  qb_watch watch = qb_watch_start(INFINITY);
+  qb_iteration iteration =
+      qb_iteration_make(&b.relaxation, QB_METHOD_BURER, &watch, &(int64_t){0}, &b.arena);
+  for (int vanished = 0; vanished < 2; vanished++) {
+    b.domain.upper[0] = b.domain.upper[1] = vanished ? 1e-13 : 0.5;
+    b.domain.lower[0] = b.domain.lower[1] = -b.domain.upper[0];
+    qb_iteration_lift(&iteration, &b.domain);
+    assert_int_equal(qb_iteration_start_warm(&iteration, warm, &b.domain), !vanished);
+    assert_int_equal(b.relaxation.rank == 0, vanished);
+  }
+  qb_iteration_free(&iteration);
+  qb_warm_release(warm);
+  tear_down(&b);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {cmocka_unit_test(pentagons_are_tight_and_outlive_fixings),
+                                     cmocka_unit_test(a_vanished_box_is_not_started_warm),
                                      cmocka_unit_test(the_kronecker_face_is_the_general_one)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
