@@ -1,6 +1,5 @@
 """Checkpoints, signals, full disks and the memory limit, as a user of the program meets them."""
 
-import os
 import re
 import resource
 import signal
@@ -69,14 +68,14 @@ class LongSearchTest(ProgramTest):
 
     def test_a_full_disk_keeps_the_earlier_checkpoint_and_the_result(self):
         self.solve("bushy.lp", *SAVED, "--node-limit=2")
-        earlier, names = (self.folder / "saved").read_bytes(), os.listdir(self.folder)
+        earlier, names = (self.folder / "saved").read_bytes(), set(self.folder.iterdir())
         flags = ("bushy.lp", *SAVED, "--node-limit=3", "--checkpoint-interval=0", "--json")
         done = self.run_program("solve", *flags, code=1, preexec_fn=file_size_limit(100))
         self.assertEqual(parse_json(done.stdout)["nodes"], 5)
         self.assertEqual(done.stderr.count("the search goes on"), 1)
         self.assertRegex(done.stderr.splitlines()[-1], "saved: cannot write")
         self.assertEqual((self.folder / "saved").read_bytes(), earlier)
-        self.assertCountEqual(os.listdir(self.folder), names)
+        self.assertEqual(set(self.folder.iterdir()), names)
 
     def test_a_full_disk_under_the_journal_costs_neither_the_certificate_nor_the_checkpoint(self):
         flags = ("bushy.lp", *SAVED, "--threads=1")
