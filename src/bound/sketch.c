@@ -127,7 +127,7 @@ static inline float step_row(const qb_sketch *sketch, qb_sketch_row *row) {
       image[k] += (float)row->form[i] * sketch->vectors[i][k];
   for (int k = 0; k < RANK; k++)
     beyond[k] = image[k] + row->multiplier[k] / PENALTY;
-  float share = (float)qb_max(1 - row->radius / sqrt(dot(beyond, beyond) + FLT_MIN), 0);
+  float share = (float)qb_max(1 - row->radius / sqrtf(dot(beyond, beyond) + FLT_MIN), 0);
   for (int k = 0; k < RANK; k++) {
     bool violated = isinf(row->radius) && k == 0 && beyond[0] < 0;
     float multiplier = PENALTY * (violated ? 1 : share) * beyond[k];
@@ -216,7 +216,7 @@ QB_VECTORISED static void store_diagonal(const qb_sketch *sketch) {
 // An equality needs no multiplier, as the bound is taken on the face.
 static void store_row(const qb_sketch *sketch, const qb_sketch_row *row) {
   qb_relaxation *relaxation = sketch->relaxation;
-  double value = sketch->norm * sqrt(dot(row->multiplier, row->multiplier)) / row->unit;
+  double value = sketch->norm * sqrtf(dot(row->multiplier, row->multiplier)) / row->unit;
   if (row->radius == 0 || !(value > 0))
     return;
   bool ball = isfinite(row->radius);
