@@ -127,11 +127,12 @@ static double prove(qb_outer *outer) {
 // first unless *recorded.
 static bool move_side(qb_outer *outer, int side, double value, bool *recorded) {
   qb_domain *domain = outer->job.domain;
-  bool integer = outer->problem->integer[qb_quantity_of(side)];
-  double outward = -qb_side_sign(side), other = outward * *qb_domain_end(domain, qb_opposite(side));
+  int j = qb_quantity_of(side);
+  double outward = -qb_side_sign(side), old = outward * *qb_domain_end(domain, side);
+  double other = outward * *qb_domain_end(domain, qb_opposite(side));
   value = qb_max(outward * value + END_MARGIN * qb_max(1, fabs(value)), other);
-  value = integer ? floor(value) : value;
-  if (!qb_is_worth_moving(outward * *qb_domain_end(domain, side), value, other, integer))
+  value = qb_kept_end(outer->problem, j, old, value, other);
+  if (!qb_is_worth_moving(old, value, other, outer->problem->integer[j]))
     return false;
   if (!*recorded)
     qb_expansion_record(&outer->lemma, 0, translated(outer));

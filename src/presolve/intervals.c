@@ -141,8 +141,9 @@ static void move_side(const inequality *job, int side, double value) {
 
 // Treats a lower side as the upper side of -x.
 static bool narrow_side(const inequality *job, parabola p, int side) {
-  range x = range_of(job->domain, qb_quantity_of(side));
-  bool integer = job->problem->integer[qb_quantity_of(side)];
+  int j = qb_quantity_of(side);
+  range x = range_of(job->domain, j);
+  bool integer = job->problem->integer[j];
   if (!qb_is_upper(side)) {
     x = negated(x);
     p.slope = negated(p.slope);
@@ -150,9 +151,9 @@ static bool narrow_side(const inequality *job, parabola p, int side) {
   double room = job->tolerance + ROOT_MARGIN * p.size - p.rest;
   double value = qb_max(last_within(p.square, p.slope.lower, room, x),
                         last_within(p.square, p.slope.upper, room, x));
-  value = integer ? floor(value) : value;
-  if (!qb_is_worth_moving(x.upper, value, x.lower, integer) ||
-      !exceeds(p, (range){value + (integer ? 1 : 0), x.upper}, 0))
+  value = qb_kept_end(job->problem, j, x.upper, value, x.lower);
+  range beyond = {job->problem->at_ends[j] ? x.upper : value + (integer ? 1 : 0), x.upper};
+  if (!qb_is_worth_moving(x.upper, value, x.lower, integer) || !exceeds(p, beyond, 0))
     return false;
   move_side(job, side, qb_is_upper(side) ? value : -value);
   return true;

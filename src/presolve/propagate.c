@@ -67,6 +67,13 @@ static double farthest_value(double end, double room, double slope) {
   return value - copysign(qb_rounding_error(fabs(end) + fabs(distance), 2), slope);
 }
 
+double qb_kept_end(const qb_problem *problem, int variable, double old, double value,
+                   double other) {
+  if (problem->at_ends[variable] && value < old)
+    return other;
+  return problem->integer[variable] ? floor(value) : value;
+}
+
 bool qb_is_worth_moving(double old, double value, double other, bool integer) {
   double width = isinf(other) ? qb_max(1, fabs(value)) : old - other;
   return fabs(value) <= LARGEST_BOUND && value < old &&

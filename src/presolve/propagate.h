@@ -12,6 +12,9 @@ bool qb_propagate(const qb_problem *problem, qb_domain *domain, const qb_trail *
 // Moves the sides of rows over integers inward, to activities that they can have.
 void qb_round_rows(const qb_problem *problem, qb_domain *domain, const qb_trail *trail);
 
+// Where the upper end of a variable goes from `old` if nothing above `value` is kept. A checker
+// leaves a variable of which only the ends count at its lower end, `other`, so the solver must too.
+double qb_kept_end(const qb_problem *problem, int variable, double old, double value, double other);
 // Whether moving an upper end from `old` to `value` gains enough, where the lower end is `other`.
 bool qb_is_worth_moving(double old, double value, double other, bool integer);
 

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MOST_VARIABLES = 7, MOST_ROWS = 4, TERMS = MOST_VARIABLES * (MOST_VARIABLES + 3) / 2 };
+enum { MOST_VARIABLES = 12, MOST_ROWS = 4, TERMS = MOST_VARIABLES * (MOST_VARIABLES + 3) / 2 };
 // A continuous variable takes so many values in a unit, and an open range reaches so far.
 enum { STEPS_PER_UNIT = 4, REACH = 4 };
 enum { THINNING = 50 };
@@ -27,7 +27,7 @@ typedef struct puzzle {
   double planted[MOST_VARIABLES]; // feasible, unless a row has been shifted
   form objective, row[MOST_ROWS];
   double sign;
-  bool is_planted_best;
+  bool is_planted_best, is_lattice_too_large;
 } puzzle;
 
 typedef struct kind {
@@ -110,7 +110,7 @@ static void finish(qb_random *random, puzzle *p) {
 }
 
 static void make_binary(qb_random *random, puzzle *p) {
-  add_variables(random, p, qb_draw(random, 3, MOST_VARIABLES), true, 1);
+  add_variables(random, p, qb_draw(random, 3, 7), true, 1);
   finish(random, p);
 }
 
@@ -128,6 +128,24 @@ static void make_mixed(qb_random *random, puzzle *p) {
   add_variables(random, p, qb_draw(random, 1, 2), false, 4);
   add_variables(random, p, qb_draw(random, 1, 3), true, 3);
   finish(random, p);
+}
+
+// The last variables are in no row and have no square, so only their ends count. The incumbent cuts
+// into their ranges, and the equality brings them into the relaxation's products.
+static void make_outsiders(qb_random *random, puzzle *p) {
+  const int inside = MOST_VARIABLES / 2;
+  add_variables(random, p, MOST_VARIABLES, false, 4);
+  for (int i = 0; i < p->variables; i++) {
+    p->objective.entry[i][MOST_VARIABLES] = qb_draw(random, -30, 30);
+    p->row[1].entry[i][MOST_VARIABLES] = i < inside ? qb_draw(random, -9, 9) : 0;
+    for (int j = i; j < p->variables; j++) {
+      p->objective.entry[i][j] = i < j ? qb_draw(random, -9, 9) : 0;
+      p->row[0].entry[i][j] = j < inside ? qb_draw(random, -9, 9) : 0;
+    }
+  }
+  for (form *row = p->row; p->rows < 2; p->rows++, row++)
+    row->lower = row->upper = value_at(p, row, p->planted);
+  p->is_lattice_too_large = true;
 }
 
 // Adds |x|^2 + (a'x)^2 to the sum.
@@ -270,8 +288,9 @@ static const char *judge_solve(const puzzle *p, const qb_result *result, double 
 static const char *judge(const puzzle *p, const qb_model *model, int seed, bool solve,
                          qb_verdict *verdict) {
   double x[MOST_VARIABLES] = {0};
-  double known = p->is_planted_best ? p->sign * value_at(p, &p->objective, p->planted)
-                                    : least_on_lattice(p, x, 0);
+  double known = p->is_planted_best || p->is_lattice_too_large
+                     ? p->sign * value_at(p, &p->objective, p->planted)
+                     : least_on_lattice(p, x, 0);
   qb_options *options = options_for(seed, solve);
   qb_result *result = NULL;
   if (seed % 11 == 1)
@@ -358,7 +377,8 @@ int main(void) {
   static kind kinds[] = {{"binary", 70, make_binary},         {"integer", 70, make_integer},
                          {"continuous", 70, make_continuous}, {"mixed", 70, make_mixed},
                          {"ellipsoid", 40, make_ellipsoid},   {"coercive", 60, make_coercive},
-                         {"saddles", 40, make_saddles},       {"epigraph", 70, make_epigraph}};
+                         {"saddles", 40, make_saddles},       {"epigraph", 70, make_epigraph},
+                         {"outsiders", 12, make_outsiders}};
   struct CMUnitTest tests[1 + sizeof kinds / sizeof *kinds] = {
       cmocka_unit_test(a_ray_must_keep_the_quadratic_rows)};
   for (size_t k = 0; k < sizeof kinds / sizeof *kinds; k++)
