@@ -11,9 +11,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { ROUTINE_SEEDS = 150, BLOCK = 10, AMPLE_NODES = 20000 };
+enum { ROUTINE_SEEDS = 150, BLOCK = 10, AMPLE_NODES = 20000, RESUMED_NODES = 2 };
 static const unsigned ALL = ~0U, WITHOUT_HEURISTICS = ~(1U << QB_HEURISTICS);
-static const char CERTIFICATE[] = "test-reductions.cert";
+static const char CERTIFICATE[] = "test-reductions.cert", CHECKPOINT[] = "test-reductions.saved";
 // Relative to the size of the objective's terms.
 static const double ROUNDING = 1e-13, GAP = 1e-9;
 
@@ -275,7 +275,7 @@ static void add_ring(assembly *whole, int size) {
   whole->known.least -= size;
 }
 
-static void solve_blocks(int blocks, double unit, int ring) {
+static assembly *assemble(int blocks, double unit, int ring) {
   assembly *whole = calloc(1, sizeof *whole);
   qb_random random = {(uint64_t)blocks};
   assert_non_null(whole);
@@ -284,6 +284,11 @@ static void solve_blocks(int blocks, double unit, int ring) {
   for (int k = 0; k < blocks; k++)
     add_block(whole, &random, unit);
   assert_ok(qb_model_set_objective(whole->model, QB_MINIMIZE, 0, whole->terms, whole->count, NULL));
+  return whole;
+}
+
+static void solve_blocks(int blocks, double unit, int ring) {
+  assembly *whole = assemble(blocks, unit, ring);
   qb_switch_on(ALL);
   // Nodes that grew with the product of the blocks' would pass the first limit.
   const int64_t limits[] = {4 * (int64_t)blocks, 1};
@@ -313,6 +318,28 @@ static void small_parts_are_solved_beside_a_large_one(void **state) {
   solve_blocks(5, 0.1, 100);
 }
 
+// Without the enumeration, the root of a block does not close it.
+static void a_resumed_search_counts_the_nodes_of_parts_from_there(void **state) {
+  (void)state;
+  assembly *whole = assemble(20, 1, 0);
+  qb_options *options = make_options(&whole->known, RESUMED_NODES);
+  assert_ok(qb_options_set_text(options, "checkpoint", CHECKPOINT, NULL));
+  assert_ok(qb_options_set_text(options, "resume", CHECKPOINT, NULL));
+  (void)remove(CHECKPOINT);
+  qb_switch_on(1U << QB_APART | 1U << QB_HEURISTICS);
+  for (int run = 1; run <= 3; run++) {
+    qb_result *result = NULL;
+    assert_ok(qb_solve(whole->model, options, &result, NULL));
+    assert_int_equal(qb_result_status(result), QB_STATUS_NODE_LIMIT);
+    assert_int_equal(qb_result_nodes(result), run * RESUMED_NODES);
+    qb_result_free(result);
+  }
+  (void)remove(CHECKPOINT);
+  qb_options_free(options);
+  qb_model_free(whole->model);
+  free(whole);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(counts_and_sketches_keep_the_optimum),
@@ -322,6 +349,7 @@ int main(void) {
       cmocka_unit_test(removals_and_parts_keep_the_optimum),
       cmocka_unit_test(the_nodes_of_parts_add_up),
       cmocka_unit_test(small_parts_are_solved_beside_a_large_one),
+      cmocka_unit_test(a_resumed_search_counts_the_nodes_of_parts_from_there),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
