@@ -190,7 +190,7 @@ static bool add_squares(qb_ellipsoid *ellipsoid) {
 
 bool qb_ellipsoid_find(qb_ellipsoid *ellipsoid, qb_dual *dual, double cutoff) {
   double gap = cutoff - dual->best.estimate;
-  if (!(gap > 0) || isinf(gap))
+  if (dual->weight == 0 || !(gap > 0) || isinf(gap))
     return false;
   gap = cutoff - qb_dual_prove(dual, GAP_SPENT * gap / (1 + dual->trace.bound));
   if (!(gap > 0) || isinf(gap))

@@ -240,6 +240,8 @@ static qb_verdict run(qb_bounding *b) {
     // The first check has no earlier one to measure the movements from.
     qb_iteration_renew(&b->iteration, b->pace.checks > 1);
   }
+  // The dual is that of earlier multipliers, or of another node, so no ellipsoid may come of it.
+  b->dual.best.estimate = -INFINITY;
   return must_stop(b) ? QB_DEFER : QB_BRANCH;
 }
 
