@@ -130,7 +130,7 @@ void qb_tree_exclude(qb_tree *tree, double bound) {
 int64_t qb_tree_count_nodes(qb_tree *tree, int64_t nodes) {
   qb_pool *pool = tree->pool;
   qb_pool_lock(pool);
-  int64_t left = tree->options.node_limit - pool->visited;
+  int64_t left = tree->options.node_limit - (pool->visited - pool->visited_before);
   nodes = nodes < left ? nodes : left;
   pool->visited += nodes;
   qb_pool_unlock(pool);
