@@ -21,9 +21,9 @@ static const double ROOT_HEURISTIC_WORK = 15;
 static const double HEURISTIC_WORK = 2;
 // Float iterations leave a bound uncertain by about this share of the objective's norm.
 static const double FLOAT_NOISE = 1e-4;
-// An enumeration may take this many steps for each entry of Y and iteration, which is about as long
-// as the node took. After a sketch it may take as long as this many iterations would.
-static const double ENUMERATION_STEPS = 1, SKETCH_ITERATIONS = 60;
+// An enumeration may take this many steps for each entry of Y and iteration, which is as long as a
+// few nodes take. A sketch counts as this many iterations.
+static const double ENUMERATION_STEPS = 3, SKETCH_ITERATIONS = 60;
 // Up to this size, a binary node is nearly always enumerated.
 enum { SMALL_NODE = 48 };
 // A knapsack whose sketch leaves this many times the gap of an earlier bound needs the splitting.

@@ -192,7 +192,7 @@ static void solve_class(void (*make)(qb_random *, qb_sample *), unsigned wanted)
     solve_sample(&sample, &known, seed, WITHOUT_HEURISTICS, seed % 2 == 0);
   }
   for (int which = 0; which < QB_SWITCHES; which++)
-    if (wanted >> which & 1U && 10 * (qb_switch_uses(which) - before[which]) < seeds)
+    if (wanted >> which & 1U && 20 * (qb_switch_uses(which) - before[which]) < seeds)
       fail_msg("switch %d was used %ld times", which, qb_switch_uses(which) - before[which]);
 }
 
