@@ -18,16 +18,11 @@ qb_model qb_model_with_count(const qb_model *model, qb_row *rows, qb_term *terms
     terms[j] = (qb_term){.first = j, .second = QB_LINEAR, .coefficient = 1};
   for (int r = 0; r < model->row_count; r++)
     rows[r] = model->rows[r];
-  rows[model->row_count] = (qb_row){NULL, 0, (double)n, {terms, n, n}};
+  rows[model->row_count] = (qb_row){(char *)NAME, 0, (double)n, {terms, n, n}};
   qb_model counted = *model;
   counted.rows = rows;
   counted.row_count++;
-  qb_model_mark_count(&counted);
   return counted;
-}
-
-void qb_model_mark_count(qb_model *model) {
-  model->rows[model->row_count - 1].name = (char *)NAME;
 }
 
 bool qb_model_has_count(const qb_model *model) {

@@ -14,8 +14,7 @@ bool qb_model_is_binary(const qb_model *model);
 // The result shares all else with the binary model, and is not to be changed or freed. It takes
 // room for one more row than the model has, and for one term for each variable.
 qb_model qb_model_with_count(const qb_model *model, qb_row *rows, qb_term *terms);
-// Makes the last row known as the count, as a copy of such a model needs.
-void qb_model_mark_count(qb_model *model);
+// Whether the model has come from that function.
 bool qb_model_has_count(const qb_model *model);
 
 #endif

@@ -29,7 +29,6 @@ void qb_briefing_put(const qb_briefing *briefing, const qb_model *model, qb_byte
     put_name(model->rows[r].name, bytes);
     put_terms(&model->rows[r].sum, bytes);
   }
-  qb_bytes_put_integer(bytes, qb_model_has_count(model));
   for (int s = 0; s < model->set_count; s++) {
     put_name(model->sets[s].name, bytes);
     qb_bytes_put(bytes, model->sets[s].variables, (size_t)model->sets[s].count * sizeof(int));
@@ -74,8 +73,6 @@ void qb_briefing_get(qb_cursor *cursor, qb_briefing *briefing, qb_model *model, 
     model->rows[r].name = get_name(cursor, arena);
     get_terms(cursor, &model->rows[r].sum, arena);
   }
-  if (qb_cursor_integer(cursor) != 0)
-    qb_model_mark_count(model);
   for (int s = 0; s < model->set_count; s++) {
     model->sets[s].name = get_name(cursor, arena);
     model->sets[s].variables = get_array(cursor, (size_t)model->sets[s].count, sizeof(int), arena);
