@@ -7,9 +7,8 @@
 // An answer often follows soon. The longest nap keeps the polling at about 1% of a core.
 static const double SHORTEST_NAP = 50e-6, LONGEST_NAP = 2e-3, NAP_GROWTH = 1.5;
 // Routine reports come this often, unless that would leave the coordinator less than so much time
-// for each. A change of load that others may be waiting for is told sooner.
+// for each.
 static const double ROUND_SECONDS = 0.1, ROUND_SECONDS_PER_RANK = 100e-6;
-static const double HASTE_SECONDS_PER_RANK = 10e-6;
 enum {
   PLENTY_PLACE = 7, // where the fourth level of a heap starts; each node there has three above it
   MOST_WARM_IN_GIFT = 8 // a warm start is hundreds of times as large as its node
@@ -70,13 +69,11 @@ double qb_round_seconds(int ranks) {
   return qb_max(ROUND_SECONDS, ROUND_SECONDS_PER_RANK * ranks);
 }
 
+// To hold offers back would slow each doubling of the busy ranks at the start. That a rank has
+// ceased to starve or to offer can wait, as it costs one needless order at most.
 double qb_report_delay(qb_load told, qb_load load, bool news, int ranks) {
-  if (load.starving && !told.starving)
+  if ((load.starving && !told.starving) || (load.offer < INFINITY && told.offer == INFINITY))
     return 0;
-  bool offers = load.offer < INFINITY && told.offer == INFINITY;
-  bool runs_dry = load.next == INFINITY && told.next < INFINITY;
-  if (offers || runs_dry || load.starving != told.starving)
-    return HASTE_SECONDS_PER_RANK * ranks;
   return news || load.next != told.next ? qb_round_seconds(ranks) : INFINITY;
 }
 

@@ -26,6 +26,7 @@ KINDS = [
     ("simplex.lp", "stqp", "--n=20"),
 ]
 KILLS = 20
+SOME_NODES = 700  # bytes of a checkpoint that holds more than a point
 
 
 @unittest.skipUnless(RANKS.exists(), "built without MPI")
@@ -52,7 +53,9 @@ class RanksTest(ProgramTest):
     @contextlib.contextmanager
     def start(self, ranks, *arguments):
         with subprocess.Popen(
-            self.command(ranks, "solve", "--json", "--checkpoint-interval=0", *arguments),
+            self.command(
+                ranks, "solve", "--json", "--threads=1", "--checkpoint-interval=0", *arguments
+            ),
             cwd=self.folder,
             stdin=subprocess.DEVNULL,
             stdout=subprocess.PIPE,
@@ -68,10 +71,10 @@ class RanksTest(ProgramTest):
         path = self.folder / name
         return path.stat().st_size if path.exists() else 0
 
-    def wait_for_steps(self, job, size):
+    def wait_for_bytes(self, job, size, name="saved.proof"):
         """Returns False if the job ends first."""
         deadline = time.monotonic() + HANG_SECONDS
-        while job.poll() is None and self.size("saved.proof") <= size:
+        while job.poll() is None and self.size(name) <= size:
             self.assertLess(time.monotonic(), deadline)
             time.sleep(0.002)
         return job.poll() is None
@@ -111,7 +114,7 @@ class RanksTest(ProgramTest):
         program, *rest = self.command(1, *flags, ":", "-n", "2", "--wdir", "elsewhere", RANKS)
         done = self.run_program(*rest, program=program, input=self.read("bushy.lp"))
         self.assertEqual(parse_json(done.stdout)["nodes"], 30)
-        self.assertEqual(os.listdir(self.folder / "elsewhere"), [])
+        self.assertEqual(list((self.folder / "elsewhere").iterdir()), [])
         self.assert_certified("bushy.lp")
 
     def test_searches_that_end_at_the_root(self):
@@ -138,7 +141,10 @@ class RanksTest(ProgramTest):
                 self.assertEqual((done.stdout, done.stderr.count("quadbound: ")), ("", 1))
 
     def test_limits_leave_a_certified_bound(self):
-        for flag, status in ("--time-limit=0.3", "time_limit"), ("--memory-limit=1", "memory_limit"):
+        for flag, status in (
+            ("--time-limit=0.3", "time_limit"),
+            ("--memory-limit=1", "memory_limit"),
+        ):
             with self.subTest(flag):
                 result = self.solve_on(3, "bushy.lp", flag, "--certificate=proof")
                 self.assertEqual(result["status"], status)
@@ -159,7 +165,7 @@ class RanksTest(ProgramTest):
         for rank, number in (0, signal.SIGINT), (2, signal.SIGTERM), (None, signal.SIGUSR1):
             size = self.size("saved.proof")
             with self.subTest(number), self.start(3, "bushy.lp", *SAVED) as job:
-                self.assertTrue(self.wait_for_steps(job, size))
+                self.assertTrue(self.wait_for_bytes(job, size))
                 if rank is None:
                     job.send_signal(number)
                 else:
@@ -173,7 +179,7 @@ class RanksTest(ProgramTest):
     def test_a_rank_that_does_not_answer_costs_neither_the_result_nor_its_nodes(self):
         optimum = self.solve("tree.lp", "--threads=1", "--certificate=proof")["objective"]
         with self.start(2, "tree.lp", *SAVED) as job:
-            self.assertTrue(self.wait_for_steps(job, self.size("proof") // 4))
+            self.assertTrue(self.wait_for_bytes(job, self.size("proof") // 4))
             self.signal_rank(1, signal.SIGSTOP)
             self.signal_rank(0, signal.SIGTERM)
             result = parse_json(job.stdout.readline())
@@ -200,7 +206,7 @@ class RanksTest(ProgramTest):
         """Returns False if the search has ended before."""
         ranks, moment = chance.randint(2, 4), max(moment, self.size("saved.proof"))
         with self.start(ranks, "tree.lp", *SAVED) as job:
-            if self.wait_for_steps(job, moment):
+            if self.wait_for_bytes(job, SOME_NODES, "saved") and self.wait_for_bytes(job, moment):
                 with contextlib.suppress(ProcessLookupError):
                     self.signal_rank(chance.randrange(ranks), signal.SIGKILL)
             job.communicate(timeout=HANG_SECONDS)

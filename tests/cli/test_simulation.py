@@ -25,8 +25,9 @@ class SimulationTest(ProgramTest):
         return heading, [tuple(map(float, row.split()[1:4])) for row in rows]
 
     def test_a_recorded_search_is_replayed_whole(self):
-        self.run_program("generate", "qmkp", "--n=20", "--rows=10", "--share=0.4", "-o", "model.lp")
-        done = self.run_program("tree.gz", "solve", "model.lp", "--json", program=RECORD)
+        self.run_program("generate", "qmkp", "--n=70", "--rows=10", "--share=0.4", "-o", "model.lp")
+        flags = ("--json", "--node-limit=30")
+        done = self.run_program("tree.gz", "solve", "model.lp", *flags, program=RECORD)
         nodes = parse_json(done.stdout)["nodes"]
         self.assertGreater(nodes, 10)
         heading, (alone, two) = self.replay("--visit=1", "tree.gz", "1", "2")
@@ -43,6 +44,11 @@ class SimulationTest(ProgramTest):
             self.assertGreaterEqual(seconds, best)
             self.assertLess(seconds, 1.05 * best + 2)
 
+    def test_copies_hang_under_one_root(self):
+        self.write("tree", full_tree(3))
+        _, rows = self.replay(*FREE, "--copies=3", "tree", "1", "64")
+        self.assertEqual((rows[0][0], rows[1][2]), (1 + 3 * 14, round(43 / 4, 1)))
+
     def test_each_cost_counts(self):
         self.write("tree", full_tree(4))
         free = self.replay(*FREE, "tree", "8")[1][0][0]
@@ -52,5 +58,10 @@ class SimulationTest(ProgramTest):
     def test_bad_trees_and_flags_are_refused(self):
         self.write("tree", full_tree(2))
         self.write("short", full_tree(2)[:-1])
-        for arguments in ("short", "2"), ("small.lp", "2"), ("tree", "0"), ("--warm=x", "tree", "2"):
+        for arguments in (
+            ("short", "2"),
+            ("small.lp", "2"),
+            ("tree", "0"),
+            ("--warm=x", "tree", "2"),
+        ):
             self.assertEqual(self.run_program(*arguments, program=REPLAY, code=2).stdout, "")

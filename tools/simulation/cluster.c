@@ -53,16 +53,20 @@ typedef struct cluster {
   qb_replay result;
 } cluster;
 
-static void require(bool allocated) {
-  if (allocated)
-    return;
+_Noreturn static void give_up(void) {
   (void)fputs("replay-tree: out of memory\n", stderr);
   exit(EXIT_FAILURE);
 }
 
+static void require(bool allocated) {
+  if (!allocated)
+    give_up();
+}
+
 static qb_packed *push(qb_queue *queue, int64_t number, double bound, size_t size) {
   qb_packed *node = calloc(1, sizeof *node + size);
-  require(node && qb_queue_reserve(queue, 1));
+  if (!node || !qb_queue_reserve(queue, 1))
+    give_up();
   node->number = number;
   node->bound = bound;
   qb_queue_push(queue, node);

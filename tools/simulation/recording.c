@@ -56,3 +56,26 @@ qb_code qb_recorded_tree_read(const char *path, qb_recorded_tree *tree, qb_error
                    path);
   return QB_OK;
 }
+
+qb_code qb_recorded_tree_repeat(qb_recorded_tree *tree, int copies, qb_error *error) {
+  size_t each = tree->count - 1;
+  if (!QB_RESERVE(tree->nodes, tree->capacity, 1 + each * (size_t)copies))
+    return qb_out_of_memory(error, "the tree");
+  qb_recorded_node *nodes = tree->nodes;
+  int64_t first = nodes[0].first_child, last = first;
+  while (nodes[last].next_sibling > 0)
+    last = nodes[last].next_sibling;
+  for (int copy = 1; each > 0 && copy < copies; copy++) {
+    int64_t shift = (int64_t)tree->count - 1;
+    for (size_t k = 1; k <= each; k++) {
+      qb_recorded_node node = nodes[k];
+      node.first_child += node.first_child > 0 ? shift : 0;
+      node.next_sibling += node.next_sibling > 0 ? shift : 0;
+      nodes[tree->count++] = node;
+    }
+    nodes[last + shift].next_sibling = nodes[0].first_child;
+    nodes[0].first_child = first + shift;
+  }
+  tree->visits += (tree->visits - 1) * (copies - 1);
+  return QB_OK;
+}

@@ -26,5 +26,7 @@ typedef struct qb_recorded_tree {
 } qb_recorded_tree;
 
 qb_code qb_recorded_tree_read(const char *path, qb_recorded_tree *tree, qb_error *error);
+// Makes a larger tree, whose root has so many copies of all that was below it.
+qb_code qb_recorded_tree_repeat(qb_recorded_tree *tree, int copies, qb_error *error);
 
 #endif

@@ -1,9 +1,9 @@
 // The replay-tree program: prints how a recorded tree would fare on many ranks.
-#include "base/numeric.h"
 #include "cluster.h"
 
 #include <getopt.h>
 #include <inttypes.h>
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -16,11 +16,12 @@ static const char HELP[] =
     "  --bandwidth BYTES  a second, for each rank (default 1e9)\n"
     "  --message SECONDS  to send a message, and to receive one (default 5e-6)\n"
     "  --entry SECONDS    for the coordinator to enter an opened or ended node (default 5e-7)\n"
+    "  --copies N         repeat all below the root so many times (default 1)\n"
     "  --visit SECONDS    scale all visits to this mean (default: as recorded)\n"
     "  --warm BYTES       give each node a warm start of this size (default: as recorded)\n";
 
-enum { LATENCY, BANDWIDTH, MESSAGE, ENTRY, VISIT, WARM, SETTINGS };
-enum { MOST_RANKS = 1 << 20, EXIT_REFUSED = 2 };
+enum { LATENCY, BANDWIDTH, MESSAGE, ENTRY, COPIES, VISIT, WARM, SETTINGS };
+enum { LARGEST_COUNT = 1 << 20, EXIT_REFUSED = 2 };
 
 // NaN unless it is a finite number, and not negative.
 static double amount(const char *text) {
@@ -29,11 +30,16 @@ static double amount(const char *text) {
   return end > text && *end == '\0' && isfinite(value) && value >= 0 ? value : NAN;
 }
 
+static bool is_count(double value) {
+  return value >= 1 && value <= LARGEST_COUNT && value == floor(value);
+}
+
 static bool parse(int argc, char **argv, double settings[SETTINGS]) {
   static const struct option FLAGS[] = {{"latency", required_argument, NULL, LATENCY},
                                         {"bandwidth", required_argument, NULL, BANDWIDTH},
                                         {"message", required_argument, NULL, MESSAGE},
                                         {"entry", required_argument, NULL, ENTRY},
+                                        {"copies", required_argument, NULL, COPIES},
                                         {"visit", required_argument, NULL, VISIT},
                                         {"warm", required_argument, NULL, WARM},
                                         {0}};
@@ -43,9 +49,10 @@ static bool parse(int argc, char **argv, double settings[SETTINGS]) {
     settings[flag] = amount(optarg);
   }
   for (int k = optind + 1; k < argc; k++)
-    if (amount(argv[k]) != qb_clamp(floor(amount(argv[k])), 1, MOST_RANKS))
+    if (!is_count(amount(argv[k])))
       return false;
-  return optind + 1 < argc && settings[BANDWIDTH] > 0 && settings[VISIT] != 0;
+  return optind + 1 < argc && is_count(settings[COPIES]) && settings[BANDWIDTH] > 0 &&
+         settings[VISIT] != 0;
 }
 
 // Returns the seconds of all visits.
@@ -79,14 +86,15 @@ static bool show(const qb_recorded_tree *tree, double total, int ranks, qb_costs
 }
 
 int main(int argc, char **argv) {
-  double settings[SETTINGS] = {5e-6, 1e9, 5e-6, 5e-7, -1, -1};
+  double settings[SETTINGS] = {5e-6, 1e9, 5e-6, 5e-7, 1, -1, -1};
   if (!parse(argc, argv, settings)) {
     (void)fputs(HELP, stderr);
     return EXIT_REFUSED;
   }
   qb_recorded_tree tree;
   qb_error error;
-  if (qb_recorded_tree_read(argv[optind], &tree, &error) != QB_OK) {
+  if (qb_recorded_tree_read(argv[optind], &tree, &error) != QB_OK ||
+      qb_recorded_tree_repeat(&tree, (int)settings[COPIES], &error) != QB_OK) {
     (void)fprintf(stderr, "replay-tree: %s\n", error.message);
     free(tree.nodes);
     return EXIT_REFUSED;
