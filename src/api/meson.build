@@ -1,5 +1,6 @@
 solving_sources += files(
   'recording.c',
   'result.c',
+  'run.c',
   'solve.c',
 )

@@ -1,9 +1,16 @@
 #include "api/result.h"
 
-#include "search/search.h"
-
 #include <math.h>
 #include <stdlib.h>
+
+void qb_result_take(qb_result *result, const qb_outcome *outcome, double sign) {
+  result->status = outcome->status;
+  // Adding 0 turns a negative zero into the one that users expect to see.
+  result->objective = isfinite(outcome->objective) ? sign * outcome->objective + 0.0 : NAN;
+  result->bound = sign * outcome->bound + 0.0;
+  result->nodes = outcome->nodes;
+  result->iterations = outcome->iterations;
+}
 
 void qb_result_free(qb_result *result) {
   free(result);

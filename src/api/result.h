@@ -3,6 +3,7 @@
 #define QB_API_RESULT_H
 
 #include "quadbound.h"
+#include "search/search.h"
 
 struct qb_result {
   qb_status status;
@@ -11,5 +12,8 @@ struct qb_result {
   int64_t nodes, iterations;
   double x[];
 };
+
+// `sign` turns the minimised objective into the model's own.
+void qb_result_take(qb_result *result, const qb_outcome *outcome, double sign);
 
 #endif

@@ -1,6 +1,6 @@
 #include "ranks/member.h"
 
-#include "api/solve.h"
+#include "api/run.h"
 #include "base/numeric.h"
 #include "cli/process.h"
 #include "proof/certificate.h"

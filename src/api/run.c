@@ -1,0 +1,85 @@
+#include "api/run.h"
+
+#include "linalg/blas_threads.h"
+#include "presolve/lp.h"
+#include "proof/certificate.h"
+#include "proof/checkpoint.h"
+#include "search/plain.h"
+
+// Leaves the thread, and the libraries' settings, as they were.
+static qb_code run_with_team(qb_goal goal, qb_request request, double *x, qb_outcome *outcome,
+                             qb_error *error) {
+  qb_team team;
+  qb_team_open(&team, request.options->threads);
+  qb_team *before = qb_team_join(&team);
+  bool own_lp = qb_lp_begin_thread();
+  qb_blas_enter();
+  request.team = &team;
+  qb_code code = goal == QB_GOAL_SOLVE ? qb_search_run(&request, x, outcome, error)
+                                       : qb_plain_bound(&request, outcome, error);
+  qb_blas_leave();
+  if (own_lp)
+    qb_lp_end_thread();
+  (void)qb_team_join(before);
+  qb_team_close(&team);
+  return code;
+}
+
+qb_code qb_search_with_team(const qb_request *request, double *x, qb_outcome *outcome,
+                            qb_error *error) {
+  return run_with_team(QB_GOAL_SOLVE, *request, x, outcome, error);
+}
+
+static qb_code search(qb_goal goal, const qb_request *request, qb_result *result, qb_error *error) {
+  qb_outcome outcome = {0};
+  qb_code code = run_with_team(goal, *request, result->x, &outcome, error);
+  qb_result_take(result, &outcome, request->problem->sign);
+  return code;
+}
+
+// To a checker, a converged bound is a search that was limited to its root.
+static qb_claim claim_of(qb_goal goal, const qb_request *request, const qb_result *result) {
+  return (qb_claim){.status = result->status == QB_STATUS_CONVERGED ? QB_STATUS_NODE_LIMIT
+                                                                    : result->status,
+                    .x = qb_result_x(result),
+                    .objective = result->objective,
+                    .bound = result->bound,
+                    .grid = goal == QB_GOAL_SOLVE ? request->problem->grid : 0,
+                    .gap = request->options->gap,
+                    .absolute_gap = request->options->absolute_gap};
+}
+
+static qb_code search_and_save(qb_goal goal, qb_request request, qb_result *result,
+                               qb_run_state *state, qb_error *error) {
+  qb_checkpoint checkpoint;
+  bool keeps = goal == QB_GOAL_SOLVE && (request.options->checkpoint || request.options->resume);
+  if (keeps)
+    qb_checkpoint_open(&checkpoint, &request);
+  qb_code code = search(goal, &request, result, error);
+  if (keeps)
+    state->lost_steps = !qb_checkpoint_close(&checkpoint, &state->checkpoint);
+  state->searched = code == QB_OK;
+  return code;
+}
+
+qb_code qb_run(qb_goal goal, qb_request request, const qb_epigraph *epigraph, qb_result *result,
+               qb_run_state *state, qb_error *error) {
+  qb_certificate *certificate = NULL;
+  qb_ledger ledger;
+  if (request.options->certificate) {
+    QB_TRY(qb_certificate_open(request.options->certificate, request.problem->model, &certificate,
+                               error));
+    request.trail = qb_certificate_trail(certificate);
+    qb_epigraph_record(epigraph, request.trail);
+    ledger = qb_certificate_ledger(certificate);
+    request.ledger = &ledger;
+  }
+  qb_code code = search_and_save(goal, request, result, state, error);
+  if (!certificate || code != QB_OK || state->lost_steps) {
+    qb_certificate_discard(certificate);
+    return code;
+  }
+  qb_watch_enter(request.watch, QB_PHASE_FILES);
+  qb_claim claim = claim_of(goal, &request, result);
+  return qb_certificate_commit(certificate, &claim, error);
+}
