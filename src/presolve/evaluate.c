@@ -8,7 +8,8 @@ static const double PROMISED_TOLERANCE = 1e-6;
 // Rounding a point moves a quadric by a few units in the last place of its terms.
 enum { POINT_ROUNDINGS = 8 };
 
-// A sum that carries its own rounding errors along, after Ogita, Rump and Oishi.
+// A sum that carries its own rounding errors along, after Ogita, Rump and Oishi. Every point
+// that is offered pays for it, so it bounds the rounding of `low` where long_sum.h tracks that too.
 typedef struct long_sum {
   double high, low;
   double lost; // the magnitudes of all that went into `low`

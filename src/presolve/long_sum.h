@@ -15,11 +15,10 @@ typedef struct qb_bracket {
   double lower, upper;
 } qb_bracket;
 
-// Adds `value` to `*sum`, and returns what rounding has dropped (Knuth's two-sum).
+// Adds `value` to `*sum`, and returns what rounding has dropped.
 static inline double qb_add_and_spill(double *sum, double value) {
-  double total = *sum + value, taken = total - *sum;
-  double spilled = (*sum - (total - taken)) + (value - taken);
-  *sum = total;
+  double spilled = qb_sum_error(*sum, value);
+  *sum += value;
   return spilled;
 }
 

@@ -35,8 +35,6 @@ qb_lp_status qb_lp_minimize(qb_lp *lp, const double *cost, qb_watch *watch);
 const double *qb_lp_point(const qb_lp *lp);
 const double *qb_lp_multipliers(const qb_lp *lp);
 const double *qb_lp_ray(const qb_lp *lp);
-// Whether the quantity is in the last basis.
-bool qb_lp_is_basic(const qb_lp *lp, int quantity);
 
 // Whether GLPK was built to keep its state apart for each thread.
 bool qb_lp_is_reentrant(void);

@@ -27,8 +27,4 @@ qb_members qb_members_of(const qb_expression *sum, int *places, qb_arena *arena)
 // The derivative of the sum by the member's variable.
 double qb_member_slope(const qb_member *member, const double *x);
 
-static inline bool qb_member_bends(const qb_member *member) {
-  return member->square != 0 || member->partner_count > 0;
-}
-
 #endif

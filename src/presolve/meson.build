@@ -25,6 +25,7 @@ solving_sources += files(
   'repair.c',
   'restriction.c',
   'signs.c',
+  'simplex.c',
   'spins.c',
   'square.c',
   'structure.c',
