@@ -25,6 +25,8 @@ static const char HELP[] =
     "  -h, --help        print this help or, after a command, that command's\n"
     "  -v, --version     print the version\n"
     "\n"
+    "The program quadbound-check verifies what --certificate writes.\n"
+    "\n"
     "Exit codes: 0 with any status of a search; 2 for bad usage or input; 1 for a failure\n"
     "such as a full disk.\n";
 
@@ -75,6 +77,9 @@ static qb_code dispatch(char **words, const qb_preset *preset, qb_error *error) 
     (void)fputs(HELP, stdout);
   else if (qb_is_flag(&arguments, "version") || strcmp(arguments.text, "-v") == 0)
     (void)printf("quadbound %s\n", qb_version());
+  else if (!arguments.flag && strpbrk(arguments.text, "./"))
+    return qb_misuse(&arguments, error, "a command such as 'solve' must come before '%s'",
+                     arguments.text);
   else
     return qb_misuse(&arguments, error, "unknown command '%s'", arguments.text);
   return QB_OK;

@@ -38,6 +38,10 @@ static qb_code choose_format(qb_reader *reader, const char *name, const file_for
   if (!qb_scan_more(&first))
     return qb_scan_fail(&first, "the file is empty");
   name = name ? name : qb_detect_format(scanner);
+  qb_scanner opening = first;
+  if (!name && qb_word_is(qb_scan_word(&opening), "quadbound-certificate"))
+    return qb_scan_fail(&first, "this is a certificate, not a model; verify it with "
+                                "'quadbound-check MODEL CERTIFICATE'");
   if (!name)
     return qb_scan_fail(&first,
                         "cannot tell the format of a file that starts with %s; name it with "

@@ -12,7 +12,7 @@ class Help(ProgramTest):
 
     def test_each_command_is_listed_and_has_its_own_help(self):
         overview = self.run_program("--help").stdout
-        for command in ("solve", "generate", "convert"):
+        for command in ("solve", "bound", "generate", "convert"):
             self.assertIn(f"\n  {command} ", overview)
             for flag in ("--help", "-h"):
                 done = self.run_program(command, "anything", flag)
@@ -21,7 +21,7 @@ class Help(ProgramTest):
 
     def test_the_manual_has_every_flag_of_the_help(self):
         manual = (ROOT / "docs" / "cli.md").read_text()
-        for command in ("solve", "generate", "convert"):
+        for command in ("solve", "bound", "generate", "convert"):
             for flag in re.findall(r"--[a-z-]+", self.run_program(command, "--help").stdout):
                 self.assertIn(flag, manual)
 
@@ -39,6 +39,7 @@ class Flags(ProgramTest):
         for mention, *arguments in [
             ("no command",),
             ("unknown command 'relax'", "relax", "small.lp"),
+            ("'solve' must come before 'small.lp'", "small.lp"),
             ("no model", "solve"),
             ("unexpected argument 'small.mc'", "solve", "small.lp", "small.mc"),
             ("no kind", "generate"),
@@ -81,6 +82,10 @@ class BadInput(ProgramTest):
         ]:
             self.write(name, content)
             self.assert_refused(f"{name}:{line}: ", "solve", name, "--json")
+
+    def test_a_certificate_is_not_taken_for_a_model(self):
+        self.solve("small.lp", "--certificate", "proof.gz")
+        self.assert_refused("proof.gz:1: this is a certificate", "solve", "proof.gz")
 
     def test_a_file_that_cannot_be_read_is_named(self):
         (self.folder / "folder").mkdir()
