@@ -55,7 +55,7 @@ cli_sources = []
 check_sources = []
 foreach folder : [
   'base', 'model', 'io', 'ampl', 'generate', 'linalg', 'presolve', 'relax', 'bound', 'primal',
-  'search', 'proof', 'report', 'api', 'cli', 'ranks', 'check',
+  'tree', 'search', 'proof', 'report', 'api', 'cli', 'ranks', 'check',
 ]
   subdir('src' / folder)
 endforeach

@@ -3,7 +3,7 @@
 #define QB_API_RESULT_H
 
 #include "quadbound.h"
-#include "search/search.h"
+#include "tree/request.h"
 
 struct qb_result {
   qb_status status;

@@ -3,7 +3,7 @@
 #define QB_PROOF_CERTIFICATE_H
 
 #include "model/model.h"
-#include "search/ledger.h"
+#include "tree/ledger.h"
 
 typedef struct qb_certificate qb_certificate;
 

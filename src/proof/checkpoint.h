@@ -3,7 +3,7 @@
 #define QB_PROOF_CHECKPOINT_H
 
 #include "proof/journal.h"
-#include "search/search.h"
+#include "tree/request.h"
 
 typedef struct qb_checkpoint {
   const qb_options *options;

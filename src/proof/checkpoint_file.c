@@ -1,7 +1,7 @@
 #include "proof/checkpoint_file.h"
 
 #include "io/path.h"
-#include "search/snapshot.h"
+#include "tree/snapshot.h"
 
 #include <errno.h>
 #include <stdio.h>

@@ -4,7 +4,7 @@
 
 #include "io/output.h"
 #include "proof/journal.h"
-#include "search/pool.h"
+#include "tree/pool.h"
 
 // What a checkpoint says beside the state of the search.
 typedef struct qb_checkpoint_head {

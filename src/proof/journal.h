@@ -8,7 +8,7 @@
 #define QB_PROOF_JOURNAL_H
 
 #include "base/error.h"
-#include "search/ledger.h"
+#include "tree/ledger.h"
 
 #include <limits.h>
 

@@ -4,7 +4,7 @@
 #ifndef QB_RANKS_BRIEFING_H
 #define QB_RANKS_BRIEFING_H
 
-#include "search/pool.h"
+#include "tree/pool.h"
 
 typedef struct qb_briefing {
   // The settings of the search. The time limit is left to the coordinator.

@@ -4,7 +4,7 @@
 #define QB_RANKS_COORDINATOR_H
 
 #include "ranks/station.h"
-#include "search/ally.h"
+#include "tree/ally.h"
 
 typedef struct qb_coordinator {
   qb_ally ally; // for the options of one search

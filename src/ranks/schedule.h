@@ -8,7 +8,7 @@
 #define QB_RANKS_SCHEDULE_H
 
 #include "base/memory.h"
-#include "search/queue.h"
+#include "tree/queue.h"
 
 // ---- On every rank ----
 

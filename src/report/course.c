@@ -2,7 +2,7 @@
 
 #include "base/numeric.h"
 #include "report/chart.h"
-#include "search/search.h"
+#include "tree/request.h"
 
 // The first bounds are so weak that they would flatten all the rest. So the scale holds the values
 // after this share of the time, and earlier ones within this many times their span.

@@ -1,6 +1,7 @@
 #include "search/apart.h"
 
 #include "search/recast.h"
+#include "search/search.h"
 
 enum {
   // The parts beside the largest must have this many variables, and this fraction of all. That

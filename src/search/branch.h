@@ -2,7 +2,7 @@
 #ifndef QB_SEARCH_BRANCH_H
 #define QB_SEARCH_BRANCH_H
 
-#include "search/tree.h"
+#include "tree/tree.h"
 
 // What a relaxation advises: a point near its solution, and how much of its error each variable
 // is to blame for.

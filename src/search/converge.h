@@ -3,7 +3,7 @@
 #define QB_SEARCH_CONVERGE_H
 
 #include "presolve/structure.h"
-#include "search/search.h"
+#include "tree/request.h"
 
 // Raises the outcome's bound and counts its iterations, as it goes. Sets its status to converged,
 // stalled or the memory limit, unless the watch stops it. The domain must be bounded, with some

@@ -4,7 +4,7 @@
 #define QB_SEARCH_ENUMERATE_H
 
 #include "bound/levels.h"
-#include "search/tree.h"
+#include "tree/tree.h"
 
 typedef struct qb_enumeration {
   qb_tree *tree;

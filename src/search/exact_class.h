@@ -7,7 +7,7 @@
 #include "presolve/signs.h"
 #include "primal/primal.h"
 #include "search/backoff.h"
-#include "search/tree.h"
+#include "tree/tree.h"
 
 typedef struct qb_exact_class {
   qb_tree *tree;

@@ -3,7 +3,7 @@
 #ifndef QB_SEARCH_OVERSIZE_H
 #define QB_SEARCH_OVERSIZE_H
 
-#include "search/search.h"
+#include "tree/request.h"
 
 // For a model that has `matrices`. It goes on until the gap closes or a limit is reached, and
 // counts each run of the tabu search as a node. If `x` is NULL, it only bounds.

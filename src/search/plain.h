@@ -5,7 +5,7 @@
 #ifndef QB_SEARCH_PLAIN_H
 #define QB_SEARCH_PLAIN_H
 
-#include "search/search.h"
+#include "tree/request.h"
 
 qb_code qb_plain_bound(const qb_request *request, qb_outcome *outcome, qb_error *error);
 

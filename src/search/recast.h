@@ -4,7 +4,7 @@
 #define QB_SEARCH_RECAST_H
 
 #include "presolve/spins.h"
-#include "search/search.h"
+#include "tree/request.h"
 
 typedef struct qb_recast {
   const qb_model *original;

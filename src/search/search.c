@@ -2,8 +2,8 @@
 
 #include "base/numeric.h"
 #include "presolve/lp.h"
-#include "search/pool.h"
 #include "search/worker.h"
+#include "tree/pool.h"
 
 // ---- Every worker ----
 

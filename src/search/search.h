@@ -2,40 +2,9 @@
 #ifndef QB_SEARCH_SEARCH_H
 #define QB_SEARCH_SEARCH_H
 
-#include "base/history.h"
-#include "base/options.h"
-#include "base/watch.h"
-#include "linalg/team.h"
-#include "presolve/problem.h"
-#include "search/keeper.h"
-#include "search/ledger.h"
-
-typedef struct qb_request {
-  const qb_problem *problem;
-  const qb_options *options; // its time limit is left to the watch
-  qb_watch *watch;
-  const qb_trail *trail; // may be NULL
-  double enough;         // a point with f below this interrupts the search; -INFINITY for none
-  // If not NULL, it takes the steps instead of the trail. Without it, a trail means one thread.
-  const qb_ledger *ledger;
-  // NULL for a search within another, which has one thread and leaves the memory limit to that.
-  qb_team *team;
-  const qb_keeper *keeper; // may be NULL
-  qb_history *history;     // may be NULL
-} qb_request;
-
-// In terms of the minimised f.
-typedef struct qb_outcome {
-  qb_status status;
-  double objective; // INFINITY if there is no point
-  double bound;
-  int64_t nodes, iterations;
-} qb_outcome;
+#include "tree/request.h"
 
 // `x` receives the best point, and has one entry for each variable.
 qb_code qb_search_run(const qb_request *request, double *x, qb_outcome *outcome, qb_error *error);
-
-// |objective - bound| / max(1, |objective|), or NaN unless both are finite.
-double qb_relative_gap(double objective, double bound);
 
 #endif

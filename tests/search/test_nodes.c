@@ -1,7 +1,8 @@
 // Packed nodes and the queue, taken from a real search through its keeper.
-#include "search/pool.h"
 #include "search/run.h"
+#include "search/search.h"
 #include "support/unit.h"
+#include "tree/pool.h"
 
 #include <math.h>
 

@@ -1,8 +1,8 @@
 // The tally of nodes that are away, against a plain list, and the schedule of the ranks.
 #include "base/random.h"
 #include "ranks/schedule.h"
-#include "search/tally.h"
 #include "support/unit.h"
+#include "tree/tally.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -4,7 +4,7 @@
 #include "cli/program.h"
 #include "io/output.h"
 #include "recording.h"
-#include "search/pool.h"
+#include "tree/pool.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "search/errand.h"
+#include "tree/errand.h"
 
 static void *keep(qb_bytes *store, const void *data, size_t size) {
   qb_bytes_put(store, data, size);

@@ -4,14 +4,14 @@
 // The pool moves from one whole visit to the next. Whenever its lock is free, the queue, the nodes
 // at the seats, those that are away and the closed regions cover the space, and the ledger holds
 // exactly the visits that have led there.
-#ifndef QB_SEARCH_POOL_H
-#define QB_SEARCH_POOL_H
+#ifndef QB_TREE_POOL_H
+#define QB_TREE_POOL_H
 
-#include "search/ally.h"
-#include "search/budget.h"
-#include "search/errand.h"
-#include "search/estimate.h"
-#include "search/tally.h"
+#include "tree/ally.h"
+#include "tree/budget.h"
+#include "tree/errand.h"
+#include "tree/estimate.h"
+#include "tree/tally.h"
 
 typedef struct qb_seat {
   struct qb_pool *pool;

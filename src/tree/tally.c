@@ -1,4 +1,4 @@
-#include "search/tally.h"
+#include "tree/tally.h"
 
 #include <stdlib.h>
 #include <string.h>

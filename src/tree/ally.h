@@ -2,10 +2,10 @@
 //
 // An ally may reach into the pool from a thread of its own, under the pool's lock, between its
 // `begin` and its `end`. Both come on the thread that called the search.
-#ifndef QB_SEARCH_ALLY_H
-#define QB_SEARCH_ALLY_H
+#ifndef QB_TREE_ALLY_H
+#define QB_TREE_ALLY_H
 
-#include "search/tree.h"
+#include "tree/tree.h"
 
 typedef struct qb_ally {
   // After the keeper has begun, and before the root.

@@ -1,6 +1,6 @@
 // A relaxation's moments, copied so that an idle worker can round them while their owner iterates.
-#ifndef QB_SEARCH_ERRAND_H
-#define QB_SEARCH_ERRAND_H
+#ifndef QB_TREE_ERRAND_H
+#define QB_TREE_ERRAND_H
 
 #include "base/bytes.h"
 #include "primal/primal.h"

@@ -3,10 +3,10 @@
 //
 // Of the root's facts only those are kept that depend on more than the model. A pool that is loaded
 // as `started` finds the others by preparing the root again.
-#ifndef QB_SEARCH_SNAPSHOT_H
-#define QB_SEARCH_SNAPSHOT_H
+#ifndef QB_TREE_SNAPSHOT_H
+#define QB_TREE_SNAPSHOT_H
 
-#include "search/pool.h"
+#include "tree/pool.h"
 
 // The incumbent, the counts, the closed bound and the root's facts: all but the open nodes. Before
 // the search has started, that is the incumbent alone.

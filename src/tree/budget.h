@@ -3,10 +3,10 @@
 // The limit is on all that the process holds in memory, which is what gets a job killed. Near it,
 // the nodes with the worst bounds lose their warm starts, and workers plunge so that most visits
 // still start warm. Nearer still they dive, and the queue stops growing.
-#ifndef QB_SEARCH_BUDGET_H
-#define QB_SEARCH_BUDGET_H
+#ifndef QB_TREE_BUDGET_H
+#define QB_TREE_BUDGET_H
 
-#include "search/queue.h"
+#include "tree/queue.h"
 
 #define QB_MEGABYTE 1e6
 

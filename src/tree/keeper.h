@@ -1,7 +1,7 @@
 // Looks after a search from outside, as checkpoints do. Every call comes on the thread that called
 // the search, without the pool's lock.
-#ifndef QB_SEARCH_KEEPER_H
-#define QB_SEARCH_KEEPER_H
+#ifndef QB_TREE_KEEPER_H
+#define QB_TREE_KEEPER_H
 
 #include "base/error.h"
 

@@ -1,4 +1,4 @@
-#include "search/estimate.h"
+#include "tree/estimate.h"
 
 #include "base/numeric.h"
 

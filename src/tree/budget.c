@@ -1,4 +1,4 @@
-#include "search/budget.h"
+#include "tree/budget.h"
 
 #include "base/machine.h"
 #include "base/numeric.h"

@@ -1,8 +1,8 @@
-#include "search/tree.h"
+#include "tree/tree.h"
 
 #include "base/numeric.h"
 #include "presolve/grid.h"
-#include "search/pool.h"
+#include "tree/pool.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,4 @@
-#include "search/node.h"
+#include "tree/node.h"
 
 #include <math.h>
 #include <stdlib.h>

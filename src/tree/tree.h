@@ -4,12 +4,12 @@
 // reaches the shared pool whole when the visit is over. The incumbent is the worker's own copy. It
 // takes in the points of others only between visits and in qb_tree_round, so the cutoff falls only
 // where it can with one thread: where the worker looks for points.
-#ifndef QB_SEARCH_TREE_H
-#define QB_SEARCH_TREE_H
+#ifndef QB_TREE_TREE_H
+#define QB_TREE_TREE_H
 
 #include "primal/primal.h"
-#include "search/node.h"
-#include "search/search.h"
+#include "tree/node.h"
+#include "tree/request.h"
 
 // What a visit leaves behind. It is for tree.c and pool.c alone.
 typedef struct qb_yield {

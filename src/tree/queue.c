@@ -1,4 +1,4 @@
-#include "search/queue.h"
+#include "tree/queue.h"
 
 #include "base/numeric.h"
 

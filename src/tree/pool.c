@@ -1,4 +1,4 @@
-#include "search/pool.h"
+#include "tree/pool.h"
 
 #include "base/numeric.h"
 #include "presolve/lp.h"

@@ -3,8 +3,8 @@
 //
 // Every node but the one being visited is packed. A packed domain takes two bits for each range
 // that is as in the model or fixed at one of its ends there, and two doubles more for any other.
-#ifndef QB_SEARCH_NODE_H
-#define QB_SEARCH_NODE_H
+#ifndef QB_TREE_NODE_H
+#define QB_TREE_NODE_H
 
 #include "base/bytes.h"
 #include "bound/warm.h"

@@ -2,8 +2,8 @@
 //
 // In a best-first search, the number of visits grows about exponentially with the bound. The rate
 // over the later half of the visits is carried on to the cutoff.
-#ifndef QB_SEARCH_ESTIMATE_H
-#define QB_SEARCH_ESTIMATE_H
+#ifndef QB_TREE_ESTIMATE_H
+#define QB_TREE_ESTIMATE_H
 
 #include <stdint.h>
 

@@ -1,4 +1,4 @@
-#include "search/snapshot.h"
+#include "tree/snapshot.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 // Takes the steps of a search visit by visit, so that those of several workers do not mingle.
-#ifndef QB_SEARCH_LEDGER_H
-#define QB_SEARCH_LEDGER_H
+#ifndef QB_TREE_LEDGER_H
+#define QB_TREE_LEDGER_H
 
 #include "base/bytes.h"
 #include "presolve/trail.h"

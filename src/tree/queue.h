@@ -1,8 +1,8 @@
 // Open nodes: a heap with the least bound on top, and a stack of those that go before it in a dive.
-#ifndef QB_SEARCH_QUEUE_H
-#define QB_SEARCH_QUEUE_H
+#ifndef QB_TREE_QUEUE_H
+#define QB_TREE_QUEUE_H
 
-#include "search/node.h"
+#include "tree/node.h"
 
 // It starts as {0}.
 typedef struct qb_queue {

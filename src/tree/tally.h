@@ -3,10 +3,10 @@
 //
 // To strike a node off only leaves a mark. Marks and nodes are heaps in the same order, and cancel
 // where they meet. So a tally can also hold a change to another, with marks for that one's nodes.
-#ifndef QB_SEARCH_TALLY_H
-#define QB_SEARCH_TALLY_H
+#ifndef QB_TREE_TALLY_H
+#define QB_TREE_TALLY_H
 
-#include "search/queue.h"
+#include "tree/queue.h"
 
 // It starts as {0}.
 typedef struct qb_tally {
