@@ -53,7 +53,7 @@ class Flags(ProgramTest):
         for mention, *flags in [
             ("unknown flag '--time'", "--time", "1"),
             ("unknown flag '-gap'", "-gap", "1"),
-            ("unknown flag '--checkpoint'", "--checkpoint=state"),
+            ("unknown flag '--relaxation'", "--relaxation=shor"),
             ("--gap needs a value", "--gap"),
             ("--solution needs a value", "--solution", "--json"),
             ("--solution needs a value", "--solution="),
