@@ -22,8 +22,10 @@ static const double HEURISTIC_WORK = 2;
 // Float iterations leave a bound uncertain by about this share of the objective's norm.
 static const double FLOAT_NOISE = 1e-4;
 // An enumeration may take this many steps for each entry of Y and iteration, which is as long as a
-// few nodes take. A sketch counts as this many iterations.
-static const double ENUMERATION_STEPS = 3, SKETCH_ITERATIONS = 60;
+// few nodes take. With triangles the subtree that it would save is seldom that large.
+static const double ENUMERATION_STEPS = 3, STEPS_BESIDE_TRIANGLES = 0.5;
+// A sketch counts as this many iterations.
+static const double SKETCH_ITERATIONS = 60;
 // Up to this size, a binary node is nearly always enumerated.
 enum { SMALL_NODE = 48 };
 // A knapsack whose sketch leaves this many times the gap of an earlier bound needs the splitting.
@@ -253,7 +255,9 @@ static bool enumerate(qb_bounding *b, double iterations) {
   if (b->tree->request.trail || must_stop(b))
     return false;
   enter(b, QB_PHASE_COMBINATORIAL);
-  double bound = qb_enumerate(&b->enumeration, &b->dual, ENUMERATION_STEPS * iterations * entries);
+  double steps =
+      b->iteration.tuning.cuts >= QB_TRIANGLES ? STEPS_BESIDE_TRIANGLES : ENUMERATION_STEPS;
+  double bound = qb_enumerate(&b->enumeration, &b->dual, steps * iterations * entries);
   enter(b, QB_PHASE_RELAXATION);
   b->node->bound = qb_max(b->node->bound, bound);
   return bound > -INFINITY;

@@ -9,6 +9,8 @@
 static const double HIRING_SECONDS = 0.005;
 // Fewer multiply-adds of rounding than this are not worth waking a thread.
 static const double LEAST_ERRAND = 1e6;
+// A search that is shorter than this gains nothing from more rounding, and waits for its end.
+static const double ERRAND_SECONDS = 0.25;
 // An idle worker has time for this many times the rounding that the node's owner would do.
 static const double ERRAND_FACTOR = 2;
 
@@ -180,7 +182,7 @@ void qb_pool_dismiss(qb_pool *pool) {
 // busy with the last errand takes this one after it.
 bool qb_pool_lend(qb_tree *tree, const qb_domain *domain, const qb_moments *moments, double work) {
   qb_pool *pool = tree->pool;
-  if (work < LEAST_ERRAND)
+  if (work < LEAST_ERRAND || qb_watch_seconds(&tree->watch) < ERRAND_SECONDS)
     return false;
   qb_pool_lock(pool);
   bool lent =
