@@ -27,7 +27,7 @@ static void qaplib(void **state) {
       FAILS("2\n0 2\n3 0\n0 5\n7\n", "f.dat:5: expected an entry of B", .name = "f.dat"),
       FAILS("2\n0 2\n3 0\n0 5\n7 0\n1\n", "the third matrix", .name = "f.dat"),
       FAILS("1\n2 3 4 5\n", "unexpected '5' after the last entry of C", .format = "qaplib"),
-      FAILS("0\n", "the size must be a whole number from 1 to 70", .format = "qaplib"),
+      FAILS("0\n", "the size must be a whole number from 1 to 750", .format = "qaplib"),
       FAILS("1\n1e60 1e60\n", "f:2: ", .format = "qaplib"),
       REFUSES("751\n1 2\n", "passes the limit of 750", .name = "f.dat"),
   };
