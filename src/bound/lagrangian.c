@@ -27,11 +27,6 @@ qb_lagrangian qb_lagrangian_make(const qb_socp *socp, qb_arena *arena) {
 
 // ---- The terms of the lemma ----
 
-static void state_product(const qb_trail *trail, int a, int b, double value) {
-  if (value != 0)
-    qb_trail_record(trail, (qb_step){.kind = QB_STEP_PRODUCT, .a = a, .b = b, .value = value});
-}
-
 static void state_side(const qb_problem *problem, int quantity, double multiplier,
                        const qb_trail *trail) {
   int side = multiplier > 0 ? qb_lower_side(quantity) : qb_upper_side(quantity);
@@ -48,9 +43,9 @@ static void state_side(const qb_problem *problem, int quantity, double multiplie
 static void state_span(const qb_socp *socp, int j, double multiplier, const qb_trail *trail) {
   const qb_domain *domain = socp->restriction->domain, *ranges = socp->ranges;
   int lower = qb_lower_side(j), upper = qb_upper_side(j);
-  state_product(trail, lower, upper, multiplier);
-  state_product(trail, lower, QB_ONE, multiplier * (ranges->upper[j] - domain->upper[j]));
-  state_product(trail, upper, QB_ONE, multiplier * (domain->lower[j] - ranges->lower[j]));
+  qb_trail_product(trail, lower, upper, multiplier);
+  qb_trail_product(trail, lower, QB_ONE, multiplier * (ranges->upper[j] - domain->upper[j]));
+  qb_trail_product(trail, upper, QB_ONE, multiplier * (domain->lower[j] - ranges->lower[j]));
 }
 
 // A variable that is not curved needs no terms, as it is bounded by its range.

@@ -224,10 +224,6 @@ double qb_roof_solve(qb_roof *roof, const qb_domain *domain, qb_watch *watch) {
 
 // ---- The trail, and probing ----
 
-static void record_product(const qb_trail *trail, int a, int b, double value) {
-  qb_trail_record(trail, (qb_step){.kind = QB_STEP_PRODUCT, .a = a, .b = b, .value = value});
-}
-
 // c F G is (c - s) F G + s F' G' + s (F + G - 1), where ' is the opposite side. The two multipliers
 // are rounded so that they add up exactly, which leaves the lemma affine.
 static void record_lemma(const qb_roof *roof, const qb_domain *domain, double bound,
@@ -236,18 +232,18 @@ static void record_lemma(const qb_roof *roof, const qb_domain *domain, double bo
   if (!trail)
     return;
   qb_trail_record(trail, (qb_step){.kind = QB_STEP_LEMMA, .value = 1});
-  record_product(trail, roof->side, QB_ONE, roof->price);
+  qb_trail_product(trail, roof->side, QB_ONE, roof->price);
   for (int j = 0; j < n; j++)
     if (is_free(domain, j))
-      record_product(trail, qb_lower_side(j), qb_upper_side(j),
-                     -roof->problem->quadratic[qb_at(j, j, n)]);
+      qb_trail_product(trail, qb_lower_side(j), qb_upper_side(j),
+                       -roof->problem->quadratic[qb_at(j, j, n)]);
   for (int e = 0; e < roof->products; e++) {
     int a = first_side(roof, e), b = second_side(roof, e);
     double rest = roof->sizes[e] - share(roof, e);
     if (!is_free(domain, qb_quantity_of(a)) || !is_free(domain, qb_quantity_of(b)))
       continue;
-    record_product(trail, a, b, rest);
-    record_product(trail, qb_opposite(a), qb_opposite(b), roof->sizes[e] - rest);
+    qb_trail_product(trail, a, b, rest);
+    qb_trail_product(trail, qb_opposite(a), qb_opposite(b), roof->sizes[e] - rest);
   }
   qb_trail_record(trail, (qb_step){.kind = QB_STEP_LEVEL, .value = bound});
 }

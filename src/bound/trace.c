@@ -53,11 +53,6 @@ void qb_trace_find(qb_trace *trace, const qb_lifting *lifting) {
   }
 }
 
-static void record_product(const qb_trail *trail, int a, int b, double value) {
-  if (value != 0)
-    qb_trail_record(trail, (qb_step){.kind = QB_STEP_PRODUCT, .a = a, .b = b, .value = value});
-}
-
 // Whether the coordinate is the first that its simplex row covers.
 static bool leads_simplex(const qb_trace *trace, const qb_lifting *lifting, int coordinate) {
   for (int i = coordinate - 1; i >= lifting->clipped; i--)
@@ -72,17 +67,17 @@ void qb_trace_record(const qb_trace *trace, const qb_lifting *lifting, double sh
     int lower = qb_lower_side(lifting->quantity[i]), upper = qb_opposite(lower);
     int row = trace->simplex[i];
     double scale = lifting->places[lifting->quantity[i]].scale;
-    record_product(trail, lower, upper, shift / (scale * scale));
+    qb_trail_product(trail, lower, upper, shift / (scale * scale));
     if (i < lifting->clipped)
       continue;
     if (row < 0) {
-      record_product(trail, upper, QB_ONE, shift / scale);
+      qb_trail_product(trail, upper, QB_ONE, shift / scale);
       continue;
     }
-    record_product(trail, lower, QB_ONE, shift * (1 / trace->narrowest[i] - 1 / scale));
+    qb_trail_product(trail, lower, QB_ONE, shift * (1 / trace->narrowest[i] - 1 / scale));
     double coefficient = coefficient_of(lifting->problem, row);
     if (leads_simplex(trace, lifting, i))
-      record_product(trail, coefficient > 0 ? qb_upper_side(row) : qb_lower_side(row), QB_ONE,
-                     shift / (fabs(coefficient) * trace->narrowest[i]));
+      qb_trail_product(trail, coefficient > 0 ? qb_upper_side(row) : qb_lower_side(row), QB_ONE,
+                       shift / (fabs(coefficient) * trace->narrowest[i]));
   }
 }

@@ -132,4 +132,9 @@ static inline void qb_trail_record(const qb_trail *trail, qb_step step) {
     trail->record(trail->sink, &step);
 }
 
+static inline void qb_trail_product(const qb_trail *trail, int a, int b, double value) {
+  if (value != 0)
+    qb_trail_record(trail, (qb_step){.kind = QB_STEP_PRODUCT, .a = a, .b = b, .value = value});
+}
+
 #endif
