@@ -342,7 +342,7 @@ static void a_ray_must_keep_the_quadratic_rows(void **state) {
     p.row[0].lower = -INFINITY;
     p.row[0].upper = 3;
     qb_model *model = model_of(&p);
-    qb_verdict verdict;
+    qb_verdict verdict = {.status = ""};
     const char *fault = judge(&p, model, 0, true, &verdict);
     assert_true(lowest == 0 ? strstr(fault, "not finished") != NULL : !fault);
     assert_string_equal(verdict.status, lowest == 0 ? "unbounded" : "optimal");

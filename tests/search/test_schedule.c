@@ -10,8 +10,8 @@
 enum { NODES = 300, STEPS = 20000 };
 
 // Many nodes share a bound.
-static qb_packed node_of(int number) {
-  return (qb_packed){.number = number, .bound = number * 7 % 23};
+static double bound_of(int number) {
+  return number * 7 % 23;
 }
 
 static void assert_holds(const qb_tally *tally, const bool open[NODES]) {
@@ -19,7 +19,7 @@ static void assert_holds(const qb_tally *tally, const bool open[NODES]) {
   double bound = INFINITY;
   for (int number = 0; number < NODES; number++) {
     count += open[number];
-    bound = open[number] ? fmin(bound, node_of(number).bound) : bound;
+    bound = open[number] ? fmin(bound, bound_of(number)) : bound;
   }
   assert_int_equal(qb_tally_count(tally), count);
   assert_true(qb_tally_bound(tally) == bound);
@@ -32,7 +32,8 @@ static void a_tally_follows_its_changes(void **state) {
   qb_tally tally = {0}, change = {0};
   bool open[NODES] = {0};
   for (int step = 0; step < STEPS; step++) {
-    qb_packed node = node_of(qb_random_between(&random, 0, NODES - 1));
+    qb_packed node = {.number = qb_random_between(&random, 0, NODES - 1)};
+    node.bound = bound_of((int)node.number);
     assert_true((open[node.number] ? qb_tally_strike : qb_tally_add)(&change, &node));
     open[node.number] = !open[node.number];
     if (qb_random_between(&random, 0, 20) > 0)
