@@ -167,9 +167,9 @@ static void polyhedron_store(const polyhedron *p, qb_relaxation *relaxation, dou
 
 static void add_cut_multipliers(const polyhedron *p, real *matrix) {
   add_fixed_cuts(p->lists, matrix);
-  for (const long_cut *cut = p->longs; cut < p->longs + p->long_count; cut++)
-    for (size_t k = cut->first; k < cut->end; k++)
-      matrix[p->entries[k].at] += cut->multiplier * p->entries[k].share;
+  for (size_t c = 0; c < p->long_count; c++)
+    for (size_t k = p->longs[c].first; k < p->longs[c].end; k++)
+      matrix[p->entries[k].at] += p->longs[c].multiplier * p->entries[k].share;
 }
 
 QB_VECTORISED static void add_clip_multipliers(const polyhedron *p, real *restrict matrix) {
