@@ -5,8 +5,8 @@
 
 // An LP's value this close to an integer, or to 0 in a pair, needs no further LP.
 static const double WHOLE = 1e-6;
-// A dive is given up after about a second, or after this many choices for each variable.
-static const double MOST_WORK = 4e9;
+// A dive is given up after about a tenth of a second, or after this many choices for each variable.
+static const double MOST_WORK = 5e8;
 enum { CHOICES_PER_VARIABLE = 3, SPARE_CHOICES = 10 };
 enum { PROPAGATION_WORK = 40 }; // for each entry: two or three scalar passes
 

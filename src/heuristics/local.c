@@ -23,9 +23,10 @@ enum { SLOW_STEPS = 8 };
 static const double DAMPING_CHANGE = 4, FIRST_DAMPING = 0.1, LEAST_DAMPING = 1e-13;
 // The work of an iteration of SLSQP, in variables^2 (variables + inequalities).
 static const double ITERATION_WORK = 16;
-// A descent gets no more work than about half a second's, unless that leaves it too few steps.
-static const double MOST_WORK = 1e9;
-enum { LEAST_EVALUATIONS = 10 };
+// A descent gets no more work than about a tenth of a second's, unless that leaves it too few
+// steps.
+static const double MOST_WORK = 3e8;
+enum { LEAST_EVALUATIONS = 3 };
 
 qb_local qb_local_take(qb_walk *walk, qb_arena *arena) {
   qb_local local = {.nlp = qb_nlp_take(walk, arena)};

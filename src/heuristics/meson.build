@@ -13,6 +13,7 @@ solving_sources += files(
   'limits.c',
   'local.c',
   'nlp.c',
+  'pace.c',
   'penalty.c',
   'polytope.c',
   'priced.c',

@@ -7,6 +7,7 @@
 #include "heuristics/curved.h"
 #include "heuristics/general.h"
 #include "heuristics/knapsack.h"
+#include "heuristics/pace.h"
 #include "heuristics/priced.h"
 #include "heuristics/sample.h"
 #include "heuristics/stable.h"
@@ -84,6 +85,9 @@ struct qb_primal {
   double mean_balance;
   double tabu_lead; // how much more work tabu runs have had than plain descents
   double pace;      // of qb_primal_keep_up: its work for each unit of the rest of the search
+  qb_pace rounding;
+  double
+      seen; // the thread's work, as far as rounding has had its share or it is the heuristics' own
   uint64_t runs;
   bool idle; // there is no variable, or the model's bounds cross
   qb_arena arena;
@@ -139,6 +143,11 @@ static qb_code prepare_structure(qb_primal *primal, qb_error *error) {
   return QB_OK;
 }
 
+static double thread_work(const qb_primal *primal) {
+  const qb_profile *profile = primal->walk.watch->profile;
+  return profile ? profile->work : 0;
+}
+
 static qb_code prepare(qb_primal *primal, qb_error *error) {
   qb_walk *walk = &primal->walk;
   qb_walk_prepare(walk, &primal->arena);
@@ -147,6 +156,7 @@ static qb_code prepare(qb_primal *primal, qb_error *error) {
     QB_TRY(prepare_structure(primal, error));
   if (primal->arena.failed)
     return qb_out_of_memory(error, "the heuristics");
+  primal->seen = thread_work(primal);
   primal->idle = walk->problem->variables == 0;
   for (int q = 0; q < walk->domain.count; q++)
     primal->idle |= walk->domain.lower[q] > walk->domain.upper[q];
@@ -315,17 +325,21 @@ static void peel(qb_primal *primal, const qb_domain *domain) {
 typedef struct call {
   bool allowed;
   int caller;
-  double spent;
+  double spent, value;
 } call;
 
 static call enter(const qb_primal *primal, const qb_part *part) {
   const qb_watch *watch = primal->walk.watch;
   bool allowed = qb_watch_allows(watch, part);
-  return (call){allowed, qb_watch_enter(watch, allowed ? part : &qb_tree_part), primal->walk.spent};
+  return (call){allowed, qb_watch_enter(watch, allowed ? part : &qb_tree_part), primal->walk.spent,
+                primal->walk.incumbent->value};
 }
 
-static void leave(const qb_primal *primal, call made) {
-  qb_watch_work(primal->walk.watch, STEP_WORK * (primal->walk.spent - made.spent));
+static void leave(qb_primal *primal, call made) {
+  double work = STEP_WORK * (primal->walk.spent - made.spent);
+  qb_watch_work(primal->walk.watch, work);
+  primal->seen += work;
+  qb_pace_note(&primal->rounding, work, made.value, primal->walk.incumbent->value);
   qb_watch_leave(primal->walk.watch, made.caller);
 }
 
@@ -342,7 +356,7 @@ void qb_primal_begin(qb_primal *primal, const qb_domain *domain) {
   for (int tries = 0; made.allowed && tries <= EXTRA_TRIES; tries++) {
     primal->allowed = walk->spent + first_work(primal);
     run_many(primal, domain, NULL);
-    if (isfinite(walk->incumbent->value))
+    if (isfinite(walk->incumbent->value) || walk->spent > MOST_FIRST_WORK)
       break;
   }
   primal->allowed = walk->spent;
@@ -380,10 +394,26 @@ void qb_primal_improve(qb_primal *primal, const double *x) {
   leave(primal, made);
 }
 
+// Where points are scarce, their search keeps pace with the rest of the thread's work. Only samples
+// of an SDP are worth what the caller offers in any case.
+static double allowance(qb_primal *primal, const qb_moments *moments, double offered) {
+  double others = (thread_work(primal) - primal->seen) / STEP_WORK;
+  primal->seen = thread_work(primal);
+  bool scarce = primal->structure == CURVED ||
+                (primal->structure == GENERAL &&
+                 (primal->general.integers > 0 || primal->walk.problem->pair_count > 0));
+  if (!scarce || !primal->walk.watch->profile)
+    return offered;
+  double paced = qb_pace_share(&primal->rounding, primal->walk.incumbent->value) * others;
+  return moments->rank == 0            ? paced
+         : primal->structure == CURVED ? qb_max(paced, offered)
+                                       : offered;
+}
+
 void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moments *moments,
                      double work) {
   call made = enter(primal, &qb_rounding_part);
-  work *= primal->structure == CURVED ? CURVED_FACTOR : 1;
+  work = allowance(primal, moments, work);
   primal->allowed += work;
   set_start(primal, moments->mean);
   if (moments->rank == 0)

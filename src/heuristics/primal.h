@@ -35,7 +35,8 @@ void qb_primal_keep_up(qb_primal *primal, double work);
 void qb_primal_improve(qb_primal *primal, const double *x);
 // Rounds a node's relaxation, and improves the points. Spends about `work` multiply-adds, on
 // average over the calls: after overspending, it does little more than try the relaxation's mean
-// until the balance is restored.
+// until the balance is restored. Under quadratic rows, and for an LP's point under rows and
+// integers, it instead takes a share of the thread's other work since the last call: see pace.h.
 void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moments *moments,
                      double work);
 // The same, but it also exchanges incumbents with the other workers, and hands rounding jobs to
