@@ -26,6 +26,7 @@ enum {
   AS_READ = 2048,     // it may speak of a model whose disjunctions have not been restated
   ON_POINT = 4096,    // its index is of the model before the steps of presolve
   IN_LATTICE = 8192,
+  SINCE_5 = 16384,
   PRESOLVE = BETWEEN_VISITS | ON_MODEL | SINCE_4,
 };
 
@@ -38,6 +39,7 @@ typedef struct line_kind {
 // The most frequent come first.
 static const line_kind KINDS[] = {
     {"p", "SSx", IN_LEMMA | UNLESS_EMPTY, qb_step_product},
+    {"o", "ssxdd", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_moved_product},
     {"t", "uuux", IN_LEMMA | UNLESS_EMPTY, qb_step_triangle},
     {"h", "dSSSSSx", IN_LEMMA | UNLESS_EMPTY | SINCE_2, qb_step_hypermetric},
     {"h7", "dSSSSSSSx", IN_LEMMA | UNLESS_EMPTY | SINCE_4, qb_step_hypermetric},
@@ -137,6 +139,8 @@ static void start(qb_checker *checker) {
 }
 
 static int first_version(const line_kind *kind) {
+  if (kind->where & SINCE_5)
+    return 5;
   return kind->where & SINCE_4 ? 4 : kind->where & SINCE_3 ? 3 : kind->where & SINCE_2 ? 2 : 1;
 }
 
@@ -216,8 +220,8 @@ static const char *open_certificate(qb_step_reader *reader, const char *path, in
   if (strncmp(reader->text, MAGIC, sizeof MAGIC - 1) != 0)
     return "this is not a certificate";
   const char *number = reader->text + sizeof MAGIC - 1;
-  *version = number[0] >= '1' && number[0] <= '4' && number[1] == '\0' ? number[0] - '0' : 0;
-  return *version > 0 ? NULL : "the certificate's version is not 1 to 4, which this checker knows";
+  *version = number[0] >= '1' && number[0] <= '5' && number[1] == '\0' ? number[0] - '0' : 0;
+  return *version > 0 ? NULL : "the certificate's version is not 1 to 5, which this checker knows";
 }
 
 qb_check_result qb_check(const qb_model *model, const char *path, qb_verdict *verdict) {

@@ -86,9 +86,9 @@ qb_rule qb_step_node, qb_step_leaf, qb_step_defer, qb_step_split, qb_step_split_
 qb_rule qb_step_count, qb_step_split_count;
 
 // terms.c
-qb_rule qb_step_lemma, qb_step_product, qb_step_triangle, qb_step_hypermetric, qb_step_conflict,
-    qb_step_pair, qb_step_equality, qb_step_quadric, qb_step_addend, qb_step_square, qb_step_level,
-    qb_step_plain;
+qb_rule qb_step_lemma, qb_step_product, qb_step_moved_product, qb_step_triangle,
+    qb_step_hypermetric, qb_step_conflict, qb_step_pair, qb_step_equality, qb_step_quadric,
+    qb_step_addend, qb_step_square, qb_step_level, qb_step_plain;
 
 // factored.c
 qb_rule qb_step_factored;

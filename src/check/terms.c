@@ -51,6 +51,41 @@ const char *qb_step_product(qb_checker *checker, const qb_fields *fields) {
   return NULL;
 }
 
+static bool stands_outside(const qb_region *region, int side, double place) {
+  return qb_outward(side) * place >= qb_outward(side) * region->end[side];
+}
+
+static bool has_one_sign(const qb_region *region, int a, int b, const double places[2]) {
+  if (a == b && a / 2 < region->facts->variables && region->facts->columns[a / 2].integer &&
+      fabs(places[0]) < 0x1p52 && places[0] == floor(places[0]) && places[1] == places[0] + 1)
+    return true;
+  return stands_outside(region, a, places[0]) && stands_outside(region, b, places[1]);
+}
+
+const char *qb_step_moved_product(qb_checker *checker, const qb_fields *fields) {
+  const qb_region *region = checker->region;
+  int a = fields->index[0], b = fields->index[1];
+  const double *places = fields->value;
+  if (!is_zero_factor(region, a) || region->end[a] != places[0]) {
+    if (!has_one_sign(region, a, b, places))
+      return "a factor can be negative";
+    if (qb_sign(&fields->exact) < 0)
+      return NEGATIVE;
+  }
+  QB_LOCAL signed_value = {0};
+  QB_LOCAL first = {0};
+  QB_LOCAL second = {0};
+  qb_add(&signed_value, qb_outward(a) * qb_outward(b), &fields->exact);
+  for (int k = 0; k < 4; k++) {
+    qb_set_product(&first, &signed_value, QB_EXACTLY(k / 2 ? -places[0] : 1));
+    qb_set_product(&second, &first, QB_EXACTLY(k % 2 ? -places[1] : 1));
+    if (qb_sign(&second) != 0)
+      qb_lemma_subtract(&checker->lemma, &second, k / 2 ? QB_UNIT : qb_factor(a / 2, QB_ITSELF),
+                        k % 2 ? QB_UNIT : qb_factor(b / 2, QB_ITSELF));
+  }
+  return NULL;
+}
+
 const char *qb_step_triangle(qb_checker *checker, const qb_fields *fields) {
   for (int k = 0; k < 3; k++)
     if (!qb_is_boxed(checker->region, fields->index[k] / 2))

@@ -4,7 +4,7 @@
 #include <string.h>
 
 bool qb_expansion_init(qb_expansion *lemma, const qb_problem *problem) {
-  *lemma = (qb_expansion){.problem = problem, .aim = QB_NO_AIM};
+  *lemma = (qb_expansion){.problem = problem, .most_rows = problem->rows, .aim = QB_NO_AIM};
   qb_arena *arena = &lemma->arena;
   int n = problem->variables;
   lemma->multipliers = QB_TAKE(arena, double, problem->rows);
@@ -19,10 +19,10 @@ bool qb_expansion_init(qb_expansion *lemma, const qb_problem *problem) {
 void qb_expansion_free(qb_expansion *lemma) {
   if (lemma->problem) {
     qb_dyadics_clear(lemma->exact.denominator, 1);
-    qb_dyadics_clear(lemma->exact.multipliers, lemma->problem->rows);
+    qb_dyadics_clear(lemma->exact.multipliers, lemma->most_rows);
     qb_dyadics_clear(lemma->exact.center, lemma->problem->variables);
     qb_dyadics_clear(lemma->exact.slopes, lemma->problem->variables);
-    qb_dyadics_clear(lemma->exact.pulls, lemma->problem->variables + lemma->problem->rows);
+    qb_dyadics_clear(lemma->exact.pulls, lemma->problem->variables + lemma->most_rows);
     qb_dyadics_clear(lemma->exact.work, QB_EXACT_WORK);
   }
   qb_arena_free(&lemma->arena);

@@ -40,6 +40,7 @@ enum { QB_NO_AIM = -1, QB_EXACT_WORK = 4 };
 
 typedef struct qb_expansion {
   const qb_problem *problem;
+  int most_rows; // the problem's rows at first. They may change, but never to more.
   // The caller sets these three. The domain may shrink between uses of the lemma.
   const qb_domain *domain;
   const qb_underestimator *objective; // NULL for a weight of 0

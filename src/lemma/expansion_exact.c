@@ -9,10 +9,10 @@ bool qb_reserve_exact(qb_expansion *lemma) {
   qb_exact_expansion *exact = &lemma->exact;
   if (!exact->denominator && !lemma->arena.failed) {
     exact->denominator = qb_dyadics_take(&lemma->arena, 1);
-    exact->multipliers = qb_dyadics_take(&lemma->arena, lemma->problem->rows);
+    exact->multipliers = qb_dyadics_take(&lemma->arena, lemma->most_rows);
     exact->center = qb_dyadics_take(&lemma->arena, lemma->problem->variables);
     exact->slopes = qb_dyadics_take(&lemma->arena, lemma->problem->variables);
-    exact->pulls = qb_dyadics_take(&lemma->arena, lemma->domain->count);
+    exact->pulls = qb_dyadics_take(&lemma->arena, lemma->problem->variables + lemma->most_rows);
     exact->work = qb_dyadics_take(&lemma->arena, QB_EXACT_WORK);
   }
   return !lemma->arena.failed;

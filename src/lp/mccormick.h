@@ -1,54 +1,51 @@
-// The McCormick LP: the linear relaxation of a problem with quadratic rows, as a problem of
-// its own.
+// The McCormick LP: the linear relaxation of a problem, as a problem of its own that lasts from
+// node to node.
 //
-// Its variables are the problem's, and then one for each product of two. Its rows are the cutoff,
-// the problem's rows, the McCormick inequalities, and eigenvector cuts: squares of affine forms,
-// which approximate the semidefinite cone on small blocks of variables. A variable that occurs only
-// linearly is in no product and no block.
+// Its columns are those of lifted.h. Its rows are the cutoff, the problem's rows, and the pool's
+// cuts. No row ever changes: on smaller ranges a McCormick inequality gives way to a new one. So a
+// parent's basis is dual feasible for its children.
 //
 // Each row is a term that a lemma can state, exactly except for a weaker constant. So a proof for
 // the LP is one for the model, and `proof` translates its steps.
 #ifndef QB_LP_MCCORMICK_H
 #define QB_LP_MCCORMICK_H
 
-#include "problem/domain.h"
-#include "problem/proof_log.h"
+#include "lemma/expansion.h"
+#include "lp/pool.h"
+#include "subsolvers/lp.h"
+#include "tree/warm_start.h"
 
-enum {
-  QB_CUTOFF_ROW = 0,
-  QB_FIRST_MODEL_ROW = 1,
-  QB_ROWS_PER_PRODUCT = 4,
-  QB_LARGEST_BLOCK = 8,
-  QB_BLOCK_STRIDE = 16
-};
+enum { QB_CUTOFF_ROW = 0, QB_FIRST_MODEL_ROW = 1 };
 
-// A set of variables with a column for every product among them, and the rows for its cuts.
-typedef struct qb_mccormick_block {
-  int size, variables[QB_LARGEST_BLOCK];
-  int first_row, row_count, next; // `next` is the row that has waited longest
-} qb_mccormick_block;
-
-// (constant + the sum of weights[i] x[variables[i]])^2 >= 0, on a block
-typedef struct qb_mccormick_cut {
-  const qb_mccormick_block *block;
-  double constant, weights[QB_LARGEST_BLOCK];
-} qb_mccormick_cut;
+// What a call works on. Parts of the domain in which f is at least `cutoff` may be cut off.
+typedef struct qb_lp_job {
+  qb_domain *domain;
+  double cutoff;
+  const qb_proof_log *proof;
+  qb_watch *watch;
+} qb_lp_job;
 
 typedef struct qb_mccormick {
   const qb_problem *problem;
+  qb_lifted lifted;
+  qb_lp_job job;
+  // The LP
   qb_problem linear; // only what a linear program and its lemmas read
   qb_model shell;    // which that problem needs
   qb_domain domain;
-  qb_pair *products; // sorted, with first <= second
-  int product_count;
-  qb_mccormick_block *blocks;
-  qb_mccormick_cut *cuts;
-  int block_count, first_product_row, first_cut_row;
-  double *matrix, *work; // for the eigenvectors of a block
-  int *integers;
-  // The translation.
+  int first_cut_row;
+  size_t entry_capacity[4]; // of the four arrays of entries
+  qb_lp *lp;
+  qb_expansion lemma;
+  // Its cuts
+  qb_lp_pool pool;
+  void *separators[QB_SEPARATOR_COUNT]; // their workspaces, or NULL
+  qb_domain outer;                      // of the first node
+  int64_t nodes;                        // that it has been given
+  bool *kept;                           // work: for each row
+  char *basis;                          // work: for each quantity
+  // The translation
   qb_proof_log proof;
-  const qb_proof_log *target;
   bool weight_is_open; // a lemma of weight 0 has begun, and may yet use the cutoff
   qb_arena arena;
 } qb_mccormick;
@@ -57,20 +54,27 @@ typedef struct qb_mccormick {
 bool qb_mccormick_init(qb_mccormick *mccormick, const qb_problem *problem);
 void qb_mccormick_free(qb_mccormick *mccormick);
 
-// Fits ranges and rows to the domain. Points with f above `cutoff` are left out.
-void qb_mccormick_fit(qb_mccormick *mccormick, const qb_domain *domain, double cutoff);
-// Replaces inactive cuts with ones that the point violates. Returns whether it found any.
-bool qb_mccormick_separate(qb_mccormick *mccormick, const double *point, const double *multipliers);
-// A proof log that translates lemmas about `linear` and passes them to `target`, which may be NULL.
-// Those that use the cutoff row prove that f is at least the cutoff, not infeasibility.
-const qb_proof_log *qb_mccormick_proof_log(qb_mccormick *mccormick, const qb_proof_log *target);
+// Begins a job. Drops the cuts that do not hold on its domain or have long been idle, takes in the
+// basis unless that is NULL, and renews its cuts.
+void qb_mccormick_move_to(qb_mccormick *mccormick, qb_lp_job job, const qb_warm_start *basis);
+// Fits the ranges to the job's domain again. With `cuts_off`, the LP leaves out the points with f
+// above the cutoff.
+void qb_mccormick_fit(qb_mccormick *mccormick, bool cuts_off);
+// The basis of the last solve with its active cuts, or NULL if memory runs out.
+qb_warm_start *qb_mccormick_save(const qb_mccormick *mccormick);
 
-// The variable that stands for the product of two.
-int qb_mccormick_product(const qb_mccormick *mccormick, int first, int second);
-// The two sides that a row of a product multiplies, for `which` below QB_ROWS_PER_PRODUCT.
-static inline qb_pair qb_product_sides(qb_pair product, int which) {
-  return (qb_pair){qb_lower_side(product.first) + which / 2,
-                   qb_lower_side(product.second) + which % 2};
-}
+// These three return how many cuts they have added. They leave the last solution readable.
+int qb_mccormick_seed(qb_mccormick *mccormick);
+int qb_mccormick_renew(qb_mccormick *mccormick);
+// Runs the essential separators, or the others.
+int qb_mccormick_separate(qb_mccormick *mccormick, const double *point, bool essential);
+// After a solve: counts it toward the age of the idle cuts.
+void qb_mccormick_age(qb_mccormick *mccormick);
+// Drops the cuts that have been idle for long, and all from number `count` on.
+void qb_mccormick_purge(qb_mccormick *mccormick, int count);
+
+// A proof log that translates lemmas about `linear` and passes them to the job's. Those that use
+// the cutoff row prove that f is at least the cutoff, not infeasibility.
+const qb_proof_log *qb_mccormick_proof_log(qb_mccormick *mccormick);
 
 #endif

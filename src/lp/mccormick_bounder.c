@@ -4,8 +4,7 @@
 #include "convex/enclosure.h"
 #include "heuristics/primal.h"
 #include "lemma/ray.h"
-#include "lp/mccormick.h"
-#include "lp/mccormick_lp.h"
+#include "lp/mccormick_obbt.h"
 #include "propagate/propagators.h"
 
 // With more than PRODUCTS_PER_VARIABLE products per variable, plus SPARE_PRODUCTS, the LP is both
@@ -14,8 +13,12 @@ enum { PRODUCTS_PER_VARIABLE = 4, SPARE_PRODUCTS = 60 };
 // A large problem gets the LP only up to this many terms in quadratic rows. Beyond, the simplex
 // method takes gigabytes, and seconds before its first pivot.
 enum { MOST_TERMS = 50000 };
-// Rounds of cuts below the root, and of OBBT at the root.
-enum { CUT_ROUNDS = 20, ROOT_OBBT_ROUNDS = 10 };
+// The root makes up to this many passes of OBBT.
+enum { ROOT_OBBT_PASSES = 10 };
+// All of them together may take this multiple of the work of the node's LP, plus SPARE_OBBT_WORK,
+// which is about 0.1 s.
+static const double OBBT_FACTOR = 10;
+static const double SPARE_OBBT_WORK = 2e8;
 // The LP is solved again if OBBT has taken this share off the ranges, on average.
 static const double RESOLVING_SHRINKAGE = 0.05;
 // Rounding a minimiser gets this much work for each row and column of the LP, squared.
@@ -25,8 +28,11 @@ extern const qb_bounder qb_mccormick_bounder;
 
 typedef struct mccormick_workspace {
   qb_mccormick_lp *lp;
+  qb_mccormick_obbt obbt;
+  double solving_work;     // of the last solve
   qb_domain before;        // the domain before a round of OBBT
   int64_t last_node;       // on which the LP has been solved
+  bool has_basis;          // the LP is at the basis of that node
   bool outdone;            // its bound there was far below the node's
   double enclosing_cutoff; // the last at which the Lagrangian was tried
 } mccormick_workspace;
@@ -38,7 +44,10 @@ static void *create(qb_visit *visit) {
   *space = (mccormick_workspace){.last_node = -1, .enclosing_cutoff = INFINITY};
   space->before = qb_domain_of_model(visit->problem, &visit->arena);
   space->lp = qb_mccormick_lp_new(visit->problem);
-  return space->lp ? space : NULL;
+  if (!space->lp)
+    return NULL;
+  space->obbt = qb_mccormick_obbt_make(space->lp, &visit->arena);
+  return space;
 }
 
 static void destroy(void *space) {
@@ -61,23 +70,48 @@ static bool is_bounded(const qb_visit *visit) {
   return qb_domain_is_bounded(visit->problem, &visit->node->domain);
 }
 
-static qb_mccormick_lp_job job_for(qb_visit *visit) {
-  return (qb_mccormick_lp_job){&visit->node->domain, qb_tree_cutoff(visit->tree), visit->proof,
-                               visit->watch};
+static qb_lp_job job_for(qb_visit *visit) {
+  return (qb_lp_job){&visit->node->domain, qb_tree_cutoff(visit->tree), visit->proof, visit->watch};
 }
 
 // ---- The bound ----
+
+// If memory runs out, the children use the basis that this node was given.
+static void hand_on_basis(mccormick_workspace *space, qb_node *node) {
+  qb_warm_start *basis = qb_mccormick_save(&space->lp->mccormick);
+  space->has_basis = basis != NULL;
+  if (!basis)
+    return;
+  qb_warm_start_release(node->basis);
+  node->basis = basis;
+}
+
+static void restore_basis(mccormick_workspace *space, qb_visit *visit) {
+  if (!space->has_basis)
+    qb_mccormick_move_to(&space->lp->mccormick, job_for(visit), visit->node->basis);
+  space->has_basis = true;
+}
+
+static double probe(qb_visit *visit, qb_domain *part) {
+  mccormick_workspace *space = workspace_of(visit);
+  restore_basis(space, visit);
+  return qb_mccormick_lp_probe(space->lp, part);
+}
 
 // Returns whether the node is still open.
 static bool solve(mccormick_workspace *space, qb_visit *visit) {
   qb_tree *tree = visit->tree;
   qb_node *node = visit->node;
-  qb_mccormick_lp_job job = job_for(visit);
-  qb_mccormick_lp_result result = qb_mccormick_lp_bound(
-      space->lp, job, node->bound, node->number == 0 ? QB_ROOT_CUT_ROUNDS : CUT_ROUNDS);
+  qb_lp_job job = job_for(visit);
+  double work = visit->watch->profile->work;
+  qb_mccormick_lp_result result = qb_mccormick_lp_bound(space->lp, job, node->bound);
+  space->solving_work = visit->watch->profile->work - work;
   (void)qb_raise_bound(visit, result.bound);
   visit->lp_bound = result.bound;
   visit->advice = (qb_advice){result.point, result.score};
+  visit->guide = (qb_guide){result.point, result.bound, probe};
+  if (result.point && !qb_is_pruned(visit))
+    hand_on_basis(space, node);
   space->last_node = node->number;
   space->outdone = qb_lp_is_outdone(visit);
   if (result.ray && isfinite(tree->incumbent.value))
@@ -85,7 +119,7 @@ static bool solve(mccormick_workspace *space, qb_visit *visit) {
         qb_ray_prove(visit->problem, tree->incumbent.x, result.ray, visit->proof, visit->watch);
   if (!qb_follow_up(visit, result.tightened ? QB_NARROWED : QB_UNCHANGED, job.cutoff))
     return false;
-  double size = node->domain.count + QB_ROWS_PER_PRODUCT * qb_mccormick_lp_size(space->lp);
+  double size = node->domain.count + 4 * space->lp->mccormick.lifted.product_count;
   if (result.point)
     qb_primal_round(visit->primal, &node->domain, &(qb_moments){.mean = result.point},
                     ROUNDING_WORK * qb_work_scale(visit, size));
@@ -99,13 +133,15 @@ static qb_need need_bound(qb_visit *visit) {
     return QB_USELESS;
   if (!is_bounded(visit))
     return QB_NEEDED;
-  if (qb_mccormick_lp_size(space->lp) >
+  if (space->lp->mccormick.lifted.product_count >
       PRODUCTS_PER_VARIABLE * visit->problem->variables + SPARE_PRODUCTS)
     return QB_USELESS;
   return space->outdone ? QB_OPTIONAL : QB_NEEDED;
 }
 
-static qb_decision run_bound(void *space, qb_visit *visit) {
+static qb_decision run_bound(void *workspace, qb_visit *visit) {
+  mccormick_workspace *space = workspace;
+  qb_mccormick_lp_visit(space->lp, job_for(visit), visit->node->basis);
   (void)solve(space, visit);
   return QB_CONTINUE;
 }
@@ -122,19 +158,30 @@ const qb_bounder qb_mccormick_bounder = {
 
 static qb_need need_obbt(qb_visit *visit) {
   const mccormick_workspace *space = workspace_of(visit);
-  return space && space->last_node == visit->node->number && !qb_node_is_large(visit) ? QB_OPTIONAL
-                                                                                      : QB_USELESS;
+  return space && space->last_node == visit->node->number && visit->guide.point &&
+                 !qb_node_is_large(visit)
+             ? QB_OPTIONAL
+             : QB_USELESS;
 }
 
 static qb_decision run_obbt(void *workspace, qb_visit *visit) {
   mccormick_workspace *space = workspace;
   const qb_domain *domain = &visit->node->domain;
-  for (int rounds = visit->node->number == 0 ? ROOT_OBBT_ROUNDS : 1; rounds > 0; rounds--) {
-    qb_mccormick_lp_job job = job_for(visit);
+  double last_work = visit->watch->profile->work + OBBT_FACTOR * space->solving_work +
+                     (visit->node->number == 0 ? SPARE_OBBT_WORK : (2e7));
+  for (int passes = visit->node->number == 0 ? ROOT_OBBT_PASSES : 1; passes > 0; passes--) {
+    qb_lp_job job = job_for(visit);
     qb_domain_copy(&space->before, domain);
-    if (!qb_follow_up(visit, qb_mccormick_lp_tighten(space->lp, job), job.cutoff) ||
-        qb_domain_shrinkage(visit->problem, &space->before, domain).mean <= RESOLVING_SHRINKAGE ||
-        !solve(space, visit))
+    space->has_basis = false;
+    qb_narrowing outcome =
+        qb_mccormick_obbt_pass(&space->obbt, job, last_work - visit->watch->profile->work);
+    if (!qb_follow_up(visit, outcome, job.cutoff) ||
+        qb_domain_shrinkage(visit->problem, &space->before, domain).mean <= (0.002))
+      break;
+    restore_basis(space, visit);
+    (void)qb_mccormick_seed(&space->lp->mccormick);
+    if (!solve(space, visit) || !visit->guide.point ||
+        qb_domain_shrinkage(visit->problem, &space->before, domain).mean <= RESOLVING_SHRINKAGE / 5)
       break;
   }
   return QB_CONTINUE;

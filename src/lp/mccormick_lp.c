@@ -1,356 +1,301 @@
 #include "lp/mccormick_lp.h"
 
 #include "lemma/repair.h"
-#include "lp/mccormick.h"
 #include "propagate/fbbt.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-// Separation goes on while one of the last IDLE_ROUNDS rounds has closed this share of the
-// remaining gap.
+// Separation goes on while one of the last few rounds has closed ROUND_GAIN of the remaining gap.
+// The first node, whose cuts serve the whole tree, has more patience.
 static const double ROUND_GAIN = 0.05;
-enum { IDLE_ROUNDS = 3 };
+static const double FIRST_ROUND_GAIN = 0.005;
+enum { IDLE_ROUNDS = 2 };
+enum { FIRST_IDLE_ROUNDS = 5 };
+// It also goes on while no branching could help, but never for more rounds than this.
+enum { MOST_ROUNDS = 200 };
+// Without a cutoff, this share of the value stands in for the gap.
+static const double NOMINAL_GAP = 0.1;
+// Below the first node, the separators that are not essential get this share of the LP's work.
+static const double CUT_SHARE = 0.05;
 // Exact arithmetic is tried if rounding costs more than this share of the bound.
 static const double TOLERATED_LOSS = 1e-7;
 // New ends are moved outward by this share of max(1, |end|), which outweighs their rounding and
 // keeps ranges wider than the simplex method's tolerance.
 static const double END_MARGIN = 1e-8;
-// In the branching score, the weight of the violated rows relative to that of the multipliers.
-static const double VIOLATION_SHARE = 0.3;
 // The box that estimates multipliers reaches this share of max(1, |x|) from its point.
 static const double NEARNESS = 1e-3;
-
-struct qb_mccormick_lp {
-  const qb_problem *problem;
-  qb_mccormick mccormick;
-  qb_lp *lp;
-  qb_expansion lemma;
-  qb_underestimator objective; // linear, so without products
-  double *point, *ray, *cost;  // over the LP's variables, as are the next two
-  double *priced, *violated;   // two weights for the error in each product
-  double *score, *widest;      // `widest` is the largest finite width that a variable has had
-  bool *bends;                 // for each variable: it is in a product
-  bool *reached;               // for each side: a vertex is so near it that OBBT cannot move it
-  qb_domain near;
-  qb_mccormick_lp_job job;
-  qb_arena arena;
-};
+// The pivots of one estimate in strong branching.
+enum { PROBE_PIVOTS = 30 };
+// The work around one solve for each entry and range: fitting, the lemma and the scores.
+static const double UPKEEP_WORK = 20;
 
 qb_mccormick_lp *qb_mccormick_lp_new(const qb_problem *problem) {
   qb_mccormick_lp *program = calloc(1, sizeof *program);
   if (!program)
     return NULL;
-  const qb_mccormick *mccormick = &program->mccormick;
-  bool made = qb_mccormick_init(&program->mccormick, problem) &&
-              qb_expansion_init(&program->lemma, &mccormick->linear) &&
-              qb_lp_new(&mccormick->linear, &program->lp, NULL) == QB_OK;
-  program->problem = problem;
-  double **vectors[] = {
-      &program->point,    &program->ray,   &program->cost,   &program->priced,
-      &program->violated, &program->score, &program->widest, &program->objective.curvature};
+  bool made = qb_mccormick_init(&program->mccormick, problem);
+  double **vectors[] = {&program->point, &program->ray, &program->cost,
+                        &program->objective.curvature};
   for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
-    *vectors[k] = QB_TAKE(&program->arena, double, mccormick->linear.variables);
+    *vectors[k] = QB_TAKE(&program->arena, double, program->mccormick.lifted.columns);
   program->near = qb_domain_of_model(problem, &program->arena);
-  program->bends = QB_TAKE(&program->arena, bool, problem->variables);
-  program->reached = QB_TAKE(&program->arena, bool, 2 * problem->variables);
+  program->errors = qb_errors_make(&program->mccormick.lifted, &program->arena);
   if (!made || program->arena.failed) {
     qb_mccormick_lp_free(program);
     return NULL;
   }
-  for (int p = 0; p < mccormick->product_count; p++)
-    program->bends[mccormick->products[p].first] = program->bends[mccormick->products[p].second] =
-        true;
   return program;
 }
 
 void qb_mccormick_lp_free(qb_mccormick_lp *program) {
   if (!program)
     return;
-  qb_lp_free(program->lp);
-  qb_expansion_free(&program->lemma);
   qb_mccormick_free(&program->mccormick);
   qb_arena_free(&program->arena);
   free(program);
 }
 
-int qb_mccormick_lp_size(const qb_mccormick_lp *program) {
-  return program->mccormick.product_count;
-}
+// ---- Lemmas ----
 
-// ---- Linear programs and their lemmas ----
-
-static void load(qb_mccormick_lp *program) {
-  qb_problem *linear = &program->mccormick.linear;
-  qb_problem_fill_columns(linear);
-  qb_lp_set_domain(program->lp, &program->mccormick.domain);
-  qb_lp_reload_rows(program->lp);
-}
-
-static void fit(qb_mccormick_lp *program, double cutoff) {
-  qb_mccormick_fit(&program->mccormick, program->job.domain, cutoff);
-  load(program);
-}
-
-static const qb_proof_log *translated(qb_mccormick_lp *program) {
-  return qb_mccormick_proof_log(&program->mccormick, program->job.proof);
-}
-
-// After QB_LP_INFEASIBLE. A row whose range crosses is left to FBBT.
-static bool refute(qb_mccormick_lp *program) {
-  const qb_domain *domain = &program->mccormick.domain;
-  if (qb_crossing(domain) >= 0 ||
-      !qb_refute(&program->lemma, program->lp, domain, program->job.watch))
+// A row whose range crosses is left to FBBT.
+bool qb_mccormick_lp_refute(qb_mccormick_lp *program) {
+  qb_mccormick *mccormick = &program->mccormick;
+  qb_problem_fill_columns(&mccormick->linear);
+  if (qb_crossing(&mccormick->domain) >= 0 ||
+      !qb_refute(&mccormick->lemma, mccormick->lp, &mccormick->domain, mccormick->job.watch))
     return false;
-  qb_record_refutation(&program->lemma, translated(program));
+  qb_record_refutation(&mccormick->lemma, qb_mccormick_proof_log(mccormick));
   return true;
 }
 
-static void expand(qb_mccormick_lp *program, int aim) {
-  program->lemma.domain = &program->mccormick.domain;
-  program->lemma.objective = aim == QB_NO_AIM ? &program->objective : NULL;
-  program->lemma.aim = aim;
-  qb_expand(&program->lemma, qb_lp_multipliers(program->lp), qb_lp_point(program->lp));
+void qb_mccormick_lp_expand(qb_mccormick_lp *program, int aim) {
+  qb_mccormick *mccormick = &program->mccormick;
+  mccormick->lemma.domain = &mccormick->domain;
+  mccormick->lemma.objective = aim == QB_NO_AIM ? &program->objective : NULL;
+  mccormick->lemma.aim = aim;
+  qb_expand(&mccormick->lemma, qb_lp_multipliers(mccormick->lp), qb_lp_point(mccormick->lp));
+}
+
+void qb_mccormick_lp_repair(qb_mccormick_lp *program, double tolerance) {
+  qb_mccormick *mccormick = &program->mccormick;
+  qb_problem_fill_columns(&mccormick->linear);
+  (void)qb_repair(&mccormick->lemma, tolerance, (qb_effort){QB_QUICK_WORK, mccormick->job.watch});
 }
 
 static double tolerated_loss(const qb_mccormick_lp *program, double value) {
-  return TOLERATED_LOSS * qb_max(program->problem->unit, fabs(value));
+  return TOLERATED_LOSS * qb_max(program->mccormick.problem->unit, fabs(value));
 }
 
 static double prove(qb_mccormick_lp *program) {
-  qb_expansion *lemma = &program->lemma;
-  expand(program, QB_NO_AIM);
+  const qb_expansion *lemma = &program->mccormick.lemma;
+  double cutoff = program->mccormick.job.cutoff;
+  qb_mccormick_lp_expand(program, QB_NO_AIM);
   double rounded = qb_expansion_least(lemma), loss = tolerated_loss(program, lemma->value);
-  if (lemma->value - rounded <= loss || rounded >= program->job.cutoff)
+  if (isfinite(cutoff))
+    loss = qb_max(loss, 0.01 * (cutoff - lemma->value));
+  if (lemma->value - rounded <= loss || rounded >= cutoff)
     return rounded;
-  (void)qb_repair(lemma, loss / lemma->problem->variables,
-                  (qb_effort){QB_QUICK_WORK, program->job.watch});
+  qb_mccormick_lp_repair(program, loss / lemma->problem->variables);
   if (qb_expansion_least(lemma) < rounded)
-    expand(program, QB_NO_AIM);
+    qb_mccormick_lp_expand(program, QB_NO_AIM);
   return qb_expansion_least(lemma);
 }
 
-// Moves the side to `value`, which the lemma must justify, if the gain is worth it. Records the
-// lemma first unless *recorded.
-static bool move_side(qb_mccormick_lp *program, int side, double value, bool *recorded) {
-  qb_domain *domain = program->job.domain;
+bool qb_mccormick_lp_move_side(qb_mccormick_lp *program, int side, double value, bool *recorded) {
+  qb_mccormick *mccormick = &program->mccormick;
+  qb_domain *domain = mccormick->job.domain;
   int j = qb_quantity_of(side);
   double outward = -qb_side_sign(side), old = outward * *qb_domain_end(domain, side);
   double other = outward * *qb_domain_end(domain, qb_opposite(side));
   value = qb_max(outward * value + END_MARGIN * qb_max(1, fabs(value)), other);
-  value = qb_kept_end(program->problem, j, old, value, other);
-  if (!qb_is_worth_moving(old, value, other, program->problem->integer[j]))
+  value = qb_kept_end(mccormick->problem, j, old, value, other);
+  if (!qb_is_worth_moving(old, value, other, mccormick->problem->integer[j]))
     return false;
   if (!*recorded)
-    qb_expansion_record(&program->lemma, 0, translated(program));
+    qb_expansion_record(&mccormick->lemma, 0, qb_mccormick_proof_log(mccormick));
   *recorded = true;
-  qb_proof_record(program->job.proof,
+  qb_proof_record(mccormick->job.proof,
                   (qb_step){.kind = QB_STEP_EXCLUDE, .a = side, .value = outward * value});
   *qb_domain_end(domain, side) = outward * value;
   return true;
 }
 
-// ---- Bounding ----
-
 // Reduced-cost fixing: the bound rises by a variable's reduced cost per unit of distance from its
 // better end, and so limits that distance.
 static bool fix_by_reduced_costs(qb_mccormick_lp *program, double bound, bool recorded) {
-  double room = (program->job.cutoff - bound) * (1 + END_MARGIN);
+  const qb_mccormick *mccormick = &program->mccormick;
+  double room = (mccormick->job.cutoff - bound) * (1 + END_MARGIN);
   bool tightened = false;
-  for (int j = 0; j < program->problem->variables && isfinite(room) && room > 0; j++) {
-    qb_interval slope = program->lemma.slopes[j];
+  for (int j = 0; j < mccormick->problem->variables && isfinite(room) && room > 0; j++) {
+    qb_interval slope = mccormick->lemma.slopes[j];
     int side = slope.lower > 0 ? qb_upper_side(j) : qb_lower_side(j);
-    double start = *qb_domain_end(&program->mccormick.domain, qb_opposite(side));
+    double start = *qb_domain_end(&mccormick->domain, qb_opposite(side));
     double step = room / (slope.lower > 0 ? slope.lower : slope.upper);
     if ((slope.lower > 0 || slope.upper < 0) && isfinite(start + step))
-      tightened |= move_side(program, side, start + step + END_MARGIN * step, &recorded);
+      tightened |=
+          qb_mccormick_lp_move_side(program, side, start + step + END_MARGIN * step, &recorded);
   }
   return tightened;
 }
 
+// ---- Rounds of cuts ----
+
 // If the LP is unbounded, the point is moved along the ray, where the errors that matter lie.
-static void take_point(qb_mccormick_lp *program, bool unbounded) {
-  const double *vertex = qb_lp_point(program->lp), *ray = qb_lp_ray(program->lp);
-  int count = program->mccormick.linear.variables;
-  double reach = 1, length = DBL_MIN;
-  for (int j = 0; unbounded && j < count; j++) {
+// Returns the LP's value.
+static double take_point(qb_mccormick_lp *program, bool unbounded) {
+  const qb_problem *linear = &program->mccormick.linear;
+  const double *vertex = qb_lp_point(program->mccormick.lp),
+               *ray = qb_lp_ray(program->mccormick.lp);
+  double reach = 1, length = DBL_MIN, value = linear->constant;
+  for (int j = 0; unbounded && j < linear->variables; j++) {
     reach = qb_max(reach, fabs(vertex[j]));
     length = qb_max(length, fabs(ray[j]));
   }
-  for (int j = 0; j < count; j++) {
+  for (int j = 0; j < linear->variables; j++) {
     program->ray[j] = unbounded ? ray[j] / length : 0;
     program->point[j] = vertex[j] + reach * program->ray[j];
+    value += linear->linear[j] * vertex[j];
   }
+  return unbounded ? -INFINITY : value;
 }
 
-// Solves with rounds of cuts. The rows stay those of the last solve.
-static qb_lp_status solve(qb_mccormick_lp *program, int rounds) {
-  const qb_problem *linear = &program->mccormick.linear;
-  double best = -INFINITY, cutoff = program->job.cutoff;
-  for (int idle = 0;; rounds--) {
-    qb_lp_status status = qb_lp_minimize(program->lp, linear->linear, program->job.watch);
+static double ceiling_of(const qb_mccormick_lp *program) {
+  double cutoff = program->mccormick.job.cutoff;
+  return cutoff + tolerated_loss(program, cutoff) - program->mccormick.linear.constant;
+}
+
+// The dual method stops at the cutoff, but goes on if its multipliers do not prove as much.
+static qb_lp_status minimize(qb_mccormick_lp *program) {
+  qb_mccormick *mccormick = &program->mccormick;
+  const qb_problem *linear = &mccormick->linear;
+  qb_watch_work(mccormick->job.watch, UPKEEP_WORK * ((double)linear->by_row.start[linear->rows] +
+                                                     mccormick->domain.count));
+  qb_lp_set_ceiling(mccormick->lp, ceiling_of(program));
+  qb_lp_status status = qb_lp_minimize(mccormick->lp, linear->linear, mccormick->job.watch);
+  qb_lp_set_ceiling(mccormick->lp, INFINITY);
+  if (status != QB_LP_ABOVE)
+    return status;
+  qb_mccormick_lp_expand(program, QB_NO_AIM);
+  return qb_expansion_least(&mccormick->lemma) >= mccormick->job.cutoff
+             ? status
+             : qb_lp_minimize(mccormick->lp, linear->linear, mccormick->job.watch);
+}
+
+static double work_so_far(const qb_mccormick *mccormick) {
+  return mccormick->job.watch->profile ? mccormick->job.watch->profile->work : 0;
+}
+
+static bool separate(qb_mccormick_lp *program, int round) {
+  qb_mccormick *mccormick = &program->mccormick;
+  bool is_first = mccormick->nodes <= 1;
+  qb_mccormick_purge(mccormick, mccormick->pool.row_count);
+  int added = qb_mccormick_separate(mccormick, program->point, true);
+  if (is_first || (round == 0 && program->cut_balance >= 0)) {
+    double before = work_so_far(mccormick);
+    added += qb_mccormick_separate(mccormick, program->point, false);
+    program->cut_balance -= is_first ? 0 : work_so_far(mccormick) - before;
+  }
+  return added > 0;
+}
+
+static bool gains(const qb_mccormick_lp *program, double before, double value) {
+  const qb_mccormick *mccormick = &program->mccormick;
+  double gap = qb_min(mccormick->job.cutoff - value,
+                      NOMINAL_GAP * qb_max(mccormick->problem->unit, fabs(value)));
+  return value - before > (mccormick->nodes <= 1 ? FIRST_ROUND_GAIN : ROUND_GAIN) * gap;
+}
+
+static bool find_errors(qb_mccormick_lp *program) {
+  qb_mccormick *mccormick = &program->mccormick;
+  return qb_errors_find(&program->errors, mccormick, program->point);
+}
+
+// Solves with rounds of cuts. The errors are those of the last solve, if that has a point.
+static qb_lp_status solve(qb_mccormick_lp *program) {
+  qb_mccormick *mccormick = &program->mccormick;
+  int patience = mccormick->nodes <= 1 ? FIRST_IDLE_ROUNDS : IDLE_ROUNDS;
+  double last = -INFINITY;
+  for (int round = 0, idle = 0;; round++) {
+    qb_lp_status status = minimize(program);
     if (status != QB_LP_OPTIMAL && status != QB_LP_UNBOUNDED)
       return status;
-    take_point(program, status == QB_LP_UNBOUNDED);
-    double value = status == QB_LP_OPTIMAL ? linear->constant : -INFINITY;
-    for (int j = 0; j < linear->variables; j++)
-      value += linear->linear[j] * program->point[j];
-    double missing = isfinite(cutoff) ? cutoff - value : tolerated_loss(program, value);
-    idle = value - best > ROUND_GAIN * missing ? 0 : idle + 1;
-    best = value;
-    if (rounds == 0 || idle == IDLE_ROUNDS || missing < 0 ||
-        !qb_mccormick_separate(&program->mccormick, program->point, qb_lp_multipliers(program->lp)))
+    qb_mccormick_age(mccormick);
+    double value = take_point(program, status == QB_LP_UNBOUNDED);
+    idle = gains(program, last, value) ? 0 : idle + 1;
+    last = value;
+    bool can_branch = find_errors(program);
+    if (round == MOST_ROUNDS || value > mccormick->job.cutoff || (idle >= patience && can_branch) ||
+        !separate(program, round))
       return status;
-    load(program);
   }
 }
 
-// Weighs each product by the objective and the multipliers, and by the rows that the
-// point violates.
-static void weigh_products(qb_mccormick_lp *program) {
-  const qb_problem *problem = program->problem, *linear = &program->mccormick.linear;
-  for (int j = 0; j < linear->variables; j++) {
-    program->priced[j] = fabs(linear->linear[j]);
-    program->violated[j] = 0;
-  }
-  for (const qb_quadric *q = problem->quadrics; q < problem->quadrics + problem->quadric_count;
-       q++) {
-    int row = QB_FIRST_MODEL_ROW + q->row;
-    double size = 0, activity = qb_quadric_activity(q, program->point, &size);
-    bool violated = qb_max(q->lower - activity, activity - q->upper) > problem->tolerance[q->row];
-    for (size_t k = linear->by_row.start[row]; k < linear->by_row.start[row + 1]; k++) {
-      double entry = fabs(linear->by_row.value[k]);
-      program->priced[linear->by_row.index[k]] += entry * fabs(qb_lp_multipliers(program->lp)[row]);
-      program->violated[linear->by_row.index[k]] +=
-          violated ? entry / (size + fabs(qb_clamp(activity, q->lower, q->upper)) + DBL_EPSILON)
-                   : 0;
-    }
-  }
+// ---- A node ----
+
+void qb_mccormick_lp_visit(qb_mccormick_lp *program, qb_lp_job job, const qb_warm_start *basis) {
+  qb_mccormick *mccormick = &program->mccormick;
+  mccormick->nodes++;
+  qb_mccormick_move_to(mccormick, job, basis);
+  if (!basis || (0))
+    (void)qb_mccormick_seed(mccormick);
 }
 
-// How much of its range a variable has left. An infinite one counts less the farther out it starts.
-static double share_left(qb_mccormick_lp *program, int j) {
-  double lower = program->job.domain->lower[j], upper = program->job.domain->upper[j];
-  if (isinf(upper - lower))
-    return 1 / log2(2 + fabs(qb_clamp(0, lower, upper)));
-  program->widest[j] = qb_max(program->widest[j], upper - lower);
-  return (upper - lower) / (program->widest[j] + DBL_MIN);
-}
-
-static void share_errors(qb_mccormick_lp *program) {
-  const qb_mccormick *mccormick = &program->mccormick;
-  int n = program->problem->variables;
-  const double *x = program->point;
-  double priced = DBL_MIN, violated = DBL_MIN;
-  weigh_products(program);
-  for (int p = 0; p < mccormick->product_count; p++) {
-    double error =
-        fabs(x[n + p] - x[mccormick->products[p].first] * x[mccormick->products[p].second]);
-    error = error > END_MARGIN * fabs(x[n + p]) ? error : 0;
-    priced += program->priced[n + p] *= error;
-    violated += program->violated[n + p] *= error;
-  }
-  for (int j = 0; j < n; j++)
-    program->score[j] = program->problem->integer[j] ? fabs(x[j] - rint(x[j])) : 0;
-  for (int p = 0; p < mccormick->product_count; p++) {
-    int i = mccormick->products[p].first, j = mccormick->products[p].second;
-    double error =
-        program->priced[n + p] / priced + VIOLATION_SHARE * program->violated[n + p] / violated;
-    double first = share_left(program, i), second = share_left(program, j);
-    program->score[i] += error * first / (first + second + DBL_MIN);
-    program->score[j] += error * second / (first + second + DBL_MIN);
-  }
-}
-
-qb_mccormick_lp_result qb_mccormick_lp_bound(qb_mccormick_lp *program, qb_mccormick_lp_job job,
-                                             double known, int rounds) {
+qb_mccormick_lp_result qb_mccormick_lp_bound(qb_mccormick_lp *program, qb_lp_job job,
+                                             double known) {
+  qb_mccormick *mccormick = &program->mccormick;
   qb_mccormick_lp_result result = {.bound = -INFINITY};
-  program->job = job;
-  fit(program, INFINITY);
-  qb_lp_status status = solve(program, rounds);
-  if (status == QB_LP_INFEASIBLE && refute(program))
+  qb_mccormick_move_to(mccormick, job, NULL);
+  if (mccormick->nodes <= 1)
+    qb_domain_copy(&mccormick->outer, job.domain);
+  double work = work_so_far(mccormick);
+  qb_lp_status status = solve(program);
+  program->cut_balance += CUT_SHARE * (work_so_far(mccormick) - work);
+  if (status == QB_LP_INFEASIBLE && qb_mccormick_lp_refute(program))
     result.bound = INFINITY;
   if (status == QB_LP_INFEASIBLE || status == QB_LP_UNKNOWN)
     return result;
-  if (status == QB_LP_OPTIMAL)
+  if (status != QB_LP_UNBOUNDED)
     result.bound = prove(program);
   if (result.bound > known) {
-    qb_expansion_record(&program->lemma, result.bound, translated(program));
+    qb_expansion_record(&mccormick->lemma, result.bound, qb_mccormick_proof_log(mccormick));
     qb_proof_record(job.proof, (qb_step){.kind = QB_STEP_BOUND});
   }
+  if (status == QB_LP_ABOVE)
+    return result;
   result.tightened = fix_by_reduced_costs(program, result.bound, result.bound > known);
-  share_errors(program);
   result.point = program->point;
-  result.score = program->score;
+  result.score = program->errors.score;
   result.ray = status == QB_LP_UNBOUNDED ? program->ray : NULL;
   return result;
 }
 
+double qb_mccormick_lp_probe(qb_mccormick_lp *program, qb_domain *part) {
+  qb_mccormick *mccormick = &program->mccormick;
+  qb_domain *whole = mccormick->job.domain;
+  int count = mccormick->pool.row_count;
+  mccormick->job.domain = part;
+  qb_mccormick_fit(mccormick, false);
+  (void)qb_mccormick_renew(mccormick);
+  qb_lp_set_ceiling(mccormick->lp, ceiling_of(program));
+  double value =
+      qb_lp_estimate(mccormick->lp, mccormick->linear.linear, PROBE_PIVOTS, mccormick->job.watch);
+  qb_lp_set_ceiling(mccormick->lp, INFINITY);
+  qb_mccormick_purge(mccormick, count);
+  mccormick->job.domain = whole;
+  return value + mccormick->linear.constant;
+}
+
 const double *qb_mccormick_lp_multipliers_at(qb_mccormick_lp *program, const qb_domain *domain,
                                              const double *point, qb_watch *watch) {
+  qb_mccormick *mccormick = &program->mccormick;
   qb_domain_copy(&program->near, domain);
-  for (int j = 0; j < program->problem->variables; j++) {
+  for (int j = 0; j < mccormick->problem->variables; j++) {
     double radius = NEARNESS * qb_max(1, fabs(point[j]));
     program->near.lower[j] = qb_clamp(point[j] - radius, domain->lower[j], domain->upper[j]);
     program->near.upper[j] = qb_clamp(point[j] + radius, domain->lower[j], domain->upper[j]);
   }
-  program->job = (qb_mccormick_lp_job){&program->near, INFINITY, NULL, watch};
-  fit(program, INFINITY);
-  return solve(program, 0) == QB_LP_OPTIMAL ? qb_lp_multipliers(program->lp) + QB_FIRST_MODEL_ROW
+  qb_mccormick_move_to(mccormick, (qb_lp_job){&program->near, INFINITY, NULL, watch}, NULL);
+  (void)qb_mccormick_seed(mccormick);
+  return minimize(program) == QB_LP_OPTIMAL ? qb_lp_multipliers(mccormick->lp) + QB_FIRST_MODEL_ROW
                                             : NULL;
-}
-
-// ---- OBBT ----
-
-static void note_vertex(qb_mccormick_lp *program, const double *x) {
-  const qb_domain *domain = program->job.domain;
-  for (int side = 0; side < 2 * program->problem->variables; side++) {
-    int j = qb_quantity_of(side);
-    double outward = -qb_side_sign(side), value = outward * x[j];
-    bool integer = program->problem->integer[j];
-    program->reached[side] |= !qb_is_worth_moving(
-        outward * *qb_domain_end(domain, side), integer ? floor(value + END_MARGIN) : value,
-        outward * *qb_domain_end(domain, qb_opposite(side)), integer);
-  }
-}
-
-static qb_narrowing tighten_side(qb_mccormick_lp *program, int side) {
-  qb_expansion *lemma = &program->lemma;
-  int j = qb_quantity_of(side);
-  memset(program->cost, 0, (size_t)lemma->problem->variables * sizeof(double));
-  program->cost[j] = qb_side_sign(side);
-  qb_lp_status status = qb_lp_minimize(program->lp, program->cost, program->job.watch);
-  if (status == QB_LP_INFEASIBLE && refute(program))
-    return QB_EMPTIED;
-  if (status != QB_LP_OPTIMAL)
-    return QB_UNCHANGED;
-  note_vertex(program, qb_lp_point(program->lp));
-  if (program->reached[side])
-    return QB_UNCHANGED;
-  expand(program, side);
-  if (isinf(qb_expansion_implied(lemma, side, NULL)))
-    (void)qb_repair(lemma, DBL_MAX, (qb_effort){QB_QUICK_WORK, program->job.watch});
-  double value = qb_expansion_implied(lemma, side, NULL);
-  value -= qb_side_sign(side) * qb_expansion_forgiven(lemma);
-  bool recorded = false;
-  if (!isfinite(value) || !move_side(program, side, value, &recorded))
-    return QB_UNCHANGED;
-  fit(program, program->job.cutoff);
-  return QB_NARROWED;
-}
-
-qb_narrowing qb_mccormick_lp_tighten(qb_mccormick_lp *program, qb_mccormick_lp_job job) {
-  qb_narrowing outcome = QB_UNCHANGED;
-  program->job = job;
-  fit(program, job.cutoff);
-  for (int side = 0; side < 2 * program->problem->variables; side++) {
-    int j = qb_quantity_of(side);
-    program->reached[side] = (!program->bends[j] && isfinite(*qb_domain_end(job.domain, side))) ||
-                             job.domain->lower[j] == job.domain->upper[j];
-  }
-  for (int side = 0; side < 2 * program->problem->variables && outcome != QB_EMPTIED; side++) {
-    qb_narrowing step = program->reached[side] ? QB_UNCHANGED : tighten_side(program, side);
-    outcome = step > outcome ? step : outcome;
-  }
-  return outcome;
 }

@@ -1,25 +1,22 @@
-// Solves the McCormick LP of a node with quadratic rows, for a bound and for OBBT.
+// Bounds a node by its McCormick LP, with rounds of cuts.
 //
 // Unlike the semidefinite relaxation it takes infinite ranges, and its cost follows the number of
 // products and not that of the variables.
 #ifndef QB_LP_MCCORMICK_LP_H
 #define QB_LP_MCCORMICK_LP_H
 
-#include "base/watch.h"
-#include "propagate/fbbt_quadratic.h"
+#include "lp/errors.h"
+#include "lp/mccormick.h"
 
-typedef struct qb_mccormick_lp qb_mccormick_lp;
-
-// Rounds of cuts for the first bound, when the LP has no cuts yet.
-enum { QB_ROOT_CUT_ROUNDS = 100 };
-
-// What a call works on. Parts of the domain in which f is at least `cutoff` may be cut off.
-typedef struct qb_mccormick_lp_job {
-  qb_domain *domain;
-  double cutoff;
-  const qb_proof_log *proof;
-  qb_watch *watch;
-} qb_mccormick_lp_job;
+typedef struct qb_mccormick_lp {
+  qb_mccormick mccormick;
+  qb_errors errors;
+  qb_underestimator objective; // linear, so without products
+  double *point, *ray, *cost;  // over the LP's columns
+  qb_domain near;
+  double cut_balance; // the work that the separators which are not essential may still take
+  qb_arena arena;
+} qb_mccormick_lp;
 
 typedef struct qb_mccormick_lp_result {
   double bound;        // INFINITY if the domain is proved empty, -INFINITY if nothing is proved
@@ -32,19 +29,28 @@ typedef struct qb_mccormick_lp_result {
 // NULL if memory runs out.
 qb_mccormick_lp *qb_mccormick_lp_new(const qb_problem *problem);
 void qb_mccormick_lp_free(qb_mccormick_lp *program);
-// How many products the LP has.
-int qb_mccormick_lp_size(const qb_mccormick_lp *program);
 
-// Takes up to `rounds` rounds of cuts, while they gain. Records a lemma and BOUND if the bound is
-// above `known`.
-qb_mccormick_lp_result qb_mccormick_lp_bound(qb_mccormick_lp *program, qb_mccormick_lp_job job,
-                                             double known, int rounds);
+// Goes to a new node, which starts from `basis` unless that is NULL.
+void qb_mccormick_lp_visit(qb_mccormick_lp *program, qb_lp_job job, const qb_warm_start *basis);
+// Bounds the node on the job's domain. Records a lemma and BOUND if the bound is above `known`.
+qb_mccormick_lp_result qb_mccormick_lp_bound(qb_mccormick_lp *program, qb_lp_job job, double known);
+// Estimates the bound on a part of the domain of the last solve, or returns NaN.
+double qb_mccormick_lp_probe(qb_mccormick_lp *program, qb_domain *part);
 // The multipliers of the problem's rows over a small box around the point, which estimate those of
 // a local minimum. NULL if there are none; else valid until the next call.
 const double *qb_mccormick_lp_multipliers_at(qb_mccormick_lp *program, const qb_domain *domain,
                                              const double *point, qb_watch *watch);
-// OBBT: minimises and maximises each variable that is in a product. QB_EMPTIED means that f is at
-// least the cutoff throughout.
-qb_narrowing qb_mccormick_lp_tighten(qb_mccormick_lp *program, qb_mccormick_lp_job job);
+
+// ---- For OBBT ----
+
+// After QB_LP_INFEASIBLE: whether that is proved. If so, the proof is recorded.
+bool qb_mccormick_lp_refute(qb_mccormick_lp *program);
+// Expands the lemma of the last solve: of weight 0 with an aim, else of weight 1.
+void qb_mccormick_lp_expand(qb_mccormick_lp *program, int aim);
+// Makes that lemma exact, as qb_repair.
+void qb_mccormick_lp_repair(qb_mccormick_lp *program, double tolerance);
+// Moves the side to `value`, which the lemma must justify, if the gain is worth it. Records the
+// lemma first unless *recorded.
+bool qb_mccormick_lp_move_side(qb_mccormick_lp *program, int side, double value, bool *recorded);
 
 #endif

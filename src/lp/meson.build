@@ -1,10 +1,15 @@
 solving_sources += files(
+  'errors.c',
   'first_order.c',
   'first_order_bounder.c',
+  'lifted.c',
   'mccormick.c',
   'mccormick_bounder.c',
   'mccormick_lp.c',
-  'mccormick_rows.c',
+  'mccormick_obbt.c',
   'obbt.c',
   'obbt_bounder.c',
+  'pool.c',
+  'side_products.c',
+  'squares.c',
 )

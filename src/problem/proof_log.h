@@ -32,6 +32,10 @@ typedef enum qb_step_kind {
   // An RLT product, value F(a) F(b); either may be QB_ONE. value >= 0, unless a and b are the two
   // sides of a variable that is two-valued or fixed.
   QB_STEP_PRODUCT,
+  // value F(a) F(b), with the sides standing at `other` and `last` in place of their ends. Either
+  // both stand at or outside their ends; or a and b are one side of an integer, and stand at
+  // neighbouring whole numbers; or a is fixed where it stands, and value may have any sign.
+  QB_STEP_MOVED_PRODUCT,
   QB_STEP_TRIANGLE, // value (F(a) F(b) F(c) + the same of their opposites), of sides of three
                     // variables; the cubic parts cancel. value >= 0
   QB_STEP_CONFLICT, // value F(a) F(b), of any sign: a and b are sides of two-valued variables, and
@@ -152,7 +156,7 @@ typedef struct qb_step {
   // If not NULL, this integer stands in for `value` in a weight, a term or a ray. Rational
   // multipliers are brought to integers by giving the lemma their common denominator as its weight.
   mpz_srcptr exact;
-  double other; // a second number
+  double other, last; // further numbers
   qb_hypermetric members;
 } qb_step;
 

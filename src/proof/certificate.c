@@ -12,7 +12,7 @@
 #include <string.h>
 
 enum {
-  VERSION = 4,
+  VERSION = 5,
   BUFFER_SIZE = 1 << 15, // gathers lines, as a call to the output costs as much as a line
   LONGEST_LINE = 128,    // without a GMP integer
   KEYWORD_SIZE = 16
@@ -33,8 +33,8 @@ typedef struct layout {
   char keyword[KEYWORD_SIZE];
   int indices;
   bool node, value;
-  bool term;  // says nothing if its value is 0
-  bool other; // its second number follows
+  bool term;        // says nothing if its value is 0
+  bool other, last; // these numbers follow
 } layout;
 
 static const layout LAYOUTS[] = {
@@ -50,6 +50,7 @@ static const layout LAYOUTS[] = {
     [QB_STEP_ORBITS] = {"orbits", .value = false},
     [QB_STEP_LEMMA] = {"lemma", .value = true},
     [QB_STEP_PRODUCT] = {"p", 2, .value = true, .term = true},
+    [QB_STEP_MOVED_PRODUCT] = {"o", 2, .value = true, .term = true, .other = true, .last = true},
     [QB_STEP_TRIANGLE] = {"t", 3, .value = true, .term = true},
     [QB_STEP_HYPERMETRIC] = {"h", .value = true, .term = true},
     [QB_STEP_CONFLICT] = {"c", 3, .value = true, .term = true},
@@ -195,6 +196,8 @@ static void encode(void *bytes, const qb_step *step) {
     at = step->exact ? put_exact(at, step->exact, &text->failed) : put_number(at, step->value);
   if (line->other)
     at = put_number(at, step->other);
+  if (line->last)
+    at = put_number(at, step->last);
   *at++ = '\n';
   text->count = (size_t)(at - text->data);
 }

@@ -55,6 +55,26 @@ static double branching_point(const qb_problem *problem, const qb_domain *domain
   return fabs(value) < QB_TINY && lower < 0 && upper > 0 ? 0 : value;
 }
 
+bool qb_can_branch(const qb_problem *problem, const qb_domain *domain, int j) {
+  return can_branch(problem, domain, j) || can_shorten(problem, domain, j);
+}
+
+bool qb_is_fractional(const qb_problem *problem, const qb_domain *domain, const double *point,
+                      int j) {
+  return problem->integer[j] && fractionality(point[j]) > SETTLED && domain->lower[j] < point[j] &&
+         point[j] < domain->upper[j];
+}
+
+qb_branch qb_branch_at(const qb_problem *problem, const qb_domain *domain, int j, double value) {
+  double middle = (domain->lower[j] + domain->upper[j]) / 2;
+  if (isfinite(middle) && (!problem->integer[j] || fractionality(value) <= SETTLED)) {
+    value += (0.25) * (middle - value);
+    if (problem->integer[j])
+      value = rint(value);
+  }
+  return (qb_branch){j, -1, branching_point(problem, domain, j, value)};
+}
+
 static bool is_zero(const qb_domain *domain, int j) {
   return domain->lower[j] == 0 && domain->upper[j] == 0;
 }
@@ -109,7 +129,7 @@ static int highest_score(const qb_problem *problem, const qb_domain *domain, qb_
     double score = advice.score[j] * (is_discrete(problem, j) ? 1 : CONTINUOUS_SHARE);
     if (problem->integer[j] && fractionality(advice.point[j]) > SETTLED)
       score = qb_max(score, mean * fractionality(advice.point[j]));
-    if (score > most && (can_branch(problem, domain, j) || can_shorten(problem, domain, j))) {
+    if (score > most && qb_can_branch(problem, domain, j)) {
       most = score;
       chosen = j;
     }
@@ -150,14 +170,17 @@ static qb_branch branch_on_count(const qb_problem *problem, const qb_domain *dom
                      qb_clamp(floor(mean), domain->lower[count], domain->upper[count] - 1)};
 }
 
-bool qb_choose_branch(const qb_problem *problem, const qb_domain *domain, qb_advice advice,
-                      qb_branch *branch) {
-  if (advice.point && qb_count_is_open(problem, domain)) {
-    *branch = branch_on_count(problem, domain, advice.point);
+bool qb_choose_structure(const qb_problem *problem, const qb_domain *domain, const double *point,
+                         qb_branch *branch) {
+  if (point && qb_count_is_open(problem, domain)) {
+    *branch = branch_on_count(problem, domain, point);
     return true;
   }
-  if (advice.point && choose_pair(problem, domain, advice.point, SETTLED, branch))
-    return true;
+  return point && choose_pair(problem, domain, point, SETTLED, branch);
+}
+
+bool qb_choose_branch(const qb_problem *problem, const qb_domain *domain, qb_advice advice,
+                      qb_branch *branch) {
   int j = advice.point ? highest_score(problem, domain, advice) : -1;
   if (j < 0 && choose_pair(problem, domain, advice.point, -1, branch))
     return true;

@@ -3,6 +3,7 @@ solving_sources += files(
   'branch.c',
   'components.c',
   'multistart.c',
+  'pseudo_costs.c',
   'root.c',
   'root_bound.c',
   'schedule.c',

@@ -41,8 +41,9 @@ static double bound_by_mccormick(qb_visit *visit) {
   visit->tree->out_of_memory |= !lp;
   if (!lp)
     return -INFINITY;
-  qb_mccormick_lp_job job = {&visit->node->domain, INFINITY, visit->proof, visit->watch};
-  double bound = qb_mccormick_lp_bound(lp, job, visit->node->bound, QB_ROOT_CUT_ROUNDS).bound;
+  qb_lp_job job = {&visit->node->domain, INFINITY, visit->proof, visit->watch};
+  qb_mccormick_lp_visit(lp, job, NULL);
+  double bound = qb_mccormick_lp_bound(lp, job, visit->node->bound).bound;
   (void)qb_raise_bound(visit, bound);
   qb_mccormick_lp_free(lp);
   return bound;

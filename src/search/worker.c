@@ -121,6 +121,7 @@ static qb_decision conclude(qb_visit *visit, const qb_bounder *bounder, qb_decis
 static qb_decision begin(qb_worker *worker) {
   qb_visit *visit = &worker->visit;
   visit->advice = (qb_advice){0};
+  visit->guide = (qb_guide){0};
   visit->lp_bound = -INFINITY;
   visit->generation++;
   memset(worker->has_run, 0, sizeof worker->has_run);
@@ -195,14 +196,24 @@ static void count_unbounded_node(qb_worker *worker) {
 
 static void branch(qb_worker *worker) {
   qb_visit *visit = &worker->visit;
+  const qb_domain *domain = &visit->node->domain;
   qb_branch chosen = {0};
   if (visit->node->bound == -INFINITY)
     count_unbounded_node(worker);
-  if (has_stalled(worker) ||
-      !qb_choose_branch(visit->problem, &visit->node->domain, visit->advice, &chosen))
+  if (has_stalled(worker)) {
     give_up(visit);
-  else if (!qb_branch_on_orbit(visit, chosen))
+    return;
+  }
+  bool by_structure = qb_choose_structure(visit->problem, domain, visit->advice.point, &chosen);
+  bool by_costs = !by_structure && qb_pseudo_costs_choose(&worker->pseudo_costs, visit, &chosen);
+  if (!by_structure && !by_costs &&
+      !qb_choose_branch(visit->problem, domain, visit->advice, &chosen)) {
+    give_up(visit);
+  } else if (!qb_branch_on_orbit(visit, chosen)) {
     qb_tree_split(visit->tree, visit->node, chosen);
+    if (by_costs)
+      qb_pseudo_costs_annotate(&worker->pseudo_costs, visit, chosen);
+  }
 }
 
 void qb_visit_node(qb_worker *worker) {
@@ -211,6 +222,7 @@ void qb_visit_node(qb_worker *worker) {
   double work = visit->watch->profile->work;
   qb_watch_work(visit->watch, RANGE_WORK * visit->node->domain.count);
   qb_decision decision = qb_bound_node(worker);
+  qb_pseudo_costs_learn(&worker->pseudo_costs, visit);
   if (decision == QB_BRANCH)
     branch(worker);
   else if (decision == QB_REQUEUE)

@@ -3,12 +3,14 @@
 #ifndef QB_SEARCH_WORKER_H
 #define QB_SEARCH_WORKER_H
 
+#include "search/pseudo_costs.h"
 #include "search/schedule.h"
 
 typedef struct qb_worker {
   qb_visit visit;
   const qb_bounder *const *bounders; // ends with NULL
   bool has_run[QB_MOST_BOUNDERS];    // on this node
+  qb_pseudo_costs pseudo_costs;
   qb_schedule schedule;
   qb_domain before; // the node's domain before the last bounder ran
   int64_t noisy_branchings, unbounded_nodes;

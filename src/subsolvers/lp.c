@@ -20,8 +20,19 @@ static qb_glpk_outcome guarded(void (*work)(void *lp), qb_lp *lp) {
   return outcome;
 }
 
+static void attempt(void (*work)(void *lp), qb_lp *lp) {
+  qb_glpk_outcome outcome = guarded(work, lp);
+  lp->aborts += outcome == QB_GLPK_FAILED;
+  if (outcome == QB_GLPK_NO_MEMORY)
+    qb_watch_starve(lp->watch);
+}
+
 static void solve(void *lp) {
   qb_simplex_solve(lp);
+}
+
+static void estimate(void *lp) {
+  qb_simplex_estimate(lp);
 }
 
 static void unload(void *lp) {
@@ -56,12 +67,23 @@ qb_lp_status qb_lp_minimize(qb_lp *lp, const double *cost, qb_watch *watch) {
   for (lp->attempt = QB_WARM_AND_TIGHT; lp->attempt < QB_ATTEMPTS; lp->attempt++) {
     if (lp->status != QB_LP_UNKNOWN || lp->aborts >= MAX_ABORTS || qb_watch_stopped(watch))
       break;
-    qb_glpk_outcome outcome = guarded(solve, lp);
-    lp->aborts += outcome == QB_GLPK_FAILED;
-    if (outcome == QB_GLPK_NO_MEMORY)
-      qb_watch_starve(watch);
+    attempt(solve, lp);
   }
   return lp->status;
+}
+
+double qb_lp_estimate(qb_lp *lp, const double *cost, int pivots, qb_watch *watch) {
+  lp->cost = cost;
+  lp->watch = watch;
+  lp->widened = false;
+  lp->attempt = QB_WARM;
+  lp->most_pivots = pivots;
+  lp->estimate = NAN;
+  if (qb_domain_crosses(&lp->domain))
+    return INFINITY;
+  if (lp->aborts < MAX_ABORTS)
+    attempt(estimate, lp);
+  return lp->estimate;
 }
 
 qb_code qb_lp_new(const qb_problem *problem, qb_lp **lp, qb_error *error) {
@@ -77,7 +99,10 @@ qb_code qb_lp_new(const qb_problem *problem, qb_lp **lp, qb_error *error) {
   made->point = QB_TAKE(arena, double, problem->variables);
   made->ray = QB_TAKE(arena, double, problem->variables);
   made->multipliers = QB_TAKE(arena, double, problem->rows);
-  made->basic = QB_TAKE(arena, bool, count);
+  made->basis = QB_TAKE(arena, char, count);
+  made->origin = QB_TAKE(arena, int, problem->rows);
+  made->column_scale = QB_TAKE(arena, double, problem->variables);
+  made->ceiling = INFINITY;
   made->index = QB_TAKE(arena, int, count + 1);
   made->value = QB_TAKE(arena, double, count + 1);
   if (arena->failed) {
@@ -98,11 +123,41 @@ void qb_lp_free(qb_lp *lp) {
 }
 
 void qb_lp_set_domain(qb_lp *lp, const qb_domain *domain) {
+  for (int q = lp->domain.count; q < domain->count; q++) {
+    lp->basis[q] = QB_BASIC;
+    lp->origin[q - lp->problem->variables] = 0;
+    lp->multipliers[q - lp->problem->variables] = 0;
+    lp->loaded.lower[q] = NAN;
+  }
+  lp->domain.count = domain->count;
   qb_domain_copy(&lp->domain, domain);
 }
 
-void qb_lp_reload_rows(qb_lp *lp) {
-  lp->stale = true;
+void qb_lp_keep_rows(qb_lp *lp, const bool *kept, int count) {
+  int n = lp->problem->variables, to = 0;
+  for (int r = 0; r < count && n + r < lp->domain.count; r++) {
+    if (!kept[r])
+      continue;
+    lp->origin[to] = lp->origin[r];
+    lp->multipliers[to] = lp->multipliers[r];
+    lp->basis[n + to] = lp->basis[n + r];
+    lp->loaded.lower[n + to] = lp->loaded.lower[n + r];
+    lp->loaded.upper[n + to++] = lp->loaded.upper[n + r];
+  }
+  lp->domain.count = n + to;
+}
+
+void qb_lp_set_ceiling(qb_lp *lp, double ceiling) {
+  lp->ceiling = ceiling;
+}
+
+const char *qb_lp_basis(const qb_lp *lp) {
+  return lp->basis;
+}
+
+void qb_lp_set_basis(qb_lp *lp, const char *basis) {
+  memcpy(lp->basis, basis, (size_t)lp->domain.count);
+  lp->rebased = true;
 }
 
 const double *qb_lp_point(const qb_lp *lp) {

@@ -16,6 +16,7 @@ typedef enum qb_lp_status {
   QB_LP_OPTIMAL,
   QB_LP_INFEASIBLE, // by more than the rows' tolerances, as far as floating point can tell
   QB_LP_UNBOUNDED,
+  QB_LP_ABOVE,  // the ceiling. The multipliers show it, and the point need not be feasible.
   QB_LP_UNKNOWN // stopped by the watch, or GLPK failed; the object can still be used
 } qb_lp_status;
 
@@ -25,8 +26,6 @@ void qb_lp_free(qb_lp *lp);
 // Takes the ranges of all variables and rows. Integrality and pairs are left out. Until it is
 // called, the ranges are the model's.
 void qb_lp_set_domain(qb_lp *lp, const qb_domain *domain);
-// Takes the values of the problem's rows again, after they have changed, and keeps the basis.
-void qb_lp_reload_rows(qb_lp *lp);
 // A NULL cost is zero. If memory runs out, it stops the watch.
 qb_lp_status qb_lp_minimize(qb_lp *lp, const double *cost, qb_watch *watch);
 // After QB_LP_OPTIMAL: a vertex, and one multiplier for each row, positive on its lower side and
@@ -36,5 +35,24 @@ qb_lp_status qb_lp_minimize(qb_lp *lp, const double *cost, qb_watch *watch);
 const double *qb_lp_point(const qb_lp *lp);
 const double *qb_lp_multipliers(const qb_lp *lp);
 const double *qb_lp_ray(const qb_lp *lp);
+
+// ---- For a search with cuts ----
+//
+// The problem may gain rows at its end, up to as many as it had when the object was made. Each
+// change of the rows must be followed by qb_lp_set_domain.
+
+// Tells which of the first `count` rows the problem has kept, in their order.
+void qb_lp_keep_rows(qb_lp *lp, const bool *kept, int count);
+// From now on, a solve may end with QB_LP_ABOVE once its value has passed the ceiling.
+void qb_lp_set_ceiling(qb_lp *lp, double ceiling);
+
+enum { QB_BASIC, QB_AT_LOWER, QB_AT_UPPER };
+// One of those for each quantity, as of the last solve. New rows are basic.
+const char *qb_lp_basis(const qb_lp *lp);
+// The next solve starts from this basis or, if it is singular, from that of the slacks.
+void qb_lp_set_basis(qb_lp *lp, const char *basis);
+// Strong branching: the value after at most `pivots` of the dual method. It is INFINITY if the LP
+// looks infeasible, and NaN if GLPK fails. The basis and the last solution stay as they were.
+double qb_lp_estimate(qb_lp *lp, const double *cost, int pivots, qb_watch *watch);
 
 #endif

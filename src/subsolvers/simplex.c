@@ -24,6 +24,9 @@ enum {
   SPARE_PIVOTS = 500        // so that tiny programs have room too
 };
 
+// A status beside GLPK's: the value has passed the ceiling.
+enum { ABOVE = -1 };
+
 void qb_simplex_unload(qb_lp *lp) {
   glp_prob *glpk = lp->glpk;
   lp->glpk = NULL;
@@ -31,57 +34,89 @@ void qb_simplex_unload(qb_lp *lp) {
     glp_delete_prob(glpk);
 }
 
-// GLPK's own scaling may put the size of a row into its columns, whose costs then drop below its
-// tolerance. So rows go first here, and one pass of geometric means suffices.
-static double geometric_scale(const qb_sparse *matrix, int i, const double *across) {
+static double scale_between(double least, double most) {
+  if (most < LEAST_SCALED)
+    return 1;
+  return ldexp(1, -ilogb(2 * qb_max(least, NEGLIGIBLE_ENTRY * most) * most) / 2);
+}
+
+static double row_scale(qb_slice row, const double *column_scale) {
   double least = INFINITY, most = 0;
-  for (size_t k = matrix->start[i]; k < matrix->start[i + 1]; k++) {
-    double size = fabs(matrix->value[k]) * (across ? across[matrix->index[k]] : 1);
+  for (int k = 0; k < row.count; k++) {
+    double size = fabs(row.value[k]) * (column_scale ? column_scale[row.index[k]] : 1);
     least = size > 0 ? qb_min(least, size) : least;
     most = qb_max(most, size);
   }
-  if (most < LEAST_SCALED)
-    return 1;
-  return exp2(-round((log2(qb_max(least, NEGLIGIBLE_ENTRY * most)) + log2(most)) / 2));
+  return scale_between(least, most);
 }
 
+// GLPK's own scaling may put the size of a row into its columns, whose costs then drop below its
+// tolerance. So rows go first here, and one pass of geometric means suffices.
 static void scale(qb_lp *lp) {
   const qb_problem *problem = lp->problem;
-  for (int r = 0; r < problem->rows; r++) {
-    lp->value[r] = geometric_scale(&problem->by_row, r, NULL);
-    glp_set_rii(lp->glpk, r + 1, lp->value[r]);
+  double *least = lp->value, *most = lp->column_scale;
+  for (int j = 0; j < problem->variables; j++) {
+    least[j] = INFINITY;
+    most[j] = 0;
   }
-  for (int j = 0; j < problem->variables; j++)
-    glp_set_sjj(lp->glpk, j + 1, geometric_scale(&problem->by_column, j, lp->value));
+  for (int r = 0; r < problem->rows; r++) {
+    qb_slice row = qb_sparse_slice(&problem->by_row, r);
+    double factor = row_scale(row, NULL);
+    glp_set_rii(lp->glpk, r + 1, factor);
+    for (int k = 0; k < row.count; k++) {
+      double size = factor * fabs(row.value[k]);
+      least[row.index[k]] = qb_min(least[row.index[k]], size > 0 ? size : INFINITY);
+      most[row.index[k]] = qb_max(most[row.index[k]], size);
+    }
+  }
+  for (int j = 0; j < problem->variables; j++) {
+    lp->column_scale[j] = scale_between(least[j], most[j]);
+    glp_set_sjj(lp->glpk, j + 1, lp->column_scale[j]);
+  }
 }
 
-static void load_rows(qb_lp *lp) {
-  const qb_problem *problem = lp->problem;
-  const qb_sparse *rows = &problem->by_row;
-  lp->stale = false;
-  lp->moved = true;
-  for (int r = 0; r < problem->rows; r++) {
-    int length = 0;
-    for (size_t k = rows->start[r]; k < rows->start[r + 1]; k++) {
-      lp->index[++length] = rows->index[k] + 1;
-      lp->value[length] = rows->value[k];
+static void delete_dropped_rows(qb_lp *lp) {
+  int count = 0, r = 0, held = glp_get_num_rows(lp->glpk);
+  for (int number = 1; number <= held; number++)
+    if (r < lp->problem->rows && lp->origin[r] == number) {
+      lp->origin[r] = r + 1;
+      r++;
+    } else {
+      lp->index[++count] = number;
     }
-    glp_set_mat_row(lp->glpk, r + 1, length, lp->index, lp->value);
+  if (count > 0)
+    glp_del_rows(lp->glpk, count, lp->index);
+}
+
+static void add_new_rows(qb_lp *lp, bool scaled) {
+  const qb_problem *problem = lp->problem;
+  int held = glp_get_num_rows(lp->glpk);
+  if (held == problem->rows)
+    return;
+  glp_add_rows(lp->glpk, problem->rows - held);
+  for (int r = held; r < problem->rows; r++) {
+    qb_slice row = qb_sparse_slice(&problem->by_row, r);
+    for (int k = 0; k < row.count; k++) {
+      lp->index[k + 1] = row.index[k] + 1;
+      lp->value[k + 1] = row.value[k];
+    }
+    glp_set_mat_row(lp->glpk, r + 1, row.count, lp->index, lp->value);
+    if (scaled)
+      glp_set_rii(lp->glpk, r + 1, row_scale(row, lp->column_scale));
+    lp->origin[r] = r + 1;
   }
 }
 
 static void load_matrix(qb_lp *lp) {
-  const qb_problem *problem = lp->problem;
   lp->glpk = glp_create_prob();
-  if (problem->variables > 0)
-    glp_add_cols(lp->glpk, problem->variables);
-  if (problem->rows > 0)
-    glp_add_rows(lp->glpk, problem->rows);
-  load_rows(lp);
+  if (lp->problem->variables > 0)
+    glp_add_cols(lp->glpk, lp->problem->variables);
+  add_new_rows(lp, false);
   if (lp->attempt != QB_UNSCALED)
     scale(lp);
-  for (int q = 0; q < lp->loaded.count; q++)
+  for (int q = 0; q < lp->domain.count; q++)
     lp->loaded.lower[q] = NAN;
+  lp->rebased &= lp->attempt < QB_COLD;
 }
 
 static int range_type(double lower, double upper) {
@@ -114,39 +149,82 @@ static void load_cost(qb_lp *lp, const double *cost) {
     glp_set_obj_coef(lp->glpk, j + 1, cost ? cost[j] : 0);
 }
 
-// Returns GLPK's status of the solution, which is GLP_UNDEF if it has not finished.
-static int pivot(qb_lp *lp, int method) {
+static void load_basis(qb_lp *lp) {
+  static const int STATUS[] = {[QB_BASIC] = GLP_BS, [QB_AT_LOWER] = GLP_NL, [QB_AT_UPPER] = GLP_NU};
+  int n = lp->problem->variables;
+  for (int j = 0; j < n; j++)
+    glp_set_col_stat(lp->glpk, j + 1, STATUS[(int)lp->basis[j]]);
+  for (int r = 0; r < lp->problem->rows; r++)
+    glp_set_row_stat(lp->glpk, r + 1, STATUS[(int)lp->basis[n + r]]);
+  lp->rebased = false;
+  lp->moved = true;
+}
+
+static void load(qb_lp *lp) {
+  if (lp->glpk) {
+    delete_dropped_rows(lp);
+    add_new_rows(lp, true);
+  } else {
+    load_matrix(lp);
+  }
+  load_ranges(lp);
+  load_cost(lp, lp->cost);
+  if (lp->rebased)
+    load_basis(lp);
+}
+
+static double size_of(const qb_lp *lp) {
+  return (double)lp->problem->by_row.start[lp->problem->rows] + lp->domain.count + 1;
+}
+
+// One call of GLPK, whose code it returns. The ceiling holds only for the LP's own cost.
+static int call(qb_lp *lp, int method, int pivots, double ceiling) {
   glp_smcp settings;
   glp_init_smcp(&settings);
   settings.msg_lev = GLP_MSG_OFF;
   settings.meth = method;
+  settings.it_lim = pivots;
+  settings.obj_ul = qb_clamp(ceiling, -DBL_MAX, DBL_MAX);
   if (lp->attempt == QB_WARM_AND_TIGHT)
     settings.tol_bnd = settings.tol_dj = TIGHT_TOLERANCE;
+  double seconds = lp->watch->deadline - lp->watch->start - qb_watch_seconds(lp->watch);
+  settings.tm_lim = (int)qb_clamp(1000 * seconds + 2, 1, INT_MAX);
+  glp_set_it_cnt(lp->glpk, 0);
+  int outcome = glp_simplex(lp->glpk, &settings);
+  if (outcome == GLP_EBADB || outcome == GLP_ESING || outcome == GLP_ECOND) {
+    glp_std_basis(lp->glpk);
+    outcome = glp_simplex(lp->glpk, &settings);
+  }
+  qb_watch_work(lp->watch,
+                CALL_WORK + (SETUP_WORK + PIVOT_WORK * glp_get_it_cnt(lp->glpk)) * size_of(lp));
+  return outcome;
+}
+
+// Returns GLPK's status of the solution, which is GLP_UNDEF if it has not finished, or ABOVE.
+static int pivot(qb_lp *lp, int method, double ceiling) {
   int left = PIVOTS_PER_QUANTITY * lp->domain.count + SPARE_PIVOTS;
-  double size = (double)lp->problem->by_row.start[lp->problem->rows] + lp->domain.count + 1;
-  settings.it_lim = (int)qb_clamp(SLICE_WORK / size, LEAST_SLICE, left);
-  for (; left > 0 && !qb_glpk_stopped(lp->watch); left -= settings.it_lim) {
-    double seconds = lp->watch->deadline - lp->watch->start - qb_watch_seconds(lp->watch);
-    settings.tm_lim = (int)qb_clamp(1000 * seconds + 2, 1, INT_MAX);
-    glp_set_it_cnt(lp->glpk, 0);
-    int outcome = glp_simplex(lp->glpk, &settings);
-    qb_watch_work(lp->watch,
-                  CALL_WORK + (SETUP_WORK + PIVOT_WORK * glp_get_it_cnt(lp->glpk)) * size);
+  int slice = (int)qb_clamp(SLICE_WORK / size_of(lp), LEAST_SLICE, left);
+  for (; left > 0 && !qb_glpk_stopped(lp->watch); left -= slice) {
+    int outcome = call(lp, method, slice, ceiling);
     if (outcome != GLP_EITLIM)
-      return outcome == 0 ? glp_get_status(lp->glpk) : GLP_UNDEF;
+      return outcome == 0 ? glp_get_status(lp->glpk) : outcome == GLP_EOBJUL ? ABOVE : GLP_UNDEF;
   }
   return GLP_UNDEF;
+}
+
+static char basis_status(int status) {
+  return (char)(status == GLP_BS ? QB_BASIC : status == GLP_NU ? QB_AT_UPPER : QB_AT_LOWER);
 }
 
 static void read_solution(qb_lp *lp) {
   int n = lp->problem->variables;
   for (int j = 0; j < n; j++) {
-    lp->basic[j] = glp_get_col_stat(lp->glpk, j + 1) == GLP_BS;
+    lp->basis[j] = basis_status(glp_get_col_stat(lp->glpk, j + 1));
     lp->point[j] =
         qb_clamp(glp_get_col_prim(lp->glpk, j + 1), lp->domain.lower[j], lp->domain.upper[j]);
   }
   for (int r = 0; r < lp->problem->rows; r++) {
-    lp->basic[n + r] = glp_get_row_stat(lp->glpk, r + 1) == GLP_BS;
+    lp->basis[n + r] = basis_status(glp_get_row_stat(lp->glpk, r + 1));
     lp->multipliers[r] = glp_get_row_dual(lp->glpk, r + 1);
   }
 }
@@ -163,7 +241,7 @@ static bool has_tableau(qb_lp *lp) {
 
 static bool read_ray(qb_lp *lp) {
   int n = lp->problem->variables, number = glp_get_unbnd_ray(lp->glpk);
-  if (number == 0 || lp->basic[quantity_of(lp, number)])
+  if (number == 0 || lp->basis[quantity_of(lp, number)] == QB_BASIC)
     return false;
   int entering = quantity_of(lp, number);
   double slope =
@@ -184,7 +262,7 @@ static bool read_ray(qb_lp *lp) {
 // tolerances explain.
 static bool read_farkas(qb_lp *lp) {
   int n = lp->problem->variables, number = glp_get_unbnd_ray(lp->glpk);
-  if (number == 0 || !lp->basic[quantity_of(lp, number)] || !has_tableau(lp))
+  if (number == 0 || lp->basis[quantity_of(lp, number)] != QB_BASIC || !has_tableau(lp))
     return false;
   int stuck = quantity_of(lp, number);
   double value =
@@ -212,7 +290,7 @@ static qb_lp_status explain_infeasibility(qb_lp *lp) {
   // The primal method leaves no such row. With a zero cost its last basis is dual feasible, so the
   // dual method can go on from it.
   load_cost(lp, NULL);
-  if (pivot(lp, GLP_DUAL) != GLP_NOFEAS)
+  if (pivot(lp, GLP_DUAL, INFINITY) != GLP_NOFEAS)
     return QB_LP_UNKNOWN;
   read_solution(lp);
   if (read_farkas(lp))
@@ -224,18 +302,16 @@ static qb_lp_status explain_infeasibility(qb_lp *lp) {
 void qb_simplex_solve(qb_lp *lp) {
   if (lp->attempt >= QB_COLD)
     qb_simplex_unload(lp);
-  if (!lp->glpk)
-    load_matrix(lp);
-  else if (lp->stale)
-    load_rows(lp);
-  load_ranges(lp);
-  load_cost(lp, lp->cost);
-  int status = lp->moved && lp->attempt != QB_COLD ? pivot(lp, GLP_DUALP) : GLP_UNDEF;
-  if (status != GLP_OPT && status != GLP_NOFEAS)
-    status = pivot(lp, GLP_PRIMAL);
+  load(lp);
+  int status = lp->moved && lp->attempt != QB_COLD ? pivot(lp, GLP_DUALP, lp->ceiling) : GLP_UNDEF;
+  if (status != GLP_OPT && status != GLP_NOFEAS && status != ABOVE)
+    status = pivot(lp, GLP_PRIMAL, INFINITY);
   lp->moved = false;
   if (status == GLP_NOFEAS) {
     lp->status = explain_infeasibility(lp);
+  } else if (status == ABOVE) {
+    read_solution(lp);
+    lp->status = QB_LP_ABOVE;
   } else if (status == GLP_OPT || status == GLP_UNBND) {
     read_solution(lp);
     lp->status = status == GLP_OPT ? QB_LP_OPTIMAL : read_ray(lp) ? QB_LP_UNBOUNDED : QB_LP_UNKNOWN;
@@ -243,4 +319,14 @@ void qb_simplex_solve(qb_lp *lp) {
   // The next solve starts afresh, and scaled again.
   if (lp->attempt == QB_UNSCALED)
     qb_simplex_unload(lp);
+}
+
+void qb_simplex_estimate(qb_lp *lp) {
+  load(lp);
+  int outcome = call(lp, GLP_DUAL, lp->most_pivots, lp->ceiling);
+  lp->rebased = true;
+  if (outcome == 0 && glp_get_status(lp->glpk) == GLP_NOFEAS)
+    lp->estimate = INFINITY;
+  else if (glp_get_dual_stat(lp->glpk) == GLP_FEAS)
+    lp->estimate = glp_get_obj_val(lp->glpk);
 }

@@ -21,11 +21,14 @@ struct qb_lp {
   glp_prob *glpk;      // NULL until it is needed, and after an abort
   unsigned generation; // of GLPK's environment, when `glpk` was last used
   qb_domain domain, loaded;
-  bool moved; // ranges have changed since the last solve, so the dual method is the better start
-  bool stale; // so have the rows
+  bool moved;   // ranges have changed since the last solve, so the dual method is the better start
+  bool rebased; // GLPK's basis is not `basis`
+  int *origin;  // for each row, its number in GLPK, or 0 if it is not there yet
+  double *column_scale;
+  double ceiling;
   int aborts;
   double *point, *multipliers, *ray;
-  bool *basic;
+  char *basis;
   int *index;    // GLPK's sparse vectors, which start at 1
   double *value; // likewise
   // The solve under way.
@@ -34,11 +37,15 @@ struct qb_lp {
   qb_attempt attempt;
   bool widened; // the rows hold only within their tolerances, which are now added to their ranges
   qb_lp_status status;
+  int most_pivots; // of an estimate
+  double estimate;
   qb_arena arena;
 };
 
 // Makes the attempt that is under way, and sets the status if it succeeds.
 void qb_simplex_solve(qb_lp *lp);
+// Sets `estimate`.
+void qb_simplex_estimate(qb_lp *lp);
 // Frees what GLPK holds of the program.
 void qb_simplex_unload(qb_lp *lp);
 

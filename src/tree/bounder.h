@@ -33,6 +33,14 @@ typedef struct qb_advice {
 
 struct qb_visit;
 
+// What a relaxation adds to its advice if it is to be branched on by pseudo-costs.
+typedef struct qb_guide {
+  const double *point; // the guide counts while the advice has this point too
+  double value;        // of the relaxation, which may be below the node's bound
+  // Estimates that value on a part of the node, or returns NaN. May be NULL.
+  double (*probe)(struct qb_visit *visit, qb_domain *part);
+} qb_guide;
+
 typedef struct qb_bounder {
   qb_part part;
   // Asked at every node, so it must be cheap.
@@ -68,7 +76,8 @@ typedef struct qb_visit {
   const qb_proof_log *proof; // NULL without a certificate
   struct qb_primal *primal;  // the heuristics
   qb_node *node;
-  qb_advice advice;   // of the last relaxation that has run on this node
+  qb_advice advice; // of the last relaxation that has run on this node
+  qb_guide guide;
   double lp_bound;    // of the McCormick LP on this node; -INFINITY if it has given none
   int64_t generation; // changes with the node, and whenever a bounder has tightened its ranges
   double *scratch;    // two entries for each variable

@@ -54,10 +54,13 @@ static qb_packed *allocate(const qb_packed *head, const char *domain) {
 qb_packed *qb_node_pack(const qb_node *node, const qb_domain *whole, qb_bytes *work) {
   qb_bytes_clear(work);
   put_domain(&node->domain, whole, work);
-  qb_packed head = {.number = node->number, .bound = node->bound, .size = work->count};
+  qb_packed head = {
+      .number = node->number, .bound = node->bound, .origin = node->origin, .size = work->count};
   qb_packed *packed = work->failed ? NULL : allocate(&head, work->data);
-  if (packed)
+  if (packed) {
     packed->warm = qb_warm_start_hold(node->warm);
+    packed->basis = qb_warm_start_hold(node->basis);
+  }
   return packed;
 }
 
@@ -65,7 +68,9 @@ void qb_node_unpack(qb_packed *packed, const qb_domain *whole, qb_node *node) {
   node->number = packed->number;
   node->bound = packed->bound;
   node->warm = packed->warm;
-  packed->warm = NULL;
+  node->basis = packed->basis;
+  node->origin = packed->origin;
+  packed->warm = packed->basis = NULL;
   qb_cursor ends = {.at = packed->domain, .left = packed->size};
   const char *codes = qb_cursor_take(&ends, size_of_codes(whole));
   double *lower = node->domain.lower, *upper = node->domain.upper;
@@ -80,9 +85,15 @@ void qb_node_unpack(qb_packed *packed, const qb_domain *whole, qb_node *node) {
   }
 }
 
+void qb_packed_cool(qb_packed *packed) {
+  qb_warm_start_release(packed->warm);
+  qb_warm_start_release(packed->basis);
+  packed->warm = packed->basis = NULL;
+}
+
 void qb_packed_free(qb_packed *packed) {
   if (packed)
-    qb_warm_start_release(packed->warm);
+    qb_packed_cool(packed);
   free(packed);
 }
 

@@ -9,10 +9,20 @@
 #include "problem/domain.h"
 #include "tree/warm_start.h"
 
+// The branching that has made a node, from which pseudo-costs learn.
+typedef struct qb_birth {
+  int side;        // that it has moved
+  bool is_spatial; // it has split a range, and not at a fractional value of an integer
+  double distance; // that the parent's solution had to move; 0 if nothing is known
+  double value;    // of the parent's relaxation
+} qb_birth;
+
 typedef struct qb_node {
-  int64_t number;      // in order of creation; the root is 0
-  double bound;        // on f in its domain, not rounded to the grid
-  qb_warm_start *warm; // a counted reference; may be NULL
+  int64_t number;       // in order of creation; the root is 0
+  double bound;         // on f in its domain, not rounded to the grid
+  qb_warm_start *warm;  // the SDP's: a counted reference, or NULL
+  qb_warm_start *basis; // the LP's, likewise. It stays in its process, as does the origin.
+  qb_birth origin;
   qb_domain domain;
 } qb_node;
 
@@ -20,16 +30,23 @@ typedef struct qb_node {
 typedef struct qb_packed {
   int64_t number;
   double bound;
-  qb_warm_start *warm;
+  qb_warm_start *warm, *basis;
+  qb_birth origin;
   size_t size;
   char domain[];
 } qb_packed;
 
-// `whole` is the model's domain. The result holds the warm start too, or is NULL if memory runs
+static inline bool qb_packed_is_warm(const qb_packed *packed) {
+  return packed->warm || packed->basis;
+}
+
+// `whole` is the model's domain. The result holds the warm starts too, or is NULL if memory runs
 // out. `work` is overwritten.
 qb_packed *qb_node_pack(const qb_node *node, const qb_domain *whole, qb_bytes *work);
-// Fills the node, whose domain has its arrays. The warm start moves to it.
+// Fills the node, whose domain has its arrays. The warm starts move to it.
 void qb_node_unpack(qb_packed *packed, const qb_domain *whole, qb_node *node);
+// Releases the warm starts.
+void qb_packed_cool(qb_packed *packed);
 // Accepts NULL.
 void qb_packed_free(qb_packed *packed);
 

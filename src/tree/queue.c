@@ -17,7 +17,7 @@ bool qb_queue_reserve(qb_queue *queue, size_t more) {
 void qb_queue_push(qb_queue *queue, qb_packed *node) {
   size_t at = queue->heaped++, stacked = queue->count++ - at;
   memmove(queue->nodes + at + 1, queue->nodes + at, stacked * sizeof(qb_packed *));
-  queue->warm += node->warm != NULL;
+  queue->warm += qb_packed_is_warm(node);
   for (; at > 0 && qb_queue_precedes(node, queue->nodes[(at - 1) / 2]); at = (at - 1) / 2)
     queue->nodes[at] = queue->nodes[(at - 1) / 2];
   queue->nodes[at] = node;
@@ -32,7 +32,7 @@ qb_packed *qb_queue_pop(qb_queue *queue) {
     return queue->nodes[--queue->count];
   qb_packed *top = queue->nodes[0], *last = queue->nodes[--queue->count];
   queue->heaped--;
-  queue->warm -= top->warm != NULL;
+  queue->warm -= qb_packed_is_warm(top);
   size_t at = 0;
   for (size_t child = 1; child < queue->count; at = child, child = 2 * at + 1) {
     if (child + 1 < queue->count && qb_queue_precedes(queue->nodes[child + 1], queue->nodes[child]))
@@ -75,9 +75,8 @@ void qb_queue_shed(qb_queue *queue, size_t most) {
   qb_queue_sort(queue);
   for (size_t k = queue->heaped; queue->warm > most;) {
     qb_packed *node = queue->nodes[--k];
-    queue->warm -= node->warm != NULL;
-    qb_warm_start_release(node->warm);
-    node->warm = NULL;
+    queue->warm -= qb_packed_is_warm(node);
+    qb_packed_cool(node);
   }
 }
 

@@ -14,6 +14,8 @@ static const double LEAST_JOB = 1e6;
 static const double JOB_SECONDS = 0.25;
 // An idle worker has time for this many times the rounding that the node's owner would do.
 static const double JOB_FACTOR = 2;
+// A dive goes on while its bound is within this share of the gap from the best one.
+static const double DIVING_SHARE = 0.25;
 
 bool qb_shared_open(qb_shared *shared, const qb_request *request, double *x,
                     void *(*help)(void *seat)) {
@@ -299,6 +301,11 @@ qb_task qb_shared_next(qb_tree *tree, qb_rounding_job *job) {
 
 // ---- Ending a visit ----
 
+static bool is_worth_diving(const qb_tree *tree, const qb_packed *child) {
+  double best = qb_min(qb_queue_bound(&tree->shared->queue), child->bound);
+  return isfinite(best) && child->bound <= best + DIVING_SHARE * (qb_tree_cutoff(tree) - best);
+}
+
 static void accept(qb_tree *tree, qb_packed *node) {
   qb_shared *shared = tree->shared;
   qb_yield *yield = &tree->yield;
@@ -311,9 +318,11 @@ static void accept(qb_tree *tree, qb_packed *node) {
   if (shared->mpi_hook && shared->mpi_hook->witness)
     shared->mpi_hook->witness(shared->mpi_hook->context, node, yield);
   shared->closed = qb_min(shared->closed, yield->closed);
+  bool dives = yield->dive && is_worth_diving(tree, yield->dive);
   for (size_t k = 0; k < yield->child_count; k++) {
     bool first = shared->budget.order == QB_DIVE ||
-                 (shared->budget.order == QB_PLUNGE && k + 1 == yield->child_count);
+                 (dives ? yield->children[k] == yield->dive
+                        : shared->budget.order == QB_PLUNGE && k + 1 == yield->child_count);
     (first ? qb_queue_stack : qb_queue_push)(&shared->queue, yield->children[k]);
   }
   yield->child_count = 0;
@@ -330,7 +339,9 @@ void qb_shared_drop_visit(qb_tree *tree) {
   qb_bytes_clear(&yield->steps);
   yield->closed = INFINITY;
   qb_warm_start_release(tree->node.warm);
-  tree->node.warm = NULL;
+  qb_warm_start_release(tree->node.basis);
+  tree->node.warm = tree->node.basis = NULL;
+  yield->dive = NULL;
   tree->unbounded = false;
 }
 

@@ -156,6 +156,7 @@ void qb_tree_add_child(qb_tree *tree, const qb_node *node, int64_t number) {
     return;
   }
   child->number = number;
+  child->origin = (qb_birth){0};
   yield->children[yield->child_count++] = child;
 }
 
@@ -204,4 +205,14 @@ void qb_tree_split(qb_tree *tree, const qb_node *node, qb_branch branch) {
   qb_proof_record(
       tree->request.proof,
       (qb_step){.kind = kind, .a = j, .b = branch.partner, .node = first, .value = branch.value});
+}
+
+void qb_tree_annotate(qb_tree *tree, const qb_birth origins[2], int dive) {
+  qb_yield *yield = &tree->yield;
+  if (yield->lost)
+    return;
+  qb_packed **children = yield->children + yield->child_count - 2;
+  for (int k = 0; k < 2; k++)
+    children[k]->origin = origins[k];
+  yield->dive = dive < 0 ? NULL : children[dive];
 }

@@ -18,8 +18,9 @@ typedef struct qb_yield {
   double closed; // the least bound of what it has pruned or cut off
   qb_packed **children;
   size_t child_count, child_capacity;
-  qb_bytes steps; // as the proof sink's encoder has written them
-  bool lost;      // some of this is missing for lack of memory, so the visit will not count
+  const qb_packed *dive; // the child to visit next if its bound is good, or NULL
+  qb_bytes steps;        // as the proof sink's encoder has written them
+  bool lost;             // some of this is missing for lack of memory, so the visit will not count
 } qb_yield;
 
 typedef struct qb_tree {
@@ -85,5 +86,7 @@ void qb_tree_add_child(qb_tree *tree, const qb_node *node, int64_t number);
 void qb_tree_close(qb_tree *tree, const qb_node *node);
 void qb_tree_defer(qb_tree *tree, const qb_node *node);
 void qb_tree_split(qb_tree *tree, const qb_node *node, qb_branch branch);
+// After a split: gives the two children their origins, and names one of them to dive into, or -1.
+void qb_tree_annotate(qb_tree *tree, const qb_birth origins[2], int dive);
 
 #endif

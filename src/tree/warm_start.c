@@ -9,6 +9,7 @@ qb_warm_start *qb_warm_start_new(size_t size) {
     return NULL;
   atomic_init(&warm->holders, 1);
   warm->size = size;
+  warm->empty = NULL;
   return warm;
 }
 
@@ -19,8 +20,11 @@ qb_warm_start *qb_warm_start_hold(qb_warm_start *warm) {
 }
 
 void qb_warm_start_release(qb_warm_start *warm) {
-  if (warm && --warm->holders == 0)
-    free(warm);
+  if (!warm || --warm->holders > 0)
+    return;
+  if (warm->empty)
+    warm->empty(warm->data);
+  free(warm);
 }
 
 void qb_warm_start_put(const qb_warm_start *warm, qb_bytes *bytes) {

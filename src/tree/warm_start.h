@@ -1,8 +1,8 @@
 // What a bounder hands on from a node to its children. To the tree it is a block of bytes, which
 // is constant once it is filled, and is shared by counting its holders.
 //
-// The block must hold no pointers, as it may go to another process of the same program. Checkpoints
-// leave it out, and so does a search that is short of memory.
+// A block that may go to another process of the same program must hold no pointers. Checkpoints
+// leave blocks out, and so does a search that is short of memory.
 #ifndef QB_TREE_WARM_START_H
 #define QB_TREE_WARM_START_H
 
@@ -13,6 +13,7 @@
 typedef struct qb_warm_start {
   atomic_int holders;
   size_t size;
+  void (*empty)(void *data); // releases what the block points to; may be NULL
   max_align_t data[];
 } qb_warm_start;
 

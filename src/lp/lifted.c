@@ -1,0 +1,239 @@
+#include "lp/lifted.h"
+
+#include <stdlib.h>
+
+// Looking for RLT products may take this many steps, and find this many for each of the model's
+// products, plus SPARE.
+static const double MOST_RLT_STEPS = 2e7;
+enum { RLT_PER_PRODUCT = 4, SPARE = 100 };
+
+static int compare_products(const void *first, const void *second) {
+  const qb_pair *a = first, *b = second;
+  return a->first != b->first ? a->first - b->first : a->second - b->second;
+}
+
+static qb_pair ordered(int i, int j) {
+  return i < j ? (qb_pair){i, j} : (qb_pair){j, i};
+}
+
+int qb_product_column(const qb_lifted *lifted, int i, int j) {
+  qb_pair key = ordered(i, j);
+  int at = lifted->first_product[key.first], left = lifted->first_product[key.first + 1] - at;
+  if (left == 0)
+    return -1;
+  for (; left > 1; left -= left / 2)
+    at += lifted->products[at + left / 2].second <= key.second ? left / 2 : 0;
+  return lifted->products[at].second == key.second ? lifted->problem->variables + at : -1;
+}
+
+// The quadratic rows, and then the objective.
+static const qb_expression *sum_at(const qb_problem *problem, int k) {
+  return k < problem->quadric_count ? &problem->quadrics[k].sum : &problem->model->objective;
+}
+
+size_t qb_count_products(const qb_problem *problem) {
+  size_t count = 0;
+  for (int k = 0; k <= problem->quadric_count; k++)
+    count += sum_at(problem, k)->count - sum_at(problem, k)->linear_count;
+  return count;
+}
+
+// Sorts the first `count` products, and keeps each once.
+static void index_products(qb_lifted *lifted, int count) {
+  qb_pair *products = lifted->products;
+  qsort(products, (size_t)count, sizeof *products, compare_products);
+  int kept = 0, n = lifted->problem->variables;
+  for (int p = 0; p < count; p++)
+    if (p == 0 || compare_products(&products[p], &products[kept - 1]) != 0)
+      products[kept++] = products[p];
+  for (int j = 0, p = 0; j <= n; j++) {
+    while (p < kept && products[p].first < j)
+      p++;
+    lifted->first_product[j] = p;
+  }
+  lifted->product_count = kept;
+  lifted->columns = n + kept;
+}
+
+static void take_model_products(qb_lifted *lifted) {
+  int count = 0;
+  for (int k = 0; k <= lifted->problem->quadric_count; k++) {
+    const qb_expression *sum = sum_at(lifted->problem, k);
+    for (size_t t = sum->linear_count; t < sum->count; t++)
+      lifted->products[count++] = (qb_pair){sum->terms[t].first, sum->terms[t].second};
+  }
+  index_products(lifted, count);
+}
+
+// ---- Blocks ----
+
+static int root_of(int *parents, int j) {
+  while (parents[j] != j)
+    j = parents[j] = parents[parents[j]];
+  return j;
+}
+
+// Variables that products connect form a block if they are few and one of them is squared.
+static void find_blocks(qb_lifted *lifted, qb_arena *work) {
+  int n = lifted->problem->variables;
+  int *parents = QB_TAKE(work, int, n), *sizes = QB_TAKE(work, int, n);
+  int *numbers = QB_TAKE(work, int, n); // of a root's block, from 1
+  if (work->failed)
+    return;
+  for (int j = 0; j < n; j++)
+    parents[j] = j;
+  for (int p = 0; p < lifted->product_count; p++) {
+    int first = root_of(parents, lifted->products[p].first);
+    parents[first] = root_of(parents, lifted->products[p].second);
+  }
+  for (int j = 0; j < n; j++)
+    sizes[root_of(parents, j)]++;
+  for (int j = 0; j < n; j++) {
+    int root = root_of(parents, j);
+    if (numbers[root] == 0 && sizes[root] > 1 && sizes[root] <= QB_LARGEST_BLOCK &&
+        qb_product_column(lifted, j, j) >= 0)
+      numbers[root] = ++lifted->block_count;
+  }
+  for (int j = 0; j < n; j++)
+    if (numbers[root_of(parents, j)] > 0) {
+      qb_block_of_products *block = &lifted->blocks[numbers[root_of(parents, j)] - 1];
+      block->variables[block->size++] = j;
+    }
+}
+
+static void complete_blocks(qb_lifted *lifted) {
+  int count = lifted->product_count;
+  for (int b = 0; b < lifted->block_count; b++) {
+    const qb_block_of_products *block = &lifted->blocks[b];
+    for (int i = 0; i < block->size; i++)
+      for (int j = i; j < block->size; j++)
+        lifted->products[count++] = (qb_pair){block->variables[i], block->variables[j]};
+  }
+  index_products(lifted, count);
+}
+
+// ---- Products of rows with variables ----
+
+typedef struct rlt_search {
+  qb_lifted *lifted;
+  qb_sparse partners; // of each variable in the products
+  int *hits;          // for each variable: how many of the row's variables it has a product with
+  int count, most_products, most_factors; // `count` includes the products that are new
+  double steps;
+} rlt_search;
+
+static qb_sparse list_partners(const qb_lifted *lifted, qb_arena *work) {
+  int n = lifted->problem->variables;
+  qb_sparse partners = qb_sparse_take(work, n, 2 * (size_t)lifted->product_count);
+  if (work->failed)
+    return partners;
+  const qb_pair *products = lifted->products;
+  for (int p = 0; p < lifted->product_count; p++) {
+    partners.start[products[p].first]++;
+    partners.start[products[p].second] += products[p].first != products[p].second;
+  }
+  for (int j = 0; j < n; j++)
+    partners.start[j + 1] += partners.start[j];
+  for (int p = 0; p < lifted->product_count; p++) {
+    partners.index[--partners.start[products[p].first]] = products[p].second;
+    if (products[p].first != products[p].second)
+      partners.index[--partners.start[products[p].second]] = products[p].first;
+  }
+  return partners;
+}
+
+// A product gains only if it ties several of the model's products together. New columns weaken it,
+// so most of them must be there, and all for an inequality.
+static void consider_factor(rlt_search *search, int r, int j) {
+  qb_lifted *lifted = search->lifted;
+  const qb_row *limits = &lifted->problem->model->rows[r];
+  qb_slice row = qb_sparse_slice(&lifted->problem->by_row, r);
+  int hits = search->hits[j], missing = row.count - hits;
+  if (hits < 2 || missing > (limits->lower == limits->upper ? hits / 2 : 0) ||
+      search->count + missing > search->most_products ||
+      lifted->row_factor_count == search->most_factors)
+    return;
+  lifted->row_factors[lifted->row_factor_count++] = (qb_pair){r, j};
+  for (int k = 0; k < row.count; k++)
+    if (qb_product_column(lifted, row.index[k], j) < 0)
+      lifted->products[search->count++] = ordered(row.index[k], j);
+}
+
+static void find_factors_of(rlt_search *search, int r) {
+  qb_slice row = qb_sparse_slice(&search->lifted->problem->by_row, r);
+  for (int k = 0; k < row.count; k++) {
+    qb_slice partners = qb_sparse_slice(&search->partners, row.index[k]);
+    search->steps += partners.count;
+    for (int m = 0; m < partners.count; m++)
+      search->hits[partners.index[m]]++;
+  }
+  for (int k = 0; k < row.count; k++) {
+    qb_slice partners = qb_sparse_slice(&search->partners, row.index[k]);
+    for (int m = 0; m < partners.count; m++) {
+      consider_factor(search, r, partners.index[m]);
+      search->hits[partners.index[m]] = 0;
+    }
+  }
+}
+
+static void find_row_factors(qb_lifted *lifted, int most_new, int most_factors, qb_arena *work) {
+  rlt_search search = {.lifted = lifted,
+                       .partners = list_partners(lifted, work),
+                       .count = lifted->product_count,
+                       .most_products = lifted->product_count + most_new,
+                       .most_factors = most_factors};
+  search.hits = QB_TAKE(work, int, lifted->problem->variables);
+  for (int r = 0; r < lifted->problem->rows && !work->failed && search.steps < MOST_RLT_STEPS; r++)
+    find_factors_of(&search, r);
+  index_products(lifted, search.count);
+}
+
+// ---- Directions ----
+
+static void push(qb_lifted *lifted, int i, int j, int ways) {
+  char *pushed = &lifted->pushed[qb_product_column(lifted, i, j) - lifted->problem->variables];
+  *pushed = (char)(*pushed | ways);
+}
+
+// `down` and `up` tell which ways the sum itself is pushed.
+static void push_sum(qb_lifted *lifted, const qb_expression *sum, bool down, bool up) {
+  for (size_t t = sum->linear_count; t < sum->count; t++) {
+    qb_term term = sum->terms[t];
+    bool positive = term.coefficient > 0;
+    push(lifted, term.first, term.second,
+         ((positive ? down : up) ? QB_PUSHED_DOWN : 0) |
+             ((positive ? up : down) ? QB_PUSHED_UP : 0));
+  }
+}
+
+static void find_directions(qb_lifted *lifted) {
+  const qb_problem *problem = lifted->problem;
+  push_sum(lifted, &problem->model->objective, problem->sign > 0, problem->sign < 0);
+  for (const qb_quadric *q = problem->quadrics; q < problem->quadrics + problem->quadric_count; q++)
+    push_sum(lifted, &q->sum, isfinite(q->upper), isfinite(q->lower));
+}
+
+qb_lifted qb_lifted_make(const qb_problem *problem, qb_arena *arena) {
+  int n = problem->variables;
+  qb_lifted lifted = {.problem = problem};
+  size_t terms = qb_count_products(problem);
+  size_t most = 2 * terms + SPARE + (size_t)n * QB_LARGEST_BLOCK;
+  lifted.products = QB_TAKE(arena, qb_pair, most);
+  lifted.first_product = QB_TAKE(arena, int, n + 1);
+  lifted.blocks = QB_TAKE(arena, qb_block_of_products, n / 2);
+  if (arena->failed)
+    return lifted;
+  take_model_products(&lifted);
+  int own = lifted.product_count, most_factors = RLT_PER_PRODUCT * own + SPARE;
+  lifted.row_factors = QB_TAKE(arena, qb_pair, most_factors);
+  qb_arena work = {.failed = arena->failed};
+  find_blocks(&lifted, &work);
+  find_row_factors(&lifted, own + SPARE, most_factors, &work);
+  complete_blocks(&lifted);
+  lifted.pushed = QB_TAKE(arena, char, lifted.product_count);
+  arena->failed |= work.failed;
+  qb_arena_free(&work);
+  if (!arena->failed)
+    find_directions(&lifted);
+  return lifted;
+}
