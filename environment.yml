@@ -14,7 +14,7 @@ dependencies:
   - gmp
   - jansson
   - zlib
-  - nlopt
+  - suitesparse
   - nauty
   - ampl-asl
   - openmpi

@@ -31,7 +31,8 @@ math = compiler.find_library('m')
 threads = dependency('threads').partial_dependency(link_args: true)
 zlib = dependency('zlib')
 jansson = dependency('jansson')
-nlopt = dependency('nlopt')
+amd = compiler.find_library('amd')
+ldl = compiler.find_library('ldl')
 glpk = compiler.find_library('glpk', has_headers: ['glpk.h'])
 gmp = dependency('gmp', method: 'pkg-config', required: false)
 if not gmp.found()
@@ -58,6 +59,8 @@ endif
 foreach macro, header : {
   'QB_CBLAS_H': [openblas, 'openblas_get_parallel', ['cblas.h', 'openblas/cblas.h']],
   'QB_LAPACKE_H': [lapacke, 'LAPACKE_dsyevd_work', ['lapacke.h', 'lapacke/lapacke.h', 'openblas/lapacke.h']],
+  'QB_AMD_H': [amd, 'amd_order', ['suitesparse/amd.h', 'amd.h']],
+  'QB_LDL_H': [ldl, 'ldl_numeric', ['suitesparse/ldl.h', 'ldl.h']],
   'QB_NAUSPARSE_H': [nauty, 'nausparse_freedyn', ['nausparse.h', 'nauty/nausparse.h']],
 }
   found = ''
@@ -115,7 +118,7 @@ reading = declare_dependency(
   dependencies: reading_needs,
 )
 
-solving_needs = [reading, vector_path, threads, openblas, lapacke, glpk, gmp, nlopt, nauty]
+solving_needs = [reading, vector_path, threads, openblas, lapacke, glpk, gmp, amd, ldl, nauty]
 solving_library = static_library(
   'quadbound',
   solving_sources,

@@ -8,7 +8,7 @@ jobs=${QB_JOBS:-$(nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)}
 build_packages=(
   gcc libc6-dev pkg-config python3 meson ninja-build libopenblas-dev liblapacke-dev libglpk-dev
   libgmp-dev libjansson-dev zlib1g-dev uthash-dev libnauty-dev libamplsolver-dev libcmocka-dev
-  libnlopt-dev libopenmpi-dev openmpi-bin
+  libsuitesparse-dev libopenmpi-dev openmpi-bin
 )
 lint_packages=(clang-format clang-tidy python3-venv)
 venv=$root/build/venv
@@ -47,6 +47,7 @@ provided() {
     python3-venv) python3 -c 'import ensurepip' ;;
     libglpk-dev) has_header glpk.h ;;
     libamplsolver-dev) has_header {ampl-netlib-solvers,asl}/nlp.h ;;
+    libsuitesparse-dev) has_header {suitesparse/,}ldl.h ;;
     uthash-dev) has_header uthash.h ;;
     libgmp-dev) pkg-config --exists gmp || has_header gmp.h ;;
     libopenblas-dev) pkg-config --exists openblas || has_bare_openblas ;;

@@ -19,7 +19,7 @@ static const qb_part PRESOLVE = {"presolve", "all reductions of the model:"},
 static const qb_part *const STEPS[] = {&qb_linear_block_part, &qb_fixing_part, &qb_enumeration_part,
                                        NULL};
 static const qb_part *const HEURISTIC_PARTS[] = {&qb_multistart_part, &qb_rounding_part,
-                                                 &qb_local_search_part, NULL};
+                                                 &qb_local_search_part, &qb_sub_search_part, NULL};
 
 typedef struct catalogue {
   const qb_part *parts[QB_MOST_PARTS];

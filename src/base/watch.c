@@ -27,6 +27,7 @@ qb_watch qb_watch_follow(const qb_watch *watch, const atomic_bool *halted,
                     .deadline = watch->deadline,
                     .next_poll = watch->start,
                     .memory_limit = watch->memory_limit,
+                    .work_limit = watch->work_limit,
                     .poll = poll,
                     .context = context,
                     .halted = halted,
@@ -42,7 +43,8 @@ bool qb_watch_stopped(qb_watch *watch) {
   if (watch->stop != QB_RUNNING)
     return true;
   double time = now();
-  if (time >= watch->deadline) {
+  if (time >= watch->deadline ||
+      (watch->work_limit > 0 && watch->profile->work >= watch->work_limit)) {
     watch->stop = QB_STOP_TIME;
   } else if (watch->halted && atomic_load(watch->halted)) {
     watch->stop = QB_STOP_CALLER;

@@ -18,6 +18,7 @@ typedef enum qb_stop { QB_RUNNING, QB_STOP_TIME, QB_STOP_MEMORY, QB_STOP_CALLER 
 typedef struct qb_watch {
   double start, deadline, next_poll;
   double memory_limit;         // in bytes; 0 for the default
+  double work_limit;           // on the profile's work, which then counts as time; 0 for none
   bool (*poll)(void *context); // may be NULL; returns true to stop
   void *context;
   const atomic_bool *halted; // may be NULL; any thread can set it to stop the watch

@@ -2,44 +2,44 @@
 
 #include "base/numeric.h"
 
-// One randomised start in STARTS_PER_LP is guided by LPs, and one in STARTS_PER_RELAXATION first
-// descends with its integers and pairs relaxed.
-enum { STARTS_PER_LP = 3, STARTS_PER_RELAXATION = 2 };
+// While there is no incumbent, one randomised dive in this many is guided by LPs.
+enum { STARTS_PER_LP = 3 };
 // A unit step under quadratic rows costs about this many steps without rows.
 static const double STEP_COST = 30;
 
 qb_curved qb_curved_take(qb_polytope *polytope, qb_arena *arena) {
   qb_walk *walk = polytope->walk;
   qb_curved curved = {.walk = walk, .dive = qb_dive_take(polytope, arena)};
-  curved.local = qb_local_take(walk, arena);
-  curved.kept = QB_TAKE(arena, double, walk->problem->variables);
+  curved.plunge = qb_plunge_take(walk->problem, arena);
   for (int j = 0; j < walk->problem->variables; j++)
     curved.integers += walk->problem->integer[j];
+  curved.discrete = curved.integers > 0 || walk->problem->pair_count > 0;
   if (curved.integers == walk->problem->variables)
     curved.weighting = qb_weighting_take(walk, arena);
   return curved;
 }
 
-static bool draws(qb_walk *walk, double effort, int count) {
-  return effort > 0 && qb_random_between(&walk->random, 1, count) == 1;
+static bool dive(qb_curved *curved, const double *wanted, double effort, double threshold) {
+  qb_walk *walk = curved->walk;
+  bool by_lp = effort > 0 && isinf(walk->incumbent->value) && curved->discrete &&
+               qb_random_between(&walk->random, 1, STARTS_PER_LP) == 1;
+  return qb_dive_run(&curved->dive, &walk->domain, wanted, by_lp, threshold);
 }
 
 void qb_curved_search(qb_curved *curved, const double *wanted, double effort) {
   qb_walk *walk = curved->walk;
-  const qb_problem *problem = walk->problem;
-  bool all_integer = curved->integers == problem->variables;
-  bool discrete = curved->integers > 0 || problem->pair_count > 0;
-  if (discrete && !all_integer && draws(walk, effort, STARTS_PER_RELAXATION)) {
-    qb_local_solve(&curved->local, &walk->domain, wanted);
-    wanted = memcpy(curved->kept, walk->here.x, (size_t)problem->variables * sizeof(double));
-  }
-  double threshold = effort > 0 ? qb_random_uniform(&walk->random) : 0.5;
-  bool settled = qb_dive_run(&curved->dive, &walk->domain, wanted,
-                             discrete && draws(walk, effort, STARTS_PER_LP), threshold);
-  if (all_integer) {
-    qb_walk_round(walk, settled ? curved->dive.target : wanted);
+  double before = walk->spent, threshold = effort > 0 ? qb_random_uniform(&walk->random) : 0.5;
+  if (curved->integers == walk->problem->variables) {
+    qb_walk_round(walk, dive(curved, wanted, effort, threshold) ? curved->dive.target : wanted);
     qb_weighting_search(&curved->weighting, STEP_COST * effort);
-  } else if (settled) {
-    qb_local_solve(&curved->local, &curved->dive.domain, curved->dive.target);
+    return;
   }
+  bool plunges = curved->discrete && effort > 0 && curved->plunging < curved->diving;
+  if (plunges ? qb_plunge_run(&curved->plunge, &curved->dive, wanted, threshold)
+              : dive(curved, wanted, effort, threshold)) {
+    qb_course course = effort > 0 && !plunges ? qb_random_course(walk) : qb_near_course();
+    course.cutoff = walk->incumbent->value;
+    (void)qb_local_solve(walk, &curved->dive.domain, curved->dive.target, course);
+  }
+  *(plunges ? &curved->plunging : &curved->diving) += walk->spent - before;
 }

@@ -6,15 +6,17 @@
 
 #include "heuristics/dive.h"
 #include "heuristics/local.h"
+#include "heuristics/plunge.h"
 #include "heuristics/weighting.h"
 
 typedef struct qb_curved {
   qb_walk *walk;
   qb_dive dive;
-  qb_local local;
+  qb_plunge plunge;
+  double plunging, diving; // the work that each kind of run has taken
   qb_weighting weighting;
-  double *kept; // a point that outlasts the walk's moves
   int integers;
+  bool discrete; // there are integers or pairs
 } qb_curved;
 
 qb_curved qb_curved_take(qb_polytope *polytope, qb_arena *arena);

@@ -1,14 +1,17 @@
 #include "heuristics/dive.h"
 
 #include "base/numeric.h"
-#include "propagate/fbbt.h"
 
 // An LP's value this close to an integer, or to 0 in a pair, needs no further LP.
 static const double WHOLE = 1e-6;
 // A dive is given up after about a tenth of a second, or after this many choices for each variable.
 static const double MOST_WORK = 5e8;
 enum { CHOICES_PER_VARIABLE = 3, SPARE_CHOICES = 10 };
-enum { PROPAGATION_WORK = 40 }; // for each entry: two or three scalar passes
+// The work for each entry of a linear row, for each term of a quadratic one, and for each range in
+// making a choice.
+enum { PROPAGATION_WORK = 100, QUADRIC_WORK = 1500, CHOICE_WORK = 16 };
+// A full pass of FBBT that takes less than this follows every choice.
+static const double SMALL_PASS = 5e4;
 
 // Tightens one variable to a range.
 typedef struct choice {
@@ -23,20 +26,49 @@ qb_dive qb_dive_take(qb_polytope *polytope, qb_arena *arena) {
   dive.before = qb_domain_of_model(problem, arena);
   dive.target = QB_TAKE(arena, double, problem->variables);
   dive.cost = QB_TAKE(arena, double, problem->variables);
+  dive.queue = qb_row_queue_take(problem, arena);
   return dive;
 }
 
-// Returns false if the domain is found to be empty.
-static bool follow_up(qb_dive *dive) {
+static double quadric_terms(const qb_problem *problem) {
+  double terms = 0;
+  for (int k = 0; k < problem->quadric_count; k++)
+    terms += (double)problem->quadrics[k].sum.count;
+  return terms;
+}
+
+static bool propagate_all(qb_dive *dive) {
   const qb_problem *problem = dive->walk->problem;
-  qb_domain *domain = &dive->domain;
   double entries = (double)problem->by_row.start[problem->rows] + problem->pair_count;
-  dive->walk->spent += PROPAGATION_WORK * (entries + domain->count);
-  if (!qb_fbbt(problem, domain, NULL))
+  double work =
+      PROPAGATION_WORK * (entries + dive->domain.count) + QUADRIC_WORK * quadric_terms(problem);
+  dive->walk->spent += work;
+  dive->is_behind = false;
+  dive->next_pass = dive->walk->spent + work - SMALL_PASS;
+  return qb_fbbt(problem, &dive->domain, NULL);
+}
+
+// The quadratic rows are visited only in full passes, which get half of the work.
+static bool propagate(qb_dive *dive, int changed) {
+  qb_walk *walk = dive->walk;
+  walk->spent += CHOICE_WORK * (double)(dive->domain.count + walk->problem->pair_count);
+  if (changed < 0 || (walk->problem->quadric_count > 0 && walk->spent >= dive->next_pass))
+    return propagate_all(dive);
+  dive->is_behind = true;
+  dive->queue.entries = 0;
+  bool feasible = qb_fbbt_from(walk->problem, &dive->domain, changed, &dive->queue);
+  walk->spent += PROPAGATION_WORK * dive->queue.entries;
+  return feasible;
+}
+
+// Returns false if the domain is found to be empty. `changed` is a variable, or -1 for all.
+static bool follow_up(qb_dive *dive, int changed) {
+  qb_domain *domain = &dive->domain;
+  if (!propagate(dive, changed))
     return false;
   const double *x =
       dive->guided ? qb_polytope_vertex(dive->polytope, domain, dive->cost) : dive->target;
-  for (int j = 0; x && j < problem->variables; j++)
+  for (int j = 0; x && j < dive->walk->problem->variables; j++)
     dive->target[j] = qb_clamp(x[j], domain->lower[j], domain->upper[j]);
   return x != NULL;
 }
@@ -49,7 +81,7 @@ static bool try_choice(qb_dive *dive, choice made) {
   qb_domain_copy(&dive->before, domain);
   domain->lower[j] = qb_max(domain->lower[j], made.lower);
   domain->upper[j] = qb_min(domain->upper[j], made.upper);
-  if (follow_up(dive))
+  if (follow_up(dive, j))
     return true;
   qb_domain_copy(domain, &dive->before);
   return false;
@@ -103,19 +135,29 @@ static qb_pair next_pair(const qb_dive *dive) {
   return best;
 }
 
+qb_dive_progress qb_dive_step(qb_dive *dive) {
+  qb_pair pair = next_pair(dive);
+  int j = pair.first >= 0 ? pair.first : next_integer(dive);
+  if (j < 0)
+    return QB_DIVE_SETTLED;
+  dive->last = j;
+  dive->last_target = dive->target[j];
+  bool open = pair.first < 0 ? settle_integer(dive, j)
+                             : try_choice(dive, (choice){pair.first, 0, 0}) ||
+                                   try_choice(dive, (choice){pair.second, 0, 0});
+  return open ? QB_DIVE_OPEN : QB_DIVE_FAILED;
+}
+
 static bool settle_all(qb_dive *dive, double limit) {
   int choices = CHOICES_PER_VARIABLE * dive->walk->problem->variables + SPARE_CHOICES;
-  while (choices-- > 0 && qb_walk_within(dive->walk, limit)) {
-    qb_pair pair = next_pair(dive);
-    int j = pair.first < 0 ? next_integer(dive) : -1;
-    if (pair.first < 0 && j < 0)
-      return true;
-    if (j >= 0 ? !settle_integer(dive, j)
-               : !try_choice(dive, (choice){pair.first, 0, 0}) &&
-                     !try_choice(dive, (choice){pair.second, 0, 0}))
-      return false;
-  }
-  return false;
+  qb_dive_progress progress = QB_DIVE_OPEN;
+  while (progress == QB_DIVE_OPEN && choices-- > 0 && qb_walk_within(dive->walk, limit))
+    progress = qb_dive_step(dive);
+  return progress == QB_DIVE_SETTLED;
+}
+
+bool qb_dive_propagate(qb_dive *dive) {
+  return follow_up(dive, -1);
 }
 
 bool qb_dive_run(qb_dive *dive, const qb_domain *start, const double *wanted, bool guided,
@@ -132,8 +174,9 @@ bool qb_dive_run(qb_dive *dive, const qb_domain *start, const double *wanted, bo
     qb_point_evaluate(walk, &walk->here);
     memcpy(dive->cost, walk->here.gradient, bytes);
   }
-  if (!follow_up(dive) || (guided && !settle_all(dive, limit)))
+  if (!follow_up(dive, -1) || (guided && !settle_all(dive, limit)))
     return false;
   dive->guided = false;
-  return settle_all(dive, limit);
+  return settle_all(dive, limit) &&
+         (walk->problem->quadric_count == 0 || !dive->is_behind || follow_up(dive, -1));
 }

@@ -1,185 +1,139 @@
 #include "heuristics/local.h"
 
 #include "base/numeric.h"
-#include "linalg/dense.h"
-#include "linalg/vector.h"
 
-#include <nlopt.h>
+// The first barrier and penalty: near a solution, and the ranges that random ones are drawn from.
+static const double NEAR_BARRIER = 1e-4, NEAR_PENALTY = 100;
+static const double LEAST_BARRIER = 1e-4, MOST_BARRIER = 1e-1, LEAST_PENALTY = 1,
+                    MOST_PENALTY = 100;
+// The last barrier of a solve, and of a relaxation.
+static const double FINE_BARRIER = 1e-10, ROUGH_BARRIER = 2e-6;
+// Newton's method converges in two or three steps, unless the active rows are singular.
+enum { PROJECTION_STEPS = 12 };
+// It ends at the violation PROJECTED, or when a step leaves more than SLOW of it.
+static const double PROJECTED = 1e-16, SLOW = 0.7;
+// In its KKT matrix, this lets the active rows be dependent, and HELD keeps a variable in place.
+static const double GIVE = 1e-12, HELD = 1e30;
 
-// Iteration limits for SLSQP and for feasibility restoration. Runs that succeed nearly always need
-// fewer.
-enum { DESCENT_EVALUATIONS = 150, RESTORING_STEPS = 100 };
-// A descent ends on steps that change the scaled objective or point by less than these.
-static const double VALUE_STEP = 1e-12, POINT_STEP = 1e-10;
-// SLSQP's feasibility tolerance on the scaled rows, and the violation above which it is not
-// started.
-static const double DESCENT_TOLERANCE = 1e-8, STARTING_TOLERANCE = 1e-4;
-// Restoration ends at the violation RESTORED, or after SLOW_STEPS successive steps that each gain
-// less than SLOW_GAIN.
-static const double RESTORED = 1e-15, SLOW_GAIN = 0.01;
-enum { SLOW_STEPS = 8 };
-// The damping is a multiple of the violation. The multiple changes by DAMPING_CHANGE with each
-// step.
-static const double DAMPING_CHANGE = 4, FIRST_DAMPING = 0.1, LEAST_DAMPING = 1e-13;
-// The work of an iteration of SLSQP, in variables^2 (variables + inequalities).
-static const double ITERATION_WORK = 16;
-// A descent gets no more work than about a tenth of a second's, unless that leaves it too few
-// steps.
-static const double MOST_WORK = 3e8;
-enum { LEAST_EVALUATIONS = 3 };
-
-qb_local qb_local_take(qb_walk *walk, qb_arena *arena) {
-  qb_local local = {.nlp = qb_nlp_take(walk, arena)};
-  local.gradient = QB_TAKE(arena, double, walk->problem->variables);
-  local.pull = QB_TAKE(arena, double, walk->problem->variables);
-  local.trial = QB_TAKE(arena, double, walk->problem->variables);
-  local.tolerances = QB_TAKE(arena, double, 2 * walk->problem->rows);
-  for (int k = 0; k < 2 * walk->problem->rows && !arena->failed; k++)
-    local.tolerances[k] = DESCENT_TOLERANCE;
-  return local;
+qb_course qb_near_course(void) {
+  return (qb_course){NEAR_BARRIER, FINE_BARRIER, NEAR_PENALTY, INFINITY};
 }
 
-// ---- Feasibility restoration ----
-
-// The norm of the violations r at y. If asked, also sets J'J and the pull -J'r.
-static double measure(qb_local *local, const double *y, bool linearise) {
-  qb_nlp *nlp = &local->nlp;
-  int count = nlp->count;
-  double squares = 0, *gradient = linearise ? local->gradient : NULL;
-  qb_nlp_move(nlp, y);
-  if (linearise) {
-    memset(nlp->basis, 0, qb_at(count, 0, count) * sizeof(double));
-    memset(local->pull, 0, (size_t)count * sizeof(double));
-  }
-  for (int k = -nlp->equality_count; k < nlp->inequality_count; k++) {
-    qb_nlp_row row = k < 0 ? nlp->equalities[-1 - k] : nlp->inequalities[k];
-    double residual = qb_nlp_residual(nlp, row, gradient);
-    if (k >= 0 && residual <= 0)
-      continue;
-    squares += residual * residual;
-    for (int i = 0; linearise && i < count; i++)
-      if (gradient[i] != 0) {
-        local->pull[i] -= residual * gradient[i];
-        qb_vector_add(nlp->basis + qb_at(i, i, count), gradient + i, gradient[i], count - i);
-      }
-  }
-  return sqrt(squares);
+static double draw_between(qb_walk *walk, double least, double most) {
+  return least * pow(most / least, qb_random_uniform(&walk->random));
 }
 
-// Sets the trial point. A variable that is pulled against its bound stays there.
-static bool find_step(qb_local *local, double damping) {
-  qb_nlp *nlp = &local->nlp;
-  int count = nlp->count;
-  double *matrix = nlp->basis, *step = local->pull;
-  for (int i = 0; i < count; i++) {
-    bool held = step[i] > 0 ? nlp->y[i] >= nlp->upper[i] : nlp->y[i] <= nlp->lower[i];
-    matrix[qb_at(i, i, count)] += held ? 1 / (DBL_EPSILON * DBL_EPSILON) : damping;
-  }
-  nlp->walk->spent += (double)count * count * (count / 4.0 + QB_SCALAR_WORK);
-  if (!qb_cholesky(count, matrix, count))
-    return false;
-  qb_solve_factor(1, count, matrix, step, count);
-  for (int i = count - 1; i >= 0; i--) {
-    for (int j = i + 1; j < count; j++)
-      step[i] -= matrix[qb_at(i, j, count)] * step[j];
-    step[i] /= matrix[qb_at(i, i, count)];
-    local->trial[i] = qb_clamp(nlp->y[i] + step[i], nlp->lower[i], nlp->upper[i]);
-  }
-  return true;
+qb_course qb_random_course(qb_walk *walk) {
+  qb_course course = qb_near_course();
+  course.barrier = draw_between(walk, LEAST_BARRIER, MOST_BARRIER);
+  course.penalty = draw_between(walk, LEAST_PENALTY, MOST_PENALTY);
+  return course;
 }
 
-// Returns the violation at the point that it reaches.
-static double restore(qb_local *local) {
-  qb_nlp *nlp = &local->nlp;
-  double violation = measure(local, nlp->y, false), share = FIRST_DAMPING;
-  for (int steps = 0, slow = 0; steps < RESTORING_STEPS && slow < SLOW_STEPS &&
-                                violation > RESTORED && !qb_walk_stopped(nlp->walk);
-       steps++) {
-    (void)measure(local, nlp->y, true);
-    double next = find_step(local, share * qb_max(violation, LEAST_DAMPING))
-                      ? measure(local, local->trial, false)
-                      : INFINITY;
-    slow = next < (1 - SLOW_GAIN) * violation ? 0 : slow + 1;
-    share *= next < violation ? 1 / DAMPING_CHANGE : DAMPING_CHANGE * DAMPING_CHANGE;
-    if (next < violation) {
-      memcpy(nlp->y, local->trial, (size_t)nlp->count * sizeof(double));
-      violation = next;
-    }
+// ---- Onto the active rows ----
+
+// A bound is active if it is nearer than its multiplier is large.
+static void snap_to_bounds(qb_iterate *it, double *x) {
+  for (int i = 0; i < it->nlp->count; i++)
+    if (x[i] - it->lower[i] < it->lower_duals[i] && it->lower_duals[i] > it->upper_duals[i])
+      x[i] = it->lower[i];
+    else if (it->upper[i] - x[i] < it->upper_duals[i])
+      x[i] = it->upper[i];
+}
+
+// States the least change that meets the linearised rows, where a variable or an inactive row moves
+// less the less room it has. Returns the largest violation.
+static double state_projection(qb_iterate *it, const double *x, bool snaps) {
+  qb_nlp *nlp = it->nlp;
+  double violation = 0;
+  qb_nlp_evaluate(nlp, x);
+  for (int i = 0; i < nlp->count; i++) {
+    double room = qb_min(qb_min(x[i] - it->lower[i], it->upper[i] - x[i]), 1);
+    it->diagonal[i] = qb_min(1 / room, HELD);
+    it->solution[i] = 0;
   }
-  qb_nlp_move(nlp, nlp->y);
+  for (int r = 0, s = nlp->count; r < nlp->rows; r++, s++) {
+    double g = nlp->values[r];
+    bool active =
+        nlp->functions[r].equality || g > 0 || (snaps && it->point[s] < it->lower_duals[s]);
+    it->diagonal[s] = active ? -GIVE : g - GIVE;
+    it->solution[s] = active ? -g : 0;
+    violation = qb_max(violation, fabs(it->solution[s]));
+  }
   return violation;
 }
 
-// ---- The descent ----
-
-static void evaluate_rows(qb_nlp *nlp, const qb_nlp_row *rows, unsigned count, double *values,
-                          const double *y, double *jacobian) {
-  qb_nlp_move(nlp, y);
-  for (int k = 0; k < (int)count; k++)
-    values[k] = qb_nlp_residual(nlp, rows[k], jacobian ? jacobian + qb_at(k, 0, nlp->count) : NULL);
-}
-
-static void equalities_at(unsigned count, double *values, unsigned size, const double *y,
-                          double *jacobian, void *nlp) {
-  (void)size;
-  evaluate_rows(nlp, ((qb_nlp *)nlp)->equalities, count, values, y, jacobian);
-}
-
-static void inequalities_at(unsigned count, double *values, unsigned size, const double *y,
-                            double *jacobian, void *nlp) {
-  (void)size;
-  evaluate_rows(nlp, ((qb_nlp *)nlp)->inequalities, count, values, y, jacobian);
-}
-
-static double iteration_work(const qb_nlp *nlp) {
-  return ITERATION_WORK * nlp->count * nlp->count * (nlp->count + nlp->inequality_count);
-}
-
-static double objective_at(unsigned size, const double *y, double *gradient, void *context) {
-  (void)size;
-  qb_local *local = context;
-  qb_nlp *nlp = &local->nlp;
-  qb_nlp_move(nlp, y);
-  if (gradient)
-    nlp->walk->spent += iteration_work(nlp);
-  if (qb_walk_stopped(nlp->walk))
-    nlopt_force_stop(local->solver);
-  return qb_nlp_objective(nlp, gradient);
-}
-
-// Whatever fails, the point is only a proposal.
-static void descend(qb_local *local) {
-  qb_nlp *nlp = &local->nlp;
-  nlopt_opt solver = local->solver = nlopt_create(NLOPT_LD_SLSQP, (unsigned)nlp->count);
-  if (!solver)
-    return;
-  nlopt_set_lower_bounds(solver, nlp->lower);
-  nlopt_set_upper_bounds(solver, nlp->upper);
-  nlopt_set_min_objective(solver, objective_at, local);
-  nlopt_add_equality_mconstraint(solver, (unsigned)nlp->equality_count, equalities_at, nlp,
-                                 local->tolerances);
-  nlopt_add_inequality_mconstraint(solver, (unsigned)nlp->inequality_count, inequalities_at, nlp,
-                                   local->tolerances);
-  nlopt_set_maxeval(solver, (int)qb_clamp(MOST_WORK / iteration_work(nlp), LEAST_EVALUATIONS,
-                                          DESCENT_EVALUATIONS));
-  nlopt_set_ftol_abs(solver, VALUE_STEP);
-  nlopt_set_xtol_abs1(solver, POINT_STEP);
-  double value = 0;
-  (void)nlopt_optimize(solver, nlp->y, &value);
-  nlopt_destroy(solver);
-}
-
-static void offer(qb_walk *walk) {
-  qb_point_evaluate(walk, &walk->here);
-  (void)qb_walk_offer(walk, &walk->here);
-}
-
-void qb_local_solve(qb_local *local, const qb_domain *domain, const double *wanted) {
-  qb_walk *walk = local->nlp.walk;
-  if (qb_nlp_start(&local->nlp, domain, wanted) && restore(local) <= STARTING_TOLERANCE) {
-    offer(walk);
-    descend(local);
-    (void)restore(local);
+// Moves the walk to the iterate's projection. Returns whether that is feasible.
+static bool project(qb_iterate *it, bool snaps) {
+  qb_nlp *nlp = it->nlp;
+  double *x = it->trial, last = INFINITY;
+  memcpy(x, it->point, (size_t)nlp->count * sizeof *x);
+  if (snaps)
+    snap_to_bounds(it, x);
+  for (int step = 0; step < PROJECTION_STEPS; step++) {
+    double violation = state_projection(it, x, snaps);
+    if (violation <= PROJECTED || violation > SLOW * last)
+      break;
+    last = violation;
+    (void)qb_nlp_factor(nlp, NULL, it->diagonal);
+    qb_nlp_solve(nlp, it->solution);
+    for (int i = 0; i < nlp->count; i++)
+      if (it->diagonal[i] < HELD && isfinite(it->solution[i]))
+        x[i] = qb_clamp(x[i] + it->solution[i], it->lower[i], it->upper[i]);
   }
-  offer(walk);
+  qb_nlp_report(nlp, x);
+  return qb_problem_feasible(nlp->walk->problem, nlp->walk->here.x);
+}
+
+// ---- The solves ----
+
+// If the objective leads off to infinity, any feasible point will do.
+static qb_ending descend(qb_iterate *it, qb_course course, bool finishes) {
+  qb_nlp *nlp = it->nlp;
+  course.cutoff *= fabs(nlp->functions[nlp->rows].factor);
+  qb_ending ending = qb_interior_descend(it, course);
+  if (ending == QB_ENDS_DIVERGED) {
+    qb_nlp_drop_objective(nlp);
+    course.cutoff = INFINITY;
+    ending = qb_interior_descend(it, course);
+  }
+  if (ending != QB_ENDS_FEASIBLE || !finishes) {
+    qb_nlp_report(nlp, it->point);
+    return ending;
+  }
+  return project(it, true) || project(it, false) ? QB_ENDS_FEASIBLE : QB_ENDS_INFEASIBLE;
+}
+
+static qb_ending solve(qb_walk *walk, const qb_domain *domain, const double *wanted,
+                       qb_course course, bool finishes) {
+  qb_arena arena = {0};
+  qb_nlp nlp;
+  qb_iterate iterate = {0};
+  qb_ending ending = QB_ENDS_INFEASIBLE;
+  if (qb_nlp_build(&nlp, walk, domain, wanted, &arena))
+    iterate = qb_iterate_take(&nlp, &arena);
+  if (arena.failed) {
+    qb_watch_starve(walk->watch);
+  } else if (iterate.nlp) {
+    ending = descend(&iterate, course, finishes);
+  } else {
+    qb_point_evaluate(walk, &walk->here);
+    ending = qb_problem_feasible(walk->problem, walk->here.x) ? QB_ENDS_FEASIBLE : ending;
+  }
+  qb_arena_free(&arena);
+  return ending;
+}
+
+qb_ending qb_local_solve(qb_walk *walk, const qb_domain *domain, const double *wanted,
+                         qb_course course) {
+  qb_ending ending = solve(walk, domain, wanted, course, true);
+  if (ending == QB_ENDS_FEASIBLE)
+    (void)qb_walk_offer(walk, &walk->here);
+  return ending;
+}
+
+qb_ending qb_local_relax(qb_walk *walk, const qb_domain *domain, const double *wanted,
+                         qb_course course) {
+  course.last_barrier = ROUGH_BARRIER;
+  return solve(walk, domain, wanted, course, false);
 }

@@ -1,23 +1,23 @@
-// Local NLP solves under quadratic rows, by NLopt's SLSQP, which neither prints nor keeps global
-// state.
+// Local solves over the variables that a domain leaves free, for sparse models of any size.
 //
-// SLSQP stalls where the linearised rows cannot hold within the bounds, and ends a little off the
-// rows. So feasibility is restored before and after it, by Levenberg-Marquardt on the violation.
+// The interior-point method ends a little off the bounds and the rows. Newton steps then put the
+// point on those that are active, to rounding.
 #ifndef QB_HEURISTICS_LOCAL_H
 #define QB_HEURISTICS_LOCAL_H
 
-#include "heuristics/nlp.h"
+#include "heuristics/interior.h"
 
-typedef struct qb_local {
-  qb_nlp nlp;
-  double *gradient, *pull, *trial; // over the free variables
-  double *tolerances;              // over the rows
-  struct nlopt_opt_s *solver;      // during a descent
-} qb_local;
+// A course that stays near a start that is nearly a solution.
+qb_course qb_near_course(void);
+// One with a random first barrier and penalty, as different ones lead to different minima.
+qb_course qb_random_course(qb_walk *walk);
 
-qb_local qb_local_take(qb_walk *walk, qb_arena *arena);
-// Moves the walk from `wanted` toward a local minimum over the variables that the domain leaves
-// free, and offers its points. Integrality and pairs are ignored. The result may be infeasible.
-void qb_local_solve(qb_local *local, const qb_domain *domain, const double *wanted);
+// Moves the walk from `wanted` toward a local minimum, and offers that to the incumbent. The
+// course's cutoff is a value of f here. If memory runs out, both stop the watch.
+qb_ending qb_local_solve(qb_walk *walk, const qb_domain *domain, const double *wanted,
+                         qb_course course);
+// The same for a relaxation, whose minimum is found only roughly, and is not offered.
+qb_ending qb_local_relax(qb_walk *walk, const qb_domain *domain, const double *wanted,
+                         qb_course course);
 
 #endif

@@ -1,167 +1,267 @@
 #include "heuristics/nlp.h"
 
 #include "base/numeric.h"
-#include "linalg/vector.h"
 
-// A step of a solver is dense and cannot be interrupted. At these sizes it takes tenths of a
-// second.
-enum { MOST_FREE = 300, MOST_JACOBIAN = 1000000 };
-// An equality is left out if no more than this share of its gradient is orthogonal to the earlier
-// ones.
-static const double DEPENDENCE = 1e-8;
-// Gradients are compared at a random point about this many units from the start, so that none
-// vanishes by accident.
-static const double JITTER = 1e-2;
-// A variable's unit is its width, unless that is below the first of these or above the second,
-// in multiples of 1 + |x|.
-static const double NARROWEST = 1e-4, WIDEST = 16;
+// A factorisation cannot be interrupted. This many multiply-adds take about a fifth of a second.
+static const double MOST_FACTOR_WORK = 3e8;
+// The KKT matrix takes about 60 bytes for each term.
+static const double MOST_TERMS = 2e6;
+// Widths, in multiples of 1 + |x|. A range below FIXED is a point that rounding has widened. One
+// below NARROWEST has no room for an interior, so the model's bounds replace it. A variable's unit
+// is its width, up to WIDEST.
+static const double FIXED = 1e-13, NARROWEST = 1e-6, WIDEST = 16;
+// A product's slope is taken as if its variables were at least this many units from 0.
+static const double LEAST_REACH = 0.1;
+// The work for each term, entry or row: of stating and ordering the problem, and of other passes.
+enum { BUILD_WORK = 400, PASS_WORK = 8, FACTOR_ROW_WORK = 60, START_WORK = 20000 };
 
-qb_nlp qb_nlp_take(qb_walk *walk, qb_arena *arena) {
-  const qb_problem *problem = walk->problem;
-  int most = (int)qb_min(problem->variables, MOST_FREE);
-  qb_nlp made = {.walk = walk};
-  made.variables = QB_TAKE(arena, int, problem->variables);
-  made.places = QB_TAKE(arena, int, problem->variables);
-  made.units = QB_TAKE(arena, double, most);
-  made.y = QB_TAKE(arena, double, most);
-  made.lower = QB_TAKE(arena, double, most);
-  made.upper = QB_TAKE(arena, double, most);
-  made.equalities = QB_TAKE(arena, qb_nlp_row, most);
-  made.inequalities = QB_TAKE(arena, qb_nlp_row, 2 * problem->rows);
-  made.basis = QB_TAKE(arena, double, qb_at(most + 1, 0, most));
-  return made;
-}
+typedef struct builder {
+  qb_nlp *nlp;
+  int *place; // of each variable of the problem, or -1 if it is fixed
+  int *entry; // of each free variable, in the last function that had it
+  int entries, products;
+} builder;
 
-void qb_nlp_move(qb_nlp *nlp, const double *y) {
-  const qb_domain *bounds = &nlp->walk->domain;
-  for (int i = 0; i < nlp->count; i++) {
-    int j = nlp->variables[i];
-    double x = y[i] <= nlp->lower[i]   ? bounds->lower[j]
-               : y[i] >= nlp->upper[i] ? bounds->upper[j]
-                                       : y[i] * nlp->units[i];
-    nlp->walk->here.x[j] = isfinite(x) ? x : qb_clamp(0, bounds->lower[j], bounds->upper[j]);
-  }
-}
-
-static void set_slope(const qb_nlp *nlp, int variable, double slope, double *gradient) {
-  int i = nlp->places[variable];
-  if (gradient && i >= 0)
-    gradient[i] = slope * nlp->units[i];
-}
-
-double qb_nlp_residual(qb_nlp *nlp, qb_nlp_row row, double *gradient) {
-  const qb_sparse *rows = &nlp->walk->problem->by_row;
-  const double *x = nlp->walk->here.x;
-  double activity = 0;
-  if (gradient)
-    memset(gradient, 0, (size_t)nlp->count * sizeof *gradient);
-  for (size_t k = rows->start[row.row]; k < rows->start[row.row + 1]; k++) {
-    activity += rows->value[k] * x[rows->index[k]];
-    set_slope(nlp, rows->index[k], row.factor * rows->value[k], gradient);
-  }
-  for (int m = 0; row.quadric && m < row.quadric->members.count; m++) {
-    const qb_member *member = &row.quadric->members.list[m];
-    double slope = qb_member_slope(member, x);
-    activity += x[member->variable] * (slope + member->linear) / 2;
-    set_slope(nlp, member->variable, row.factor * slope, gradient);
-  }
-  nlp->walk->spent +=
-      QB_LOOP_WORK +
-      QB_SCALAR_WORK * (double)(row.quadric ? row.quadric->sum.count
-                                            : rows->start[row.row + 1] - rows->start[row.row]);
-  return row.factor * (activity - row.end);
-}
-
-double qb_nlp_objective(qb_nlp *nlp, double *gradient) {
-  qb_point *here = &nlp->walk->here;
-  qb_point_evaluate(nlp->walk, here);
-  for (int i = 0; i < nlp->count; i++)
-    set_slope(nlp, nlp->variables[i], nlp->objective_factor * here->gradient[nlp->variables[i]],
-              gradient);
-  return nlp->objective_factor * (here->value - nlp->walk->problem->constant);
-}
-
-// Units are powers of two, so that scaling is exact. Returns false if there is nothing to solve.
-static bool choose_variables(qb_nlp *nlp, const qb_domain *domain, const double *wanted) {
+// Units are powers of two, so that scaling is exact.
+static void choose_variables(builder *to, const qb_domain *domain, const double *wanted) {
+  qb_nlp *nlp = to->nlp;
   qb_walk *walk = nlp->walk;
-  nlp->count = 0;
   for (int j = 0; j < walk->problem->variables; j++) {
-    walk->here.x[j] = qb_clamp(wanted[j], domain->lower[j], domain->upper[j]);
-    nlp->places[j] = domain->lower[j] < domain->upper[j] ? nlp->count : -1;
-    if (nlp->places[j] >= 0)
-      nlp->variables[nlp->count++] = j;
-  }
-  for (int i = 0; i < nlp->count && i < MOST_FREE; i++) {
-    int j = nlp->variables[i];
+    double x = qb_clamp(wanted[j], domain->lower[j], domain->upper[j]), size = 1 + fabs(x);
     double width = domain->upper[j] - domain->lower[j];
-    double size = 1 + fabs(walk->here.x[j]);
-    double unit = exp2(round(log2(width < NARROWEST * size ? 1 : qb_min(width, WIDEST * size))));
+    bool is_own = width == walk->domain.upper[j] - walk->domain.lower[j];
+    bool fixed = width <= (is_own ? QB_NEGLIGIBLE_WIDTH : FIXED * size);
+    walk->here.x[j] = fixed ? qb_clamp(0, domain->lower[j], domain->upper[j]) : x;
+    to->place[j] = fixed ? -1 : nlp->count;
+    if (fixed)
+      continue;
+    const qb_domain *bounds = width < NARROWEST * size ? &walk->domain : domain;
+    double unit = exp2(round(log2(qb_min(bounds->upper[j] - bounds->lower[j], WIDEST * size))));
+    int i = nlp->count++;
+    nlp->variables[i] = j;
     nlp->units[i] = unit;
-    nlp->y[i] = walk->here.x[j] / unit;
-    nlp->lower[i] = walk->domain.lower[j] / unit;
-    nlp->upper[i] = walk->domain.upper[j] / unit;
+    nlp->x[i] = x / unit;
+    nlp->lower[i] = bounds->lower[j] / unit;
+    nlp->upper[i] = bounds->upper[j] / unit;
   }
-  return nlp->count > 0 && nlp->count <= MOST_FREE;
 }
 
-static double inner(const double *a, const double *b, int count) {
-  double sum = 0;
-  for (int i = 0; i < count; i++)
-    sum += a[i] * b[i];
-  return sum;
+static int entry_of(builder *to, const qb_nlp_function *function, int i) {
+  qb_nlp *nlp = to->nlp;
+  int k = to->entry[i];
+  if (k >= function->entry && k < to->entries && nlp->column[k] == i)
+    return k;
+  nlp->column[to->entries] = i;
+  nlp->linear[to->entries] = 0;
+  return to->entry[i] = to->entries++;
 }
 
-// SLSQP fails on dependent equalities. Makes the gradient a unit vector orthogonal to the earlier.
-static bool is_independent(qb_nlp *nlp, double *gradient, double norm) {
-  int count = nlp->count;
-  for (int k = 0; k < nlp->equality_count; k++) {
-    const double *earlier = nlp->basis + qb_at(k, 0, count);
-    qb_vector_add(gradient, earlier, -inner(gradient, earlier, count), count);
+static void add_term(builder *to, qb_nlp_function *function, qb_term term) {
+  qb_nlp *nlp = to->nlp;
+  const int factors[] = {term.first, term.second};
+  int free[2], degree = 0;
+  double coefficient = term.coefficient;
+  for (int k = 0; k < (term.second == QB_LINEAR ? 1 : 2); k++) {
+    int i = to->place[factors[k]];
+    coefficient *= i < 0 ? nlp->walk->here.x[factors[k]] : nlp->units[i];
+    if (i >= 0)
+      free[degree++] = i;
   }
-  double rest = sqrt(inner(gradient, gradient, count));
-  for (int i = 0; i < count; i++)
-    gradient[i] /= rest;
-  return rest > DEPENDENCE * norm && nlp->equality_count < count;
-}
-
-// Scales the row to a unit gradient, unless it has no free variable.
-static void add_row(qb_nlp *nlp, qb_nlp_row row, double lower, double upper) {
-  double *gradient = nlp->basis + qb_at(nlp->equality_count, 0, nlp->count);
-  (void)qb_nlp_residual(nlp, row, gradient);
-  double norm = sqrt(inner(gradient, gradient, nlp->count));
-  if (!(norm > 0 && isfinite(norm)))
+  if (degree == 0 || coefficient == 0) {
+    function->constant += coefficient;
     return;
-  if (lower == upper && is_independent(nlp, gradient, norm))
-    nlp->equalities[nlp->equality_count++] = (qb_nlp_row){row.row, row.quadric, upper, 1 / norm};
-  if (lower < upper && isfinite(lower))
-    nlp->inequalities[nlp->inequality_count++] =
-        (qb_nlp_row){row.row, row.quadric, lower, -1 / norm};
-  if (lower < upper && isfinite(upper))
-    nlp->inequalities[nlp->inequality_count++] =
-        (qb_nlp_row){row.row, row.quadric, upper, 1 / norm};
+  }
+  int first = entry_of(to, function, free[0]);
+  if (degree == 1)
+    nlp->linear[first] += coefficient;
+  else
+    nlp->products[to->products++] =
+        (qb_nlp_product){first, entry_of(to, function, free[1]), coefficient};
 }
 
-static void choose_rows(qb_nlp *nlp) {
-  qb_walk *walk = nlp->walk;
-  const qb_problem *problem = walk->problem;
-  int n = problem->variables;
-  nlp->equality_count = nlp->inequality_count = 0;
-  for (int i = 0; i < nlp->count; i++)
-    walk->here.x[nlp->variables[i]] += JITTER * nlp->units[i] * qb_random_normal(&walk->random);
-  for (int r = 0; r < problem->rows; r++)
-    add_row(nlp, (qb_nlp_row){r, NULL, 0, 1}, walk->domain.lower[n + r], walk->domain.upper[n + r]);
-  for (const qb_quadric *q = problem->quadrics; q < problem->quadrics + problem->quadric_count; q++)
-    add_row(nlp, (qb_nlp_row){q->row, q, 0, 1}, q->lower, q->upper);
-  nlp->objective_factor = 1;
-  (void)qb_nlp_objective(nlp, nlp->basis);
-  double squares = inner(nlp->basis, nlp->basis, nlp->count);
-  nlp->objective_factor = 1 / qb_max(sqrt(squares / nlp->count), DBL_EPSILON);
+// Scales the last function to a largest slope of about 1, and multiplies it by `sign`.
+static void scale(builder *to, qb_nlp_function *function, double sign) {
+  qb_nlp *nlp = to->nlp;
+  double largest = 0;
+  for (int k = function->entry; k < to->entries; k++)
+    largest = qb_max(largest, fabs(nlp->linear[k]));
+  for (int p = function->product; p < to->products; p++) {
+    qb_nlp_product product = nlp->products[p];
+    double reach =
+        qb_max(fabs(nlp->x[nlp->column[product.first]]), fabs(nlp->x[nlp->column[product.second]]));
+    largest = qb_max(largest, fabs(product.coefficient) * qb_max(reach, LEAST_REACH));
+  }
+  function->factor = largest > QB_TINY ? sign / largest : sign;
+  function->constant *= function->factor;
+  for (int k = function->entry; k < to->entries; k++)
+    nlp->linear[k] *= function->factor;
+  for (int p = function->product; p < to->products; p++)
+    nlp->products[p].coefficient *= function->factor;
 }
 
-bool qb_nlp_start(qb_nlp *nlp, const qb_domain *domain, const double *wanted) {
-  if (!choose_variables(nlp, domain, wanted))
+// States sign * (sum - side) after the rows that there are.
+static qb_nlp_function *add_function(builder *to, const qb_expression *sum, double side,
+                                     double sign) {
+  qb_nlp_function *function = &to->nlp->functions[to->nlp->rows];
+  *function = (qb_nlp_function){to->entries, to->products, .constant = -side};
+  for (size_t k = 0; k < sum->count; k++)
+    add_term(to, function, sum->terms[k]);
+  scale(to, function, sign);
+  return function;
+}
+
+// Whether the last function is linear, and nowhere positive within the bounds.
+static bool is_redundant(const builder *to, const qb_nlp_function *function) {
+  const qb_nlp *nlp = to->nlp;
+  double highest = function->constant;
+  for (int k = function->entry; k < to->entries; k++)
+    highest += nlp->linear[k] * (nlp->linear[k] > 0 ? nlp->upper : nlp->lower)[nlp->column[k]];
+  return to->products == function->product && highest <= 0;
+}
+
+static void add_side(builder *to, const qb_row *row, double side, double sign) {
+  if (isinf(side))
+    return;
+  qb_nlp_function *function = add_function(to, &row->sum, side, sign);
+  function->equality = row->lower == row->upper;
+  if (to->entries > function->entry && (function->equality || !is_redundant(to, function))) {
+    to->nlp->rows++;
+  } else {
+    to->entries = function->entry;
+    to->products = function->product;
+  }
+}
+
+// The pattern holds the diagonal, then the rows' entries, then all products.
+static bool analyse(qb_nlp *nlp, qb_arena *arena) {
+  int order = nlp->count + nlp->rows, count = 0, products = nlp->functions[nlp->rows + 1].product;
+  qb_place *places = QB_TAKE(arena, qb_place, order + nlp->functions[nlp->rows].entry + products);
+  if (!places)
     return false;
-  choose_rows(nlp);
-  qb_nlp_move(nlp, nlp->y);
-  return (double)nlp->count * nlp->inequality_count <= MOST_JACOBIAN;
+  for (int i = 0; i < order; i++)
+    places[count++] = (qb_place){i, i};
+  for (int r = 0; r < nlp->rows; r++)
+    for (int k = nlp->functions[r].entry; k < nlp->functions[r + 1].entry; k++)
+      places[count++] = (qb_place){nlp->count + r, nlp->column[k]};
+  for (const qb_nlp_product *p = nlp->products; p < nlp->products + products; p++)
+    places[count++] = (qb_place){nlp->column[p->first], nlp->column[p->second]};
+  nlp->walk->spent += BUILD_WORK * (double)order + BUILD_WORK / 4.0 * count;
+  return qb_ldl_analyse(&nlp->kkt, order, places, count, MOST_FACTOR_WORK, arena);
+}
+
+static bool take_room(builder *to, qb_arena *arena) {
+  qb_nlp *nlp = to->nlp;
+  const qb_model *model = nlp->walk->problem->model;
+  int n = model->variable_count;
+  size_t terms = model->objective.count, products = terms - model->objective.linear_count;
+  size_t entries = (size_t)n;
+  for (const qb_row *row = model->rows; row < model->rows + model->row_count; row++) {
+    size_t sides = row->lower < row->upper && isfinite(row->upper - row->lower) ? 2 : 1;
+    terms += sides * row->sum.count;
+    products += sides * (row->sum.count - row->sum.linear_count);
+    entries += sides * (size_t)qb_min(n, (double)(2 * row->sum.count - row->sum.linear_count));
+  }
+  nlp->walk->spent += START_WORK + PASS_WORK * (4.0 * (double)terms + 8.0 * n);
+  if ((double)terms > MOST_TERMS)
+    return false;
+  double **by_variable[] = {&nlp->units, &nlp->x, &nlp->lower, &nlp->upper};
+  for (size_t k = 0; k < sizeof by_variable / sizeof *by_variable; k++)
+    *by_variable[k] = QB_TAKE(arena, double, n);
+  nlp->variables = QB_TAKE(arena, int, n);
+  to->place = QB_TAKE(arena, int, n);
+  to->entry = QB_TAKE(arena, int, n);
+  nlp->functions = QB_TAKE(arena, qb_nlp_function, 2 * model->row_count + 2);
+  nlp->values = QB_TAKE(arena, double, 2 * model->row_count + 1);
+  nlp->column = QB_TAKE(arena, int, entries);
+  nlp->linear = QB_TAKE(arena, double, entries);
+  nlp->slopes = QB_TAKE(arena, double, entries);
+  nlp->products = QB_TAKE(arena, qb_nlp_product, products);
+  return !arena->failed;
+}
+
+bool qb_nlp_build(qb_nlp *nlp, qb_walk *walk, const qb_domain *domain, const double *wanted,
+                  qb_arena *arena) {
+  const qb_model *model = walk->problem->model;
+  *nlp = (qb_nlp){.walk = walk};
+  builder to = {.nlp = nlp};
+  for (int j = 0; j < model->variable_count; j++)
+    walk->here.x[j] = qb_clamp(wanted[j], domain->lower[j], domain->upper[j]);
+  if (!take_room(&to, arena))
+    return false;
+  choose_variables(&to, domain, walk->here.x);
+  if (nlp->count == 0)
+    return false;
+  for (const qb_row *row = model->rows; row < model->rows + model->row_count; row++) {
+    add_side(&to, row, row->upper, 1);
+    if (row->lower < row->upper)
+      add_side(&to, row, row->lower, -1);
+  }
+  (void)add_function(&to, &model->objective, -model->constant, walk->problem->sign);
+  nlp->functions[nlp->rows + 1] = (qb_nlp_function){.entry = to.entries, .product = to.products};
+  return analyse(nlp, arena);
+}
+
+void qb_nlp_drop_objective(qb_nlp *nlp) {
+  const qb_nlp_function *objective = &nlp->functions[nlp->rows];
+  for (int k = objective->entry; k < objective[1].entry; k++)
+    nlp->linear[k] = 0;
+  for (int p = objective->product; p < objective[1].product; p++)
+    nlp->products[p].coefficient = 0;
+}
+
+static double pass_work(const qb_nlp *nlp) {
+  const qb_nlp_function *end = &nlp->functions[nlp->rows + 1];
+  return PASS_WORK * (double)(end->entry + end->product + 2 * nlp->rows + nlp->count);
+}
+
+void qb_nlp_evaluate(qb_nlp *nlp, const double *x) {
+  for (int r = 0; r <= nlp->rows; r++) {
+    const qb_nlp_function *function = &nlp->functions[r];
+    double value = function->constant;
+    for (int k = function->entry; k < function[1].entry; k++) {
+      nlp->slopes[k] = nlp->linear[k];
+      value += nlp->linear[k] * x[nlp->column[k]];
+    }
+    for (int p = function->product; p < function[1].product; p++) {
+      qb_nlp_product product = nlp->products[p];
+      double first = x[nlp->column[product.first]], second = x[nlp->column[product.second]];
+      nlp->slopes[product.first] += product.coefficient * second;
+      nlp->slopes[product.second] += product.coefficient * first;
+      value += product.coefficient * first * second;
+    }
+    nlp->values[r] = value;
+  }
+  nlp->walk->spent += pass_work(nlp);
+}
+
+bool qb_nlp_factor(qb_nlp *nlp, const double *multipliers, const double *diagonal) {
+  qb_ldl *kkt = &nlp->kkt;
+  const int *slot = kkt->slot;
+  for (int i = 0; i < kkt->order; i++)
+    kkt->value[*slot++] = diagonal[i];
+  for (int k = 0; k < nlp->functions[nlp->rows].entry; k++)
+    kkt->value[*slot++] = nlp->slopes[k];
+  for (int r = 0; r <= nlp->rows; r++) {
+    double weight = !multipliers ? 0 : r < nlp->rows ? multipliers[r] : 1;
+    for (int p = nlp->functions[r].product; p < nlp->functions[r + 1].product; p++) {
+      qb_nlp_product product = nlp->products[p];
+      kkt->value[*slot++] =
+          (product.first == product.second ? 2 : 1) * weight * product.coefficient;
+    }
+  }
+  nlp->walk->spent += 2 * pass_work(nlp) + QB_GATHER_WORK * kkt->work + 4 * PASS_WORK * kkt->size +
+                      FACTOR_ROW_WORK * kkt->order;
+  return qb_ldl_factor(kkt) == nlp->rows;
+}
+
+void qb_nlp_solve(qb_nlp *nlp, double *vector) {
+  qb_ldl_solve(&nlp->kkt, vector);
+  nlp->walk->spent +=
+      pass_work(nlp) + 4 * QB_GATHER_WORK * nlp->kkt.size + FACTOR_ROW_WORK * nlp->kkt.order;
+}
+
+void qb_nlp_report(const qb_nlp *nlp, const double *x) {
+  for (int i = 0; i < nlp->count; i++)
+    nlp->walk->here.x[nlp->variables[i]] = x[i] * nlp->units[i];
+  qb_point_evaluate(nlp->walk, &nlp->walk->here);
 }

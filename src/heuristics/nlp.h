@@ -1,36 +1,53 @@
-// The smooth problem that a local solve sees: the free variables and the rows that contain any, all
-// scaled to about 1. It is evaluated at the walk's point.
+// The smooth problem that a local solve sees: a domain's free variables, and the sides of rows that
+// can bind there, all scaled to about 1. Integrality and SOS1 sets are left out.
+//
+//   minimise g[rows](x)  subject to  g[i](x) <= 0 or = 0,  lower <= x <= upper
 #ifndef QB_HEURISTICS_NLP_H
 #define QB_HEURISTICS_NLP_H
 
 #include "heuristics/walk.h"
+#include "subsolvers/ldl.h"
 
-// One side of a row as factor * (activity - end) <= 0, or = 0.
-typedef struct qb_nlp_row {
-  int row;
-  const qb_quadric *quadric; // NULL for a linear row
-  double end, factor;
-} qb_nlp_row;
+// A product of two variables, which are named by their entries in the function's gradient.
+typedef struct qb_nlp_product {
+  int first, second;
+  double coefficient;
+} qb_nlp_product;
+
+// Its entries and products end where those of the next function begin.
+typedef struct qb_nlp_function {
+  int entry, product;
+  double constant;
+  double factor; // g is the model's row, less its side, times this
+  bool equality;
+} qb_nlp_function;
 
 typedef struct qb_nlp {
   qb_walk *walk;
-  int count;               // of free variables
-  int *variables, *places; // the free ones; and each variable's place among them, or -1
-  double *units;           // x = unit * y, for the solver's variables y
-  double *y, *lower, *upper;
-  qb_nlp_row *equalities, *inequalities; // the equalities are independent
-  int equality_count, inequality_count;
-  double objective_factor;
-  double *basis; // count + 1 rows, which are free for other uses after the start
+  int count, rows;
+  int *variables; // of the problem; each is `units` times its x
+  double *units, *x, *lower, *upper;
+  qb_nlp_function *functions; // the rows, the objective, and one that marks the end
+  int *column;                // of each entry
+  double *linear;
+  qb_nlp_product *products;
+  double *values, *slopes; // of the functions and the entries, where they were last evaluated
+  qb_ldl kkt;              // over the variables, and then the rows
 } qb_nlp;
 
-qb_nlp qb_nlp_take(qb_walk *walk, qb_arena *arena);
-// Moves the walk to `wanted`, within the domain. Variables that the domain leaves free keep the
-// model's bounds. Returns false if there are none, or if the system is too large.
-bool qb_nlp_start(qb_nlp *nlp, const qb_domain *domain, const double *wanted);
-void qb_nlp_move(qb_nlp *nlp, const double *y);
-// For both of these, `gradient` may be NULL.
-double qb_nlp_objective(qb_nlp *nlp, double *gradient);
-double qb_nlp_residual(qb_nlp *nlp, qb_nlp_row row, double *gradient);
+// Moves the walk to `wanted`, within the domain, and states the problem about that point. Returns
+// false if nothing is free, if the problem is too large, or if the arena has failed.
+bool qb_nlp_build(qb_nlp *nlp, qb_walk *walk, const qb_domain *domain, const double *wanted,
+                  qb_arena *arena);
+// Makes the objective 0, which leaves a feasibility problem.
+void qb_nlp_drop_objective(qb_nlp *nlp);
+// Sets `values` and `slopes`.
+void qb_nlp_evaluate(qb_nlp *nlp, const double *x);
+// Factors [H + diag(first part of `diagonal`), J'; J, diag(second part)]. H is the Hessian of the
+// Lagrangian, or 0 without multipliers. Returns whether the inertia is that of a minimum.
+bool qb_nlp_factor(qb_nlp *nlp, const double *multipliers, const double *diagonal);
+void qb_nlp_solve(qb_nlp *nlp, double *vector);
+// Moves the walk to x.
+void qb_nlp_report(const qb_nlp *nlp, const double *x);
 
 #endif

@@ -56,6 +56,8 @@ const qb_part qb_rounding_part = {"rounding", "randomised rounding of a relaxati
 const qb_part qb_local_search_part = {"local-search",
                                       "a descent from a given start, or from a bounder's point"};
 
+const qb_part qb_sub_search_part = {"sub-search", "short searches with most integers fixed"};
+
 typedef enum structure {
   BOX,
   KNAPSACK,
@@ -79,17 +81,19 @@ struct qb_primal {
   qb_curved curved;
   qb_annealer annealer;
   qb_polytope polytope;
-  double *start;
+  double *start, *relaxed;
   qb_axis *axes;  // for an assignment
   double allowed; // the work budget so far; the walk is in debt beyond it
   double mean_balance;
   double tabu_lead; // how much more work tabu runs have had than plain descents
   double pace;      // of qb_primal_keep_up: its work for each unit of the rest of the search
   qb_pace rounding;
-  double
-      seen; // the thread's work, as far as rounding has had its share or it is the heuristics' own
+  double excluded; // of the thread's work: that of the heuristics, and all before them
+  double seen;     // the other work at the last rounding
   uint64_t runs;
-  bool idle; // there is no variable, or the model's bounds cross
+  bool has_relaxed;
+  bool discrete; // there are integers or pairs
+  bool idle;     // there is no variable, or the model's bounds cross
   qb_arena arena;
 };
 
@@ -152,11 +156,15 @@ static qb_code prepare(qb_primal *primal, qb_error *error) {
   qb_walk *walk = &primal->walk;
   qb_walk_prepare(walk, &primal->arena);
   primal->start = QB_TAKE(&primal->arena, double, walk->problem->variables);
+  primal->relaxed = QB_TAKE(&primal->arena, double, walk->problem->variables);
   if (!primal->arena.failed)
     QB_TRY(prepare_structure(primal, error));
   if (primal->arena.failed)
     return qb_out_of_memory(error, "the heuristics");
-  primal->seen = thread_work(primal);
+  primal->excluded = thread_work(primal);
+  primal->discrete = walk->problem->pair_count > 0;
+  for (int j = 0; j < walk->problem->variables; j++)
+    primal->discrete |= walk->problem->integer[j];
   primal->idle = walk->problem->variables == 0;
   for (int q = 0; q < walk->domain.count; q++)
     primal->idle |= walk->domain.lower[q] > walk->domain.upper[q];
@@ -272,6 +280,8 @@ static void run_tabu(qb_primal *primal, const qb_domain *domain, const qb_moment
     qb_sample_near(walk, domain, walk->incumbent->x, primal->start);
   else if (moments)
     qb_sample_moments(walk, domain, moments, primal->start);
+  else if (primal->structure == CURVED && primal->runs % 2 == 0)
+    qb_sample_small(walk, domain, primal->start);
   else
     qb_sample_domain(walk, domain, primal->start);
   double effort = RUN_WORK * squared_size(primal) * luby(primal->runs);
@@ -337,8 +347,7 @@ static call enter(const qb_primal *primal, const qb_part *part) {
 
 static void leave(qb_primal *primal, call made) {
   double work = STEP_WORK * (primal->walk.spent - made.spent);
-  qb_watch_work(primal->walk.watch, work);
-  primal->seen += work;
+  qb_primal_charge(primal, work);
   qb_pace_note(&primal->rounding, work, made.value, primal->walk.incumbent->value);
   qb_watch_leave(primal->walk.watch, made.caller);
 }
@@ -397,12 +406,10 @@ void qb_primal_improve(qb_primal *primal, const double *x) {
 // Where points are scarce, their search keeps pace with the rest of the thread's work. Only samples
 // of an SDP are worth what the caller offers in any case.
 static double allowance(qb_primal *primal, const qb_moments *moments, double offered) {
-  double others = (thread_work(primal) - primal->seen) / STEP_WORK;
-  primal->seen = thread_work(primal);
-  bool scarce = primal->structure == CURVED ||
-                (primal->structure == GENERAL &&
-                 (primal->general.integers > 0 || primal->walk.problem->pair_count > 0));
-  if (!scarce || !primal->walk.watch->profile)
+  double others = (qb_primal_other_work(primal) - primal->seen) / STEP_WORK;
+  primal->seen = qb_primal_other_work(primal);
+  if (!(primal->structure == CURVED || (primal->structure == GENERAL && primal->discrete)) ||
+      !primal->walk.watch->profile)
     return offered;
   double paced = qb_pace_share(&primal->rounding, primal->walk.incumbent->value) * others;
   return moments->rank == 0            ? paced
@@ -416,6 +423,8 @@ void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moment
   work = allowance(primal, moments, work);
   primal->allowed += work;
   set_start(primal, moments->mean);
+  memcpy(primal->relaxed, primal->start, (size_t)primal->walk.problem->variables * sizeof(double));
+  primal->has_relaxed = true;
   if (moments->rank == 0)
     offer_start(primal);
   primal->mean_balance += MEAN_SHARE * work;
@@ -435,4 +444,25 @@ void qb_primal_round_together(qb_primal *primal, qb_tree *tree, const qb_domain 
   qb_primal_round(primal, domain, moments, lent ? KEPT_ROUNDING * work : work);
   qb_shared_trade_points(tree);
   qb_tree_note(tree);
+}
+
+// ---- For sub-searches ----
+
+bool qb_primal_is_mixed(const qb_primal *primal) {
+  return primal->discrete && (primal->structure == CURVED ||
+                              (primal->structure == GENERAL &&
+                               primal->general.integers < primal->walk.problem->variables));
+}
+
+const double *qb_primal_relaxed(const qb_primal *primal) {
+  return primal->has_relaxed ? primal->relaxed : NULL;
+}
+
+double qb_primal_other_work(const qb_primal *primal) {
+  return thread_work(primal) - primal->excluded;
+}
+
+void qb_primal_charge(qb_primal *primal, double work) {
+  qb_watch_work(primal->walk.watch, work);
+  primal->excluded += work;
 }

@@ -16,6 +16,8 @@ typedef struct qb_primal qb_primal;
 // still offers its starting point. Rounding then still repairs that point, as a search could not
 // end without an incumbent.
 extern const qb_part qb_multistart_part, qb_rounding_part, qb_local_search_part;
+// That of search/sub_search.c.
+extern const qb_part qb_sub_search_part;
 
 struct qb_tree;
 
@@ -43,5 +45,18 @@ void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moment
 // idle ones.
 void qb_primal_round_together(qb_primal *primal, struct qb_tree *tree, const qb_domain *domain,
                               const qb_moments *moments, double work);
+
+// ---- For sub-searches ----
+
+// Whether there are integers or pairs beside quadratic rows, or beside continuous variables under
+// rows. Local search is weakest there.
+bool qb_primal_is_mixed(const qb_primal *primal);
+// The last relaxation's solution that was rounded, within the model's bounds; NULL before the
+// first.
+const double *qb_primal_relaxed(const qb_primal *primal);
+// The work that the thread has done outside the heuristics since they were made.
+double qb_primal_other_work(const qb_primal *primal);
+// Counts work as a heuristic's, so that it earns no other heuristic a share.
+void qb_primal_charge(qb_primal *primal, double work);
 
 #endif

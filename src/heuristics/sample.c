@@ -9,6 +9,8 @@
 static const double WIDEST_SPREAD = 1.6;
 // Redrawing more than this share of a point is no better than starting afresh.
 static const double LARGEST_SHARE = 0.5;
+// The distance of a small sample is uniform in its logarithm, from 1 up to this.
+static const double FARTHEST_SMALL = 1e3;
 enum { DRAW_WORK = 30, NORMAL_WORK = 200 };
 
 static double draw(qb_walk *walk, const qb_domain *domain, int j) {
@@ -23,6 +25,17 @@ static double draw(qb_walk *walk, const qb_domain *domain, int j) {
 void qb_sample_domain(qb_walk *walk, const qb_domain *domain, double *x) {
   for (int j = 0; j < walk->problem->variables; j++)
     x[j] = draw(walk, domain, j);
+  walk->spent += DRAW_WORK * walk->problem->variables;
+}
+
+void qb_sample_small(qb_walk *walk, const qb_domain *domain, double *x) {
+  double reach = pow(FARTHEST_SMALL, qb_random_uniform(&walk->random));
+  for (int j = 0; j < walk->problem->variables; j++) {
+    double centre = qb_clamp(0, domain->lower[j], domain->upper[j]);
+    double lower = qb_max(domain->lower[j], centre - reach);
+    double upper = qb_min(domain->upper[j], centre + reach);
+    x[j] = lower + qb_random_uniform(&walk->random) * (upper - lower);
+  }
   walk->spent += DRAW_WORK * walk->problem->variables;
 }
 

@@ -8,6 +8,9 @@
 
 // Uniform in the domain; near the finite end, or near 0, where a range is infinite.
 void qb_sample_domain(qb_walk *walk, const qb_domain *domain, double *x);
+// The same within a random distance of the point nearest to 0, as wide ranges say little of the
+// size of a solution.
+void qb_sample_small(qb_walk *walk, const qb_domain *domain, double *x);
 // From a normal distribution with the relaxation's moments, more or less widened.
 void qb_sample_moments(qb_walk *walk, const qb_domain *domain, const qb_moments *moments,
                        double *x);

@@ -18,6 +18,7 @@ typedef struct propagation {
   qb_domain *domain;
   const qb_proof_log *proof;
   bool changed;
+  qb_row_queue *queue; // NULL if every row is visited
 } propagation;
 
 // The largest slack that a row's side can have, leaving out the variables that make it infinite.
@@ -30,6 +31,17 @@ void qb_record_side_lemma(const qb_proof_log *proof, int side) {
   qb_proof_record(proof, (qb_step){.kind = QB_STEP_LEMMA, .value = 0});
   qb_proof_record(proof, (qb_step){.kind = QB_STEP_PRODUCT, .a = side, .b = QB_ONE, .value = 1});
   qb_proof_record(proof, (qb_step){.kind = QB_STEP_LEVEL});
+}
+
+static void note_change(propagation *p, int variable) {
+  const qb_sparse *columns = &p->problem->by_column;
+  qb_row_queue *queue = p->queue;
+  p->changed = true;
+  for (size_t k = columns->start[variable]; queue && k < columns->start[variable + 1]; k++)
+    if (!queue->waits[columns->index[k]]) {
+      queue->waits[columns->index[k]] = true;
+      queue->rows[(queue->first + queue->count++) % p->problem->rows] = columns->index[k];
+    }
 }
 
 // The side of the variable at which a factor with this slope is largest.
@@ -114,7 +126,8 @@ static bool propagate_side(propagation *p, int row, int side) {
       continue;
     if (!recorded)
       qb_record_side_lemma(p->proof, side);
-    recorded = p->changed = true;
+    recorded = true;
+    note_change(p, j);
     int moved = best_side(j, -slope);
     qb_proof_record(p->proof, (qb_step){.kind = QB_STEP_EXCLUDE, .a = moved, .value = value});
     *qb_domain_end(p->domain, moved) = value;
@@ -150,7 +163,7 @@ static bool propagate_pair(propagation *p, int nonzero, int other) {
     return false;
   qb_proof_record(p->proof, (qb_step){.kind = QB_STEP_ZERO, .a = other, .b = nonzero});
   domain->lower[other] = domain->upper[other] = 0;
-  p->changed = true;
+  note_change(p, other);
   return true;
 }
 
@@ -180,7 +193,7 @@ static bool propagate_sets(propagation *p) {
 bool qb_fbbt(const qb_problem *problem, qb_domain *domain, const qb_proof_log *proof) {
   if (qb_domain_crosses(domain))
     return false;
-  propagation p = {problem, domain, proof, true};
+  propagation p = {problem, domain, proof, true, NULL};
   for (int round = 0; p.changed && round < MOST_ROUNDS; round++) {
     p.changed = false;
     for (int r = 0; r < problem->rows; r++)
@@ -194,6 +207,36 @@ bool qb_fbbt(const qb_problem *problem, qb_domain *domain, const qb_proof_log *p
     p.changed |= outcome == QB_NARROWED;
   }
   return true;
+}
+
+qb_row_queue qb_row_queue_take(const qb_problem *problem, qb_arena *arena) {
+  qb_row_queue queue = {.rows = QB_TAKE(arena, int, problem->rows)};
+  queue.waits = QB_TAKE(arena, bool, problem->rows);
+  return queue;
+}
+
+static int next_row(const qb_problem *problem, qb_row_queue *queue) {
+  int row = queue->rows[queue->first];
+  queue->first = (queue->first + 1) % problem->rows;
+  queue->count--;
+  queue->waits[row] = false;
+  queue->entries += (double)(problem->by_row.start[row + 1] - problem->by_row.start[row]);
+  return row;
+}
+
+bool qb_fbbt_from(const qb_problem *problem, qb_domain *domain, int variable, qb_row_queue *queue) {
+  propagation p = {problem, domain, .queue = queue};
+  bool feasible = true;
+  note_change(&p, variable);
+  for (int round = 0; feasible && p.changed && round < MOST_ROUNDS; round++) {
+    p.changed = false;
+    for (int left = queue->count; feasible && left > 0; left--)
+      feasible = propagate_row(&p, next_row(problem, queue));
+    feasible = feasible && propagate_sets(&p);
+  }
+  while (queue->count > 0)
+    (void)next_row(problem, queue);
+  return feasible;
 }
 
 static void round_side(qb_domain *domain, int side, double grid, const qb_proof_log *proof) {

@@ -17,6 +17,7 @@
   ROW(qb_quadric_enclosure_bounder)                                                                \
   ROW(qb_slack_bounder)                                                                            \
   ROW(qb_constrained_components_bounder)                                                           \
+  ROW(qb_sub_search_bounder)                                                                       \
   ROW(qb_perspective_bounder)                                                                      \
   ROW(qb_convex_bounder)                                                                           \
   ROW(qb_mccormick_bounder)                                                                        \

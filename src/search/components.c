@@ -4,8 +4,7 @@
 // Certificates have no step for any of this, so it is off when one is written.
 #include "problem/components.h"
 #include "presolve/spins.h"
-#include "presolve/stack.h"
-#include "search/search.h"
+#include "search/nested.h"
 #include "tree/bounder.h"
 
 enum {
@@ -96,23 +95,6 @@ static void close_subproblem(subproblem *sub) {
   qb_arena_free(&sub->arena);
 }
 
-static qb_code search_subproblem(qb_tree *tree, subproblem *sub, double *x, qb_outcome *outcome) {
-  qb_problem problem;
-  QB_TRY(qb_problem_build(sub->stack.model, &problem, NULL));
-  qb_request request = {.problem = &problem,
-                        .options = &sub->stack.options,
-                        .watch = tree->request.watch,
-                        .enough = -INFINITY};
-  qb_code code = qb_search_run(&request, x, outcome, NULL);
-  qb_problem_free(&problem);
-  if (code != QB_OK)
-    return code;
-  double *point = isfinite(outcome->objective) ? x : NULL;
-  qb_postsolve_to_base(&sub->stack, point, &outcome->objective, &outcome->bound);
-  qb_postsolve_from_base(&sub->stack, point, &outcome->objective, &outcome->bound);
-  return code;
-}
-
 // The component's root counts as this visit, and its other nodes as nodes of the whole search.
 static void solve_component(decomposition *space, const qb_node *node, int component,
                             int64_t most_nodes) {
@@ -127,7 +109,7 @@ static void solve_component(decomposition *space, const qb_node *node, int compo
   double *x = QB_TAKE(&sub.arena, double, sub.model.variable_count);
   int64_t left = qb_tree_count_nodes(tree, 0);
   sub.stack.options.node_limit = left < most_nodes ? left + 1 : most_nodes;
-  if (opened && x && search_subproblem(tree, &sub, x, &outcome) == QB_OK) {
+  if (opened && x && qb_search_nested(&sub.stack, tree->request.watch, x, &outcome) == QB_OK) {
     for (int i = 0; i < qb_component_size(components, component) && isfinite(outcome.objective);
          i++)
       space->x[components->members[components->start[component] + i]] = x[i];

@@ -5,6 +5,7 @@ solving_sources += files(
   'automorphisms.c',
   'flow.c',
   'glpk_guard.c',
+  'ldl.c',
   'lp.c',
   'matching.c',
   'simplex.c',

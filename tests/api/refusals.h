@@ -1,4 +1,4 @@
-// Refuses chosen allocations of the whole process: the library's, and those of GLPK, GMP, NLopt,
+// Refuses chosen allocations of the whole process: the library's, and those of GLPK, GMP, AMD,
 // zlib and the C library. A probe for room counts as an allocation. It is for one thread.
 #ifndef QB_TESTS_API_REFUSALS_H
 #define QB_TESTS_API_REFUSALS_H
