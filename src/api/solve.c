@@ -124,7 +124,7 @@ static qb_code run_model(qb_goal goal, const qb_model *model, const qb_options *
   if (c.state.is_void)
     code = find_ray_again(&c, options, error);
   else if (code == QB_OK && goal == QB_GOAL_SOLVE && c.edited &&
-           c.result->status == QB_STATUS_STALLED)
+           c.result->status == QB_STATUS_STALLED && isfinite(c.result->bound))
     close_gap_again(&c, options);
   qb_error report = {0};
   if (c.result) {

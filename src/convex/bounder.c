@@ -218,7 +218,7 @@ static qb_decision enclose(void *workspace, qb_visit *visit) {
   visit->advice = (qb_advice){0};
   if (!qb_domain_is_bounded(visit->problem, domain)) {
     tree->unbounded_variable = qb_convex_obstacle(space->convex, domain, visit->watch);
-    if (run(space, visit) == QB_BRANCH)
+    if (tree->unbounded_variable >= 0 || run(space, visit) == QB_BRANCH)
       return QB_BRANCH;
   }
   if (visit->problem->quadric_count > 0)

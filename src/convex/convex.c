@@ -98,6 +98,14 @@ bool qb_convex_is_exact(qb_convex *convex, qb_watch *watch) {
   return convex->problem->quadric_count == 0 && qb_shape_is_convex(&convex->shape, watch);
 }
 
+bool qb_is_barely_convex(qb_convex *convex, const qb_domain *domain, qb_watch *watch) {
+  for (int j = 0; j < convex->problem->variables; j++)
+    if (convex->problem->in_quadric[j] && isinf(domain->upper[j] - domain->lower[j]))
+      return false;
+  convex->is_current = false;
+  return qb_shape_is_convex(&convex->shape, watch) && !qb_shape_fit(&convex->shape, domain, watch);
+}
+
 // Scales the tilt by the last lemma's magnitudes, as an estimate of the next one's. Returns whether
 // any variable is tilted.
 static bool set_tilt(qb_convex *convex, const qb_domain *domain, double share) {
@@ -378,10 +386,12 @@ double qb_convex_enclose(qb_convex *convex, qb_domain *domain, const double *poi
                          const qb_proof_log *proof, qb_watch *watch) {
   enclosure job = {convex, domain, point, cutoff, proof, watch, INFINITY};
   bool is_convex = qb_shape_is_convex(&convex->shape, watch);
+  if (isinf(cutoff) || qb_is_barely_convex(convex, domain, watch))
+    return INFINITY;
   convex->enclosures++;
   convex->is_checked = proof != NULL;
   // Each finite range may improve the underestimator of a nonconvex f for the others.
-  for (bool again = isfinite(cutoff); again;) {
+  for (bool again = true; again;) {
     again = false;
     for (int side = 0; side < 2 * convex->problem->variables; side++) {
       int *failures = &convex->failures[side];
@@ -397,7 +407,7 @@ double qb_convex_enclose(qb_convex *convex, qb_domain *domain, const double *poi
 }
 
 int qb_convex_obstacle(qb_convex *convex, const qb_domain *domain, qb_watch *watch) {
-  if (convex->problem->quadric_count > 0)
+  if (convex->problem->quadric_count > 0 && !qb_is_barely_convex(convex, domain, watch))
     return -1;
   int runaway = convex->runaway_count == MAX_RUNAWAYS ? convex->runaway : -1;
   if (runaway >= 0 && isinf(domain->upper[runaway] - domain->lower[runaway]))

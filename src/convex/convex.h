@@ -29,6 +29,9 @@ void qb_convex_aim(qb_convex *convex, double cutoff);
 
 // Whether f is convex, to rounding, where the model's equalities hold.
 bool qb_convex_is_exact(qb_convex *convex, qb_watch *watch);
+// Whether f is convex only to within rounding, along unbounded variables that are in no quadratic
+// row. No bound can then be proved.
+bool qb_is_barely_convex(qb_convex *convex, const qb_domain *domain, qb_watch *watch);
 
 // Whether one bound settles the domain as it is: the model is convex and continuous, and that bound
 // is not -INFINITY. Finding out is far quicker than giving all variables finite ranges.

@@ -5,5 +5,6 @@ solving_sources += files(
   'descent.c',
   'enclosure.c',
   'groups.c',
+  'screening.c',
   'shape.c',
 )

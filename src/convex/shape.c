@@ -1,6 +1,7 @@
 #include "convex/shape.h"
 
 #include "convex/groups.h"
+#include "convex/screening.h"
 
 #include <stdlib.h>
 
@@ -61,8 +62,9 @@ static double fit_group(qb_shape *shape, const qb_recipe *how, int g) {
       return INFINITY;
   }
   shape->is_linear &= is_square && block->rows->curvature == 0;
-  qb_effort effort = {QB_PATIENT_WORK, how->watch};
-  return verified || (how->may_be_exact && is_exactly_convex(shape, g, effort)) ? loss : INFINITY;
+  if (!verified && how->may_be_exact && !qb_seems_indefinite(shape, g, how->watch))
+    verified = is_exactly_convex(shape, g, (qb_effort){QB_PATIENT_WORK, how->watch});
+  return verified ? loss : INFINITY;
 }
 
 // Sets the obstacle to the group's unbounded quadratic variable with the least diagonal entry.

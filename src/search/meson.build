@@ -6,6 +6,7 @@ solving_sources += files(
   'neighbourhood.c',
   'nested.c',
   'pseudo_costs.c',
+  'ridge.c',
   'root.c',
   'root_bound.c',
   'schedule.c',

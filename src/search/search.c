@@ -3,6 +3,7 @@
 #include "base/numeric.h"
 #include "heuristics/primal.h"
 #include "search/bounders.h"
+#include "search/ridge.h"
 #include "search/root.h"
 #include "subsolvers/lp.h"
 #include "tree/shared.h"
@@ -192,6 +193,33 @@ static qb_status status_of(const qb_tree *tree, double objective, double bound) 
   return qb_queue_bound(&shared->queue) < qb_tree_cutoff(tree) ? shared->reason : QB_STATUS_STALLED;
 }
 
+// Lets this thread work on after the search has halted, until the caller or a limit stops it.
+static void work_on_alone(qb_tree *tree) {
+  tree->watch.stop = QB_RUNNING;
+  tree->watch.halted = NULL;
+  tree->watch.poll = caller_stops;
+}
+
+// For a search that has given up on an unbounded variable, or has ended without a bound.
+static qb_code explain_missing_bound(qb_tree *tree, qb_outcome *outcome, qb_error *error) {
+  qb_shared *shared = tree->shared;
+  work_on_alone(tree);
+  if (shared->request.team &&
+      qb_minimize_with_ridge(&tree->request, &shared->incumbent, &outcome->status)) {
+    outcome->objective = shared->incumbent.value;
+    outcome->bound = qb_min(outcome->bound, outcome->objective);
+    return QB_OK;
+  }
+  if (shared->unbounded_variable >= 0)
+    return qb_fail(error, QB_ERROR_UNSUPPORTED,
+                   "variable '%s' is in a nonconvex term, and neither the rows nor the objective "
+                   "bound it; give it finite bounds",
+                   tree->request.problem->model->variables[shared->unbounded_variable].name);
+  qb_log_line(&tree->options.log, QB_LOG_WARNING,
+              "no bound could be proved; finite bounds on all variables would give one");
+  return QB_OK;
+}
+
 static qb_code conclude(qb_tree *tree, qb_outcome *outcome, qb_error *error) {
   const qb_shared *shared = tree->shared;
   qb_shared_trade_points(tree);
@@ -201,14 +229,9 @@ static qb_code conclude(qb_tree *tree, qb_outcome *outcome, qb_error *error) {
   double objective = shared->incumbent.value, bound = qb_shared_bound(tree);
   *outcome = (qb_outcome){status_of(tree, objective, bound), objective, bound, shared->visited,
                           shared->iterations};
-  if (shared->unbounded_variable >= 0)
-    return qb_fail(error, QB_ERROR_UNSUPPORTED,
-                   "variable '%s' is in a nonconvex term, and neither the rows nor the objective "
-                   "bound it; give it finite bounds",
-                   tree->request.problem->model->variables[shared->unbounded_variable].name);
-  if (outcome->status == QB_STATUS_STALLED && bound == -INFINITY)
-    qb_log_line(&tree->options.log, QB_LOG_WARNING,
-                "no bound could be proved; finite bounds on all variables would give one");
+  if (shared->unbounded_variable >= 0 ||
+      (outcome->status == QB_STATUS_STALLED && bound == -INFINITY))
+    QB_TRY(explain_missing_bound(tree, outcome, error));
   if (shared->request.checkpoint_hook)
     shared->request.checkpoint_hook->end(shared->request.checkpoint_hook->context, tree->shared);
   return record_open_nodes(tree) ? QB_OK : qb_out_of_memory(error, "the certificate");
@@ -221,9 +244,7 @@ static void use_spare_time(qb_worker *worker) {
   qb_shared *shared = tree->shared;
   if (shared->reason != QB_STATUS_TIME_LIMIT || !shared->request.team || shared->mpi_hook)
     return;
-  tree->watch.stop = QB_RUNNING;
-  tree->watch.halted = NULL;
-  tree->watch.poll = caller_stops;
+  work_on_alone(tree);
   qb_shared_trade_points(tree);
   while (!qb_watch_stopped(&tree->watch) && qb_primal_goes_on(worker->visit.primal))
     qb_shared_publish(tree);

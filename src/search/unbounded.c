@@ -24,6 +24,7 @@ typedef struct ray_search {
   qb_active_set *solver;
   qb_domain face;
   double *start, *x, *direction;
+  bool only_descends; // f is barely convex, so the searches would only follow its rounding errors
   bool has_direction; // `direction` has negative curvature, and lies in the recession cone
   // A variant of the model that shares its terms and names.
   qb_model variant;
@@ -210,6 +211,8 @@ static qb_code search_all_ways(ray_search *job, qb_error *error) {
     memcpy(job->start, job->incumbent->x, (size_t)n * sizeof(double));
     descend_from_start(job);
   }
+  if (job->only_descends)
+    return QB_OK;
   if (goes_on(job))
     QB_TRY(search_cone(job, error));
   double scale = scale_of(job);
@@ -234,6 +237,7 @@ qb_code qb_find_ray(const qb_request *request, const qb_domain *domain, qb_conve
   if (relaxed.ray)
     try_ray(&job, relaxed.point, relaxed.ray);
   bool searches = relaxed.bound == -INFINITY && !qb_problem_is_large(job.problem);
+  job.only_descends = searches && qb_is_barely_convex(convex, domain, request->watch);
   qb_code code = searches && goes_on(&job) ? search_all_ways(&job, error) : QB_OK;
   if (job.solver)
     qb_active_set_free(job.solver);
