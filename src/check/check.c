@@ -81,6 +81,7 @@ static const line_kind KINDS[] = {
     {"exchange", "vv", IN_LATTICE | UNLESS_EMPTY | SINCE_4, qb_step_exchange},
     {"enumerate", "d", IN_LATTICE | SINCE_4, qb_step_enumerate},
     {"widen", "s", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_3, qb_step_widen},
+    {"products", "", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_5, qb_step_products},
     {"disjunctions", "", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_4, qb_step_disjunctions},
     {"count", "", BETWEEN_VISITS | ON_MODEL | SINCE_2, qb_step_count},
     {"substitute", "vr", BETWEEN_VISITS | ON_MODEL | SINCE_2, qb_step_substitute},

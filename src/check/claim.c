@@ -286,6 +286,8 @@ static const char *check_claim(qb_checker *checker, qb_status status, double cla
   QB_LOCAL slack = {0};
   const char *fault = has_point ? check_point(checker, &value, &slack) : NULL;
   if (has_point && !fault)
+    fault = qb_check_products(checker);
+  if (has_point && !fault)
     fault = qb_check_disjunctions(checker, status == QB_STATUS_UNBOUNDED);
   if (fault)
     return fault;

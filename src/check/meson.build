@@ -17,6 +17,7 @@ check_sources += files(
   'monomials.c',
   'narrow.c',
   'orbits.c',
+  'products.c',
   'reader.c',
   'rebuild.c',
   'region.c',

@@ -21,10 +21,11 @@ typedef struct qb_checker {
   int version;
   const qb_model *stated;     // the model as read
   qb_model *changed;          // as the steps before the tree have left it, or NULL
-  bool rewritten;             // one of those was neither `widen` nor `disjunctions`
+  bool rewritten;             // one of those was not `widen`, `products` or `disjunctions`
   struct qb_editing *editing; // NULL unless there are steps of presolve
   bool started;               // the tree has started, so the model is final
 
+  const struct qb_linearisation *linearisation; // what `products` has made, or NULL
   const qb_model *disjunctive; // the model that `disjunctions` has restated, or NULL
   qb_arena arena;              // holds the restatement
 
@@ -112,6 +113,11 @@ qb_model *qb_model_to_change(qb_checker *checker);
 // Whether the sum has whole coefficients and only integer variables.
 bool qb_is_whole_sum(const qb_model *model, qb_expression sum);
 qb_rule qb_step_widen;
+
+// products.c
+qb_rule qb_step_products;
+// Why the point is none of the model before that step; or NULL.
+const char *qb_check_products(qb_checker *checker);
 
 // disjunctions.c
 qb_rule qb_step_disjunctions;

@@ -10,6 +10,13 @@ static const double FIRST_SHARE = 0.3;
 
 // ---- The unknowns ----
 
+// The side of a row over the variable and an integer may be a big M, even if that is not its
+// switch.
+static bool may_be_big_m(const qb_problem *problem, int row, int j) {
+  qb_slice entries = qb_sparse_slice(&problem->by_row, row);
+  return entries.count == 2 && problem->integer[entries.index[0] + entries.index[1] - j];
+}
+
 // How large the variable is likely to be, by its cost and its rows. Its range may be a big M.
 static double likely_size(const qb_on_off *node, int j) {
   const qb_problem *problem = node->problem;
@@ -20,7 +27,7 @@ static double likely_size(const qb_on_off *node, int j) {
   for (int k = 0; k < column.count; k++) {
     const qb_row *row = &problem->model->rows[column.index[k]];
     double side = isfinite(row->lower) ? row->lower : row->upper;
-    if (!node->switches->is_link[column.index[k]] && isfinite(side))
+    if (!may_be_big_m(problem, column.index[k], j) && isfinite(side))
       size = qb_max(size, fabs(side / column.value[k]));
   }
   return size;

@@ -12,6 +12,7 @@ solving_sources += files(
   'plan.c',
   'postsolve.c',
   'probing.c',
+  'products.c',
   'rebuild.c',
   'rows.c',
   'singletons.c',

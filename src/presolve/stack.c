@@ -9,6 +9,7 @@
 // its row must be the model's last.
 #define REDUCTIONS(ROW)                                                                            \
   ROW(qb_widening_reduction)                                                                       \
+  ROW(qb_product_reduction)                                                                        \
   ROW(qb_disjunction_reduction)                                                                    \
   ROW(qb_epigraph_reduction)                                                                       \
   ROW(qb_row_reduction)                                                                            \

@@ -103,8 +103,9 @@ typedef enum qb_step_kind {
   QB_STEP_ORBITS,   // gives each variable the tightest range in its orbit
 
   // ---- Before the tree ----
-  QB_STEP_WIDEN, // moves side a of an integral quantity out to the integer that it nearly is
-  QB_STEP_COUNT, // adds the count to the model
+  QB_STEP_WIDEN,    // moves side a of an integral quantity out to the integer that it nearly is
+  QB_STEP_COUNT,    // adds the count to the model
+  QB_STEP_PRODUCTS, // restates products with a binary (model/products.h)
   // Restates the semi-continuous variables, indicator rows and SOS2 sets (model/disjunctions.h).
   QB_STEP_DISJUNCTIONS,
   // The free variable a, which occurs only in the objective and the row of side b, is solved for

@@ -70,6 +70,7 @@ static const layout LAYOUTS[] = {
     [QB_STEP_TERMWISE] = {"termwise", .value = false},
     [QB_STEP_WIDEN] = {"widen", 1, .value = false},
     [QB_STEP_COUNT] = {"count", .value = false},
+    [QB_STEP_PRODUCTS] = {"products", .value = false},
     [QB_STEP_DISJUNCTIONS] = {"disjunctions", .value = false},
     [QB_STEP_SUBSTITUTE] = {"substitute", 2, .value = false},
     [QB_STEP_LIMIT] = {"limit", 2, .value = true},

@@ -8,6 +8,7 @@ unit_tests += {
   'lattice': files('test_lattice.c') + draft_sources,
   'linear-block': files('test_linear_block.c') + draft_sources,
   'perspective': files('test_perspective.c') + draft_sources,
+  'products': files('test_products.c') + draft_sources,
   'quadrics': files('test_quadrics.c') + draft_sources,
   'random-proofs': files('test_random_proofs.c') + draft_sources,
   'solver-proofs': files('test_solver_proofs.c') + draft_sources,

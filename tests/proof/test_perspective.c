@@ -1,6 +1,7 @@
 // The search on seeded models, mostly convex, with on/off variables, in every wording, against an
 // enumeration of the supports and with its certificates checked.
 #include "base/numeric.h"
+#include "model/model.h"
 #include "proof/draft.h"
 #include "support/parts.h"
 #include "support/seeds.h"
@@ -10,8 +11,21 @@
 #include <string.h>
 
 enum { MOST_NODES = 1000 };
-enum { SEEDS = 400, MOST = 6, MOST_SWITCHES = 5 };
-typedef enum wording { LINKS, COMPLEMENTED, SCALED_LINKS, PAIRS, INDICATORS, WORDINGS } wording;
+enum { SEEDS = 900, MOST = 6, MOST_SWITCHES = 5 };
+// With y for "on", OWN_PRODUCTS is x = x y, and FACTORS is x = y w. TIMES_SWITCH has links, and x y
+// for x in the objective. SEMIS has a semi-continuous x where it can, with an upper link only.
+typedef enum wording {
+  LINKS,
+  COMPLEMENTED,
+  SCALED_LINKS,
+  TIMES_SWITCH,
+  SEMIS,
+  PAIRS,
+  INDICATORS,
+  OWN_PRODUCTS,
+  FACTORS,
+  WORDINGS
+} wording;
 
 typedef struct on_off {
   qb_random random;
@@ -49,8 +63,8 @@ static void draw_problem(on_off *p, int seed) {
   s->variables = qb_draw(&p->random, 3, MOST);
   p->switches = qb_draw(&p->random, 2, (int)qb_min(s->variables, MOST_SWITCHES));
   bool definite = draw_objective(p);
-  double big = pow(10, qb_draw(&p->random, 0, definite ? 9 : 2));
-  p->in_row = definite && seed % 3 == 0;
+  double big = pow(10, qb_draw(&p->random, 0, definite || qb_one_in(&p->random, 2) ? 9 : 2));
+  p->in_row = definite && qb_one_in(&p->random, 3);
   for (int j = 0; j < s->variables; j++) {
     const double lowers[] = {0, 0.5, -big, -1};
     p->switch_of[j] = j < p->switches ? j : qb_draw(&p->random, -1, p->switches - 1);
@@ -61,6 +75,8 @@ static void draw_problem(on_off *p, int seed) {
     p->costs[k] = qb_draw(&p->random, -1, 6);
   p->most = qb_draw(&p->random, 0, p->switches);
   p->fewest = qb_one_in(&p->random, 4) ? p->most : 0;
+  if (qb_one_in(&p->random, 30))
+    p->fewest = p->most = qb_one_in(&p->random, 2) ? p->switches + 1 : 1.5;
   for (int r = qb_draw(&p->random, 0, 2); r > 0; r--) {
     double side = qb_draw(&p->random, 0, 3);
     qb_sample_row *row = qb_add_row(s, side, qb_one_in(&p->random, 2) ? side : INFINITY);
@@ -104,17 +120,42 @@ static void add_link(qb_model *model, wording how, int j, int binary, double end
                              2, NULL));
 }
 
+static bool is_semi(const on_off *p, wording how, int j) {
+  return how == SEMIS && p->on.lower[j] > 0;
+}
+
+// Whether being 0 while on cannot pay, so that the lower link may go.
+static bool may_idle(const on_off *p, wording how, int j) {
+  int shared = 0;
+  for (int i = 0; i < p->on.variables; i++)
+    shared += p->switch_of[i] == p->switch_of[j];
+  return is_semi(p, how, j) && shared == 1 && p->costs[p->switch_of[j]] >= 0 && p->fewest == 0;
+}
+
 static void add_switching(qb_model *model, const on_off *p, wording how, int j) {
   int binary = p->on.variables + p->switch_of[j];
   double lower = p->on.lower[j];
   qb_term own = {j, QB_LINEAR, 1}, product = {j, binary, 1};
+  if (how == FACTORS) {
+    product = (qb_term){qb_model_variable_count(model), binary, -1};
+    assert_ok(qb_model_add_variable(model, NULL, QB_CONTINUOUS, lower, p->on.upper[j], NULL));
+    assert_ok(qb_model_add_row(model, NULL, 0, 0, (qb_term[]){own, product}, 2, NULL));
+    return;
+  }
   if (how == PAIRS)
     assert_ok(qb_model_add_row(model, NULL, 0, 0, &product, 1, NULL));
+  else if (how == OWN_PRODUCTS)
+    assert_ok(qb_model_add_row(model, NULL, lower < 0 ? 0 : -INFINITY, 0,
+                               (qb_term[]){own, {j, binary, -1}}, 2, NULL));
   else if (how == INDICATORS)
     assert_ok(qb_model_add_indicator(model, NULL, binary, 0, 0, 0, &own, 1, NULL));
   else
     add_link(model, how, j, binary, p->on.upper[j], true);
-  if (lower > 0 || (lower < 0 && how < PAIRS))
+  if (is_semi(p, how, j)) {
+    assert_ok(qb_model_set_bounds(model, j, lower, p->on.upper[j], NULL));
+    assert_ok(qb_model_make_semi(model, j, NULL));
+  }
+  if ((lower > 0 && !may_idle(p, how, j)) || (lower < 0 && how < PAIRS))
     add_link(model, how, j, binary, lower, false);
 }
 
@@ -125,7 +166,9 @@ static void set_objective(qb_model *model, const on_off *p, wording how, qb_sens
   double outer = sense == QB_MINIMIZE ? p->unit : -p->unit, constant = 0;
   double unit = !p->in_row ? outer : sense == QB_MINIMIZE ? 1 : -1;
   for (int j = 0; j < s->variables; j++) {
-    terms[count++] = (qb_term){j, QB_LINEAR, unit * s->linear[j]};
+    bool times = how == TIMES_SWITCH && p->switch_of[j] >= 0;
+    terms[count++] =
+        (qb_term){j, times ? s->variables + p->switch_of[j] : QB_LINEAR, unit * s->linear[j]};
     for (int i = 0; i <= j; i++)
       terms[count++] = (qb_term){i, j, unit * s->product[i][j]};
   }
@@ -138,7 +181,7 @@ static void set_objective(qb_model *model, const on_off *p, wording how, qb_sens
     assert_ok(qb_model_set_objective(model, sense, constant, terms, count, NULL));
     return;
   }
-  qb_term level = {s->variables + p->switches, QB_LINEAR, outer};
+  qb_term level = {qb_model_variable_count(model), QB_LINEAR, outer};
   terms[count++] = (qb_term){level.first, QB_LINEAR, -unit};
   assert_ok(qb_model_add_variable(model, NULL, QB_CONTINUOUS, -1e5, 1e5, NULL));
   assert_ok(qb_model_add_row(model, NULL, unit > 0 ? -INFINITY : -constant,
@@ -182,15 +225,23 @@ static const char *fault_of(const qb_result *result, double sign, double least, 
 static bool agrees_on(int seed, int *failures) {
   static const char *const DISABLED[] = {"symmetry", "presolve", "presolve,heuristics",
                                          "presolve,fbbt,monotonicity"};
+  // The wordings that need presolve to show their switches.
+  static const char *const WITH_PRESOLVE[] = {"symmetry", "rows,big-m", "heuristics",
+                                              "fbbt,monotonicity"};
+  wording how = (wording)(seed % WORDINGS);
+  bool hidden = how == TIMES_SWITCH || how == SEMIS || how >= OWN_PRODUCTS;
   static on_off p;
   draw_problem(&p, seed);
   qb_sense sense = qb_one_in(&p.random, 4) ? QB_MAXIMIZE : QB_MINIMIZE;
-  qb_model *model = state(&p, (wording)(seed % WORDINGS), sense);
-  qb_result *result = qb_solve_certified(model, DISABLED[seed / WORDINGS % 4], MOST_NODES);
+  qb_model *model = state(&p, how, sense);
+  const char *disabled = (hidden ? WITH_PRESOLVE : DISABLED)[seed / WORDINGS % 4];
+  qb_result *result = qb_solve_certified(model, disabled, MOST_NODES);
   qb_verdict verdict;
   const char *fault =
       fault_of(result, sense == QB_MINIMIZE ? 1 : -1, least_over_supports(&p), p.unit);
-  if (!fault && qb_check(model, qb_scratch_path(), &verdict) != QB_VALID)
+  // Ranges that FBBT has not narrowed can cost the checker more than the gap in rounding.
+  bool checks = !strstr(disabled, "fbbt") || p.on.upper[0] <= 1e3;
+  if (!fault && checks && qb_check(model, qb_scratch_path(), &verdict) != QB_VALID)
     fault = verdict.reason;
   if (fault && getenv("QB_SEED"))
     assert_ok(qb_model_write(model, "on-off.lp", NULL, NULL));

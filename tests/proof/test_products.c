@@ -1,0 +1,171 @@
+// The restatement of products with a binary, against enumeration. The checker shares its code, so
+// no certificate would show a fault in it.
+#include "base/numeric.h"
+#include "model/products.h"
+#include "proof/draft.h"
+#include "support/parts.h"
+#include "support/unit.h"
+
+enum { SEEDS = 20000, SOLVE_EVERY = 40, MOST_NODES = 10000 };
+enum { BINARIES = 2, VARIABLES = 5, MOST_TERMS = 4, REACH = 2 };
+
+static int draw_other(qb_random *random) {
+  return qb_draw(random, BINARIES, VARIABLES - 1);
+}
+
+// Mostly sums over one binary and one or two others, with terms that cancel.
+static size_t draw_sum(qb_random *random, bool linear, qb_term *terms) {
+  int z = qb_draw(random, 0, BINARIES - 1), x = draw_other(random), w = draw_other(random);
+  const qb_term shapes[] = {
+      {x, QB_LINEAR, 1}, {z, QB_LINEAR, -2}, {w, QB_LINEAR, -1}, {1 - z, QB_LINEAR, 1},
+      {x, z, -1},        {w, z, -1},         {w, z, 1},          {x, x, 1},
+      {x, w, 1}};
+  size_t count = (size_t)qb_draw(random, 1, MOST_TERMS - qb_one_in(random, 2));
+  double scale = qb_one_in(random, 2) ? 1 : -2;
+  for (size_t k = 0; k < count; k++) {
+    terms[k] = shapes[k == 0 && !qb_one_in(random, 4) ? 0 : qb_draw(random, 1, linear ? 3 : 8)];
+    terms[k].coefficient *= qb_one_in(random, 6) ? -scale : scale;
+  }
+  return count;
+}
+
+static void draw_row(qb_random *random, qb_model *model) {
+  qb_term terms[MOST_TERMS];
+  bool indicator = qb_one_in(random, 6);
+  size_t count = draw_sum(random, indicator || qb_one_in(random, 4), terms);
+  double side = qb_one_in(random, 4) ? qb_draw(random, -2, 2) : 0;
+  int sense = qb_draw(random, -1, 1);
+  double lower = sense < 0 ? -INFINITY : side, upper = sense > 0 ? INFINITY : side;
+  int binary = qb_draw(random, 0, BINARIES - 1), value = qb_draw(random, 0, 1);
+  assert_ok(indicator ? qb_model_add_indicator(model, NULL, binary, value, lower, upper, terms,
+                                               count, NULL)
+                      : qb_model_add_row(model, NULL, lower, upper, terms, count, NULL));
+}
+
+// Continuous variables are enumerated on whole numbers too, which the restatement never leaves.
+static qb_model *draw_model(int seed, bool integers) {
+  qb_random random = {(uint64_t)seed};
+  qb_model *model = NULL;
+  assert_ok(qb_model_new(&model, NULL));
+  for (int j = 0; j < VARIABLES; j++) {
+    int lower = qb_one_in(&random, 2) ? 0 : qb_draw(&random, -REACH, REACH);
+    int upper = qb_one_in(&random, 4) ? qb_draw(&random, lower, REACH) : REACH;
+    bool whole = j < BINARIES || qb_one_in(&random, 2) || integers;
+    assert_ok(qb_model_add_variable(model, NULL, whole ? QB_INTEGER : QB_CONTINUOUS,
+                                    j < BINARIES ? 0 : lower, j < BINARIES ? 1 : upper, NULL));
+    if (j >= BINARIES && qb_one_in(&random, lower > 0 ? 2 : 10))
+      assert_ok(qb_model_make_semi(model, j, NULL));
+  }
+  for (int r = qb_draw(&random, 1, 3); r > 0; r--)
+    draw_row(&random, model);
+  qb_term terms[MOST_TERMS + BINARIES];
+  size_t count = draw_sum(&random, false, terms);
+  for (int z = 0; z < BINARIES; z++)
+    terms[count++] = (qb_term){z, QB_LINEAR, qb_draw(&random, -2, 2)};
+  qb_sense sense = qb_one_in(&random, 2) ? QB_MINIMIZE : QB_MAXIMIZE;
+  assert_ok(qb_model_set_objective(model, sense, 0, terms, count, NULL));
+  qb_term pair[] = {{qb_draw(&random, 0, VARIABLES - 2), QB_LINEAR, 1},
+                    {VARIABLES - 1, QB_LINEAR, 2}};
+  if (qb_one_in(&random, 10))
+    assert_ok(qb_model_add_set(model, NULL, false, pair, 2, NULL));
+  return model;
+}
+
+// ---- Enumeration ----
+
+static double value_of(const qb_expression *sum, const double *x) {
+  double value = 0;
+  for (size_t k = 0; k < sum->count; k++)
+    value += sum->terms[k].coefficient * x[sum->terms[k].first] *
+             (k < sum->linear_count ? 1 : x[sum->terms[k].second]);
+  return value;
+}
+
+static bool meets(const qb_row *row, const double *x) {
+  double value = value_of(&row->sum, x);
+  return row->lower <= value && value <= row->upper;
+}
+
+// The minimised objective, or INFINITY at a point that is not feasible.
+static double cost_of(const qb_model *model, const double *x) {
+  bool feasible = true;
+  for (int j = 0; j < VARIABLES; j++)
+    feasible &= (model->variables[j].lower <= x[j] && x[j] <= model->variables[j].upper) ||
+                (x[j] == 0 && qb_is_semi(model, j));
+  for (int r = 0; feasible && r < model->row_count; r++)
+    feasible = meets(&model->rows[r], x);
+  for (int k = 0; feasible && k < model->disjunctions.indicator_count; k++) {
+    const qb_indicator *indicator = &model->disjunctions.indicators[k];
+    feasible = x[indicator->variable] != indicator->value || meets(&indicator->row, x);
+  }
+  for (int s = 0; s < model->set_count; s++)
+    feasible &= x[model->sets[s].variables[0]] * x[model->sets[s].variables[1]] == 0;
+  return !feasible ? INFINITY
+                   : (model->sense == QB_MINIMIZE ? 1 : -1) * value_of(&model->objective, x);
+}
+
+// Returns false past the last point.
+static bool load_point(int number, double *x) {
+  for (int j = 0; j < VARIABLES; j++) {
+    int values = j < BINARIES ? 2 : 2 * REACH + 1;
+    x[j] = number % values - (j < BINARIES ? 0 : REACH);
+    number /= values;
+  }
+  return number == 0;
+}
+
+// Returns the least cost.
+static double compare(const qb_model *model, const qb_linearisation *made, int seed) {
+  double x[VARIABLES], least = INFINITY, restated = INFINITY;
+  for (int number = 0; load_point(number, x); number++) {
+    double cost = cost_of(&made->model, x);
+    least = qb_min(least, cost_of(model, x));
+    restated = qb_min(restated, cost);
+    qb_complete_point(made, x);
+    if (isfinite(cost) &&
+        !(cost_of(model, x) <= cost && cost_of(model, x) == cost_of(&made->model, x)))
+      fail_msg("seed %d: point %d does not map back", seed, number);
+  }
+  if (least != restated)
+    fail_msg("seed %d: the optimum %g has become %g", seed, least, restated);
+  return least;
+}
+
+static void solve(const qb_model *model, double least, int seed) {
+  qb_result *result = qb_solve_certified(model, NULL, MOST_NODES);
+  qb_verdict verdict;
+  double found = (model->sense == QB_MINIMIZE ? 1 : -1) * qb_result_objective(result);
+  if (isinf(least) ? qb_result_status(result) != QB_STATUS_INFEASIBLE : found != least)
+    fail_msg("seed %d: the search finds %g for %g", seed, found, least);
+  if (qb_check(model, qb_scratch_path(), &verdict) != QB_VALID)
+    fail_msg("seed %d: %s", seed, verdict.reason);
+  qb_result_free(result);
+}
+
+static void keeps_the_optimum_and_maps_points_back(void **state) {
+  (void)state;
+  int seeds = qb_from_environment("QB_SEEDS", SEEDS), changed = 0, factors = 0, semis = 0;
+  for (int seed = 1; seed <= seeds; seed++) {
+    qb_arena arena = {0};
+    qb_model *model = draw_model(seed, seed % SOLVE_EVERY == 0);
+    qb_linearisation made = qb_restate_products(model, &arena);
+    double least = made.changes > 0 ? compare(model, &made, seed) : NAN;
+    if (made.changes > 0 && seed % SOLVE_EVERY == 0)
+      solve(model, least, seed);
+    changed += made.changes > 0;
+    for (int k = 0; k < made.range_count; k++) {
+      factors += made.ranges[k].factor >= 0;
+      semis += made.ranges[k].row < 0;
+    }
+    qb_arena_free(&arena);
+    qb_model_free(model);
+  }
+  assert_in_range(changed, seeds / 10, seeds);
+  assert_in_range(factors, seeds / 1000, seeds);
+  assert_in_range(semis, seeds / 1000, seeds);
+}
+
+int main(void) {
+  const struct CMUnitTest tests[] = {cmocka_unit_test(keeps_the_optimum_and_maps_points_back)};
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
