@@ -113,6 +113,19 @@ static void add_variables(qb_pricing *l, const qb_on_off *node, tally *total) {
     total->value += qb_min(0, l->prices[j]);
 }
 
+// The lemma has the true slopes where the bound has rounded ones. That costs this much even where
+// the bound's own terms are all 0.
+static double loss_by_slopes(const qb_pricing *l, const qb_on_off *node) {
+  double loss = 0;
+  for (int j = 0; j < node->problem->variables; j++) {
+    const qb_item *item = &node->items[j];
+    double d = l->weight * node->diagonal->d[j], error = l->errors[j];
+    if (item->binary != QB_NO_SWITCH && d > 0)
+      loss += error * qb_min(error / d, qb_max(item->ends[1], -item->ends[0]));
+  }
+  return loss;
+}
+
 void qb_pricing_evaluate(qb_pricing *pricing, const qb_on_off *node) {
   qb_pricing *l = pricing;
   const qb_problem *problem = node->problem;
@@ -130,6 +143,7 @@ void qb_pricing_evaluate(qb_pricing *pricing, const qb_on_off *node) {
         qb_rounding_error(l->errors[j], order + qb_sparse_slice(&problem->by_column, j).count + 6);
   add_variables(l, node, &total);
   l->allowance = CHECKER_ROOM * qb_rounding_error(total.magnitude, 3 * n + problem->rows + 4) +
+                 CHECKER_ROOM * loss_by_slopes(l, node) +
                  qb_rounding_error(fabs(problem->constant), 2);
   l->bound = problem->constant + (total.value - l->allowance);
   l->bound = isfinite(l->bound) ? l->bound : -INFINITY;
