@@ -2,6 +2,7 @@
 
 #include "heuristics/primal.h"
 #include "propagate/fbbt.h"
+#include "propagate/propagators.h"
 
 #include <string.h>
 
@@ -72,7 +73,7 @@ static int next_integer(const qb_supports *s) {
 
 static bool fixes(qb_supports *s, int j, double value) {
   s->domain.lower[j] = s->domain.upper[j] = value;
-  return qb_fbbt(s->visit->problem, &s->domain, NULL) && solves(s, ROUGH);
+  return qb_propagate_trial(s->visit, &s->domain) && solves(s, ROUGH);
 }
 
 void qb_dive(qb_supports *supports) {
@@ -93,7 +94,7 @@ void qb_dive(qb_supports *supports) {
   for (int j = 0; j < problem->variables; j++)
     if (problem->integer[j])
       s->domain.lower[j] = s->domain.upper[j] = round(x[j]);
-  if (qb_fbbt(problem, &s->domain, NULL))
+  if (qb_propagate_trial(s->visit, &s->domain))
     (void)improves(s);
 }
 

@@ -12,13 +12,16 @@ static const double WORTHWHILE_SHARE = 0.05;
 enum { MOST_ROUNDS = 30 };
 // A derived bound beyond this helps no relaxation, and is left to OBBT.
 static const double LARGEST_BOUND = 1e12;
+// The work for each entry of a row that is visited.
+static const double ENTRY_WORK = 40;
 
 typedef struct propagation {
   const qb_problem *problem;
   qb_domain *domain;
   const qb_proof_log *proof;
   bool changed;
-  qb_row_queue *queue; // NULL if every row is visited
+  qb_row_queue *queue; // for qb_fbbt_from, or NULL
+  qb_agenda *agenda;   // for qb_fbbt_by, or NULL
 } propagation;
 
 // The largest slack that a row's side can have, leaving out the variables that make it infinite.
@@ -37,6 +40,7 @@ static void note_change(propagation *p, int variable) {
   const qb_sparse *columns = &p->problem->by_column;
   qb_row_queue *queue = p->queue;
   p->changed = true;
+  qb_agenda_note(p->agenda, p->domain, variable);
   for (size_t k = columns->start[variable]; queue && k < columns->start[variable + 1]; k++)
     if (!queue->waits[columns->index[k]]) {
       queue->waits[columns->index[k]] = true;
@@ -127,10 +131,10 @@ static bool propagate_side(propagation *p, int row, int side) {
     if (!recorded)
       qb_record_side_lemma(p->proof, side);
     recorded = true;
-    note_change(p, j);
     int moved = best_side(j, -slope);
     qb_proof_record(p->proof, (qb_step){.kind = QB_STEP_EXCLUDE, .a = moved, .value = value});
     *qb_domain_end(p->domain, moved) = value;
+    note_change(p, j);
   }
   return true;
 }
@@ -190,23 +194,40 @@ static bool propagate_sets(propagation *p) {
   return true;
 }
 
-bool qb_fbbt(const qb_problem *problem, qb_domain *domain, const qb_proof_log *proof) {
-  if (qb_domain_crosses(domain))
+static bool propagate_rows(propagation *p) {
+  for (int r = 0; r < p->problem->rows; r++) {
+    int length = qb_sparse_slice(&p->problem->by_row, r).count;
+    if (qb_agenda_take(p->agenda, r, ENTRY_WORK * length) && !propagate_row(p, r)) {
+      qb_agenda_put_back(p->agenda, r);
+      return false;
+    }
+  }
+  return true;
+}
+
+static bool propagate(propagation p) {
+  if (qb_domain_crosses(p.domain))
     return false;
-  propagation p = {problem, domain, proof, true, NULL};
   for (int round = 0; p.changed && round < MOST_ROUNDS; round++) {
     p.changed = false;
-    for (int r = 0; r < problem->rows; r++)
-      if (!propagate_row(&p, r))
-        return false;
-    if (!propagate_sets(&p))
+    if (!propagate_rows(&p) || !propagate_sets(&p))
       return false;
-    qb_narrowing outcome = qb_narrow_by_quadrics(problem, domain, proof);
+    qb_narrowing outcome = qb_narrow_by_quadrics(p.problem, p.domain, p.agenda, p.proof);
     if (outcome == QB_EMPTIED)
       return false;
     p.changed |= outcome == QB_NARROWED;
   }
   return true;
+}
+
+bool qb_fbbt(const qb_problem *problem, qb_domain *domain, const qb_proof_log *proof) {
+  return propagate((propagation){problem, domain, proof, .changed = true});
+}
+
+bool qb_fbbt_by(qb_agenda *agenda, qb_domain *domain, const qb_proof_log *proof) {
+  qb_agenda_compare(agenda, domain);
+  return propagate(
+      (propagation){agenda->problem, domain, proof, .changed = true, .agenda = agenda});
 }
 
 qb_row_queue qb_row_queue_take(const qb_problem *problem, qb_arena *arena) {

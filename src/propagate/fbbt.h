@@ -3,12 +3,14 @@
 #ifndef QB_PROPAGATE_FBBT_H
 #define QB_PROPAGATE_FBBT_H
 
-#include "problem/domain.h"
 #include "problem/proof_log.h"
+#include "propagate/agenda.h"
 
 // Returns false if the domain is empty. A row rules out an integer, zero or the whole domain only
 // if it would be violated by more than its tolerance.
 bool qb_fbbt(const qb_problem *problem, qb_domain *domain, const qb_proof_log *proof);
+// Has the same result, but visits only the rows that are due.
+bool qb_fbbt_by(qb_agenda *agenda, qb_domain *domain, const qb_proof_log *proof);
 
 // The linear rows that wait for a visit. It is empty between calls.
 typedef struct qb_row_queue {

@@ -8,6 +8,8 @@
 static const double CUTOFF_TOLERANCE = 1e-9;
 // Roots are sought this share of the sum's size beyond the side, for the same reason.
 static const double ROOT_MARGIN = 1e-13;
+// The work for each term of a row that is visited.
+static const double TERM_WORK = 300;
 
 // A sum of lower bounds, of which `unbounded` are -INFINITY and left out.
 typedef struct floor_sum {
@@ -24,6 +26,7 @@ typedef struct inequality {
   int reason; // as in QB_STEP_INTERVAL
   double sign, tolerance;
   floor_sum total;
+  qb_agenda *agenda; // may be NULL
 } inequality;
 
 // The inequality as square x^2 + slope x + rest <= tolerance.
@@ -137,6 +140,7 @@ static void move_side(const inequality *job, int side, double value) {
   qb_proof_record(job->proof,
                   (qb_step){.kind = QB_STEP_INTERVAL, .a = side, .b = job->reason, .value = value});
   *qb_domain_end(job->domain, side) = value;
+  qb_agenda_note(job->agenda, job->domain, qb_quantity_of(side));
 }
 
 // Treats a lower side as the upper side of -x.
@@ -189,23 +193,32 @@ static qb_narrowing tighten(inequality job) {
   return outcome;
 }
 
-qb_narrowing qb_narrow_by_quadrics(const qb_problem *problem, qb_domain *domain,
+// `job` has its row, and no side yet.
+static qb_narrowing tighten_both_sides(inequality job) {
+  qb_narrowing outcome = QB_UNCHANGED;
+  for (int upper = 0; upper < 2 && outcome != QB_EMPTIED; upper++) {
+    double end = upper ? job.quadric->upper : job.quadric->lower;
+    job.reason = qb_lower_side(job.problem->variables + job.quadric->row) + upper;
+    job.sign = upper ? 1 : -1;
+    job.total = (floor_sum){-job.sign * end, fabs(end), 0};
+    qb_narrowing step = isinf(end) ? QB_UNCHANGED : tighten(job);
+    outcome = step > outcome ? step : outcome;
+  }
+  return outcome;
+}
+
+qb_narrowing qb_narrow_by_quadrics(const qb_problem *problem, qb_domain *domain, qb_agenda *agenda,
                                    const qb_proof_log *proof) {
   qb_narrowing outcome = QB_UNCHANGED;
-  for (int k = 0; k < 2 * problem->quadric_count && outcome != QB_EMPTIED; k++) {
-    const qb_quadric *quadric = &problem->quadrics[k / 2];
-    double sign = k % 2 ? 1 : -1, end = k % 2 ? quadric->upper : quadric->lower;
-    if (isinf(end))
+  for (int k = 0; k < problem->quadric_count && outcome != QB_EMPTIED; k++) {
+    const qb_quadric *quadric = &problem->quadrics[k];
+    if (!qb_agenda_take(agenda, problem->rows + k, TERM_WORK * (double)quadric->sum.count))
       continue;
-    int side = qb_lower_side(problem->variables + quadric->row) + k % 2;
-    qb_narrowing step = tighten((inequality){problem,
-                                             domain,
-                                             proof,
-                                             quadric,
-                                             side,
-                                             sign,
-                                             problem->tolerance[quadric->row],
-                                             {-sign * end, fabs(end), 0}});
+    qb_narrowing step = tighten_both_sides(
+        (inequality){problem, domain, proof, quadric, .tolerance = problem->tolerance[quadric->row],
+                     .agenda = agenda});
+    if (step == QB_EMPTIED)
+      qb_agenda_put_back(agenda, problem->rows + k);
     outcome = step > outcome ? step : outcome;
   }
   return outcome;
@@ -217,5 +230,6 @@ qb_narrowing qb_narrow_by_cutoff(const qb_problem *problem, qb_domain *domain, d
     return QB_UNCHANGED;
   floor_sum constant = {problem->constant - cutoff, fabs(problem->constant) + fabs(cutoff), 0};
   return tighten((inequality){problem, domain, proof, &problem->objective, QB_ONE, problem->sign,
-                              CUTOFF_TOLERANCE * qb_max(problem->unit, fabs(cutoff)), constant});
+                              CUTOFF_TOLERANCE * qb_max(problem->unit, fabs(cutoff)), constant,
+                              NULL});
 }

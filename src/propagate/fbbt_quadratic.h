@@ -6,13 +6,13 @@
 #ifndef QB_PROPAGATE_FBBT_QUADRATIC_H
 #define QB_PROPAGATE_FBBT_QUADRATIC_H
 
-#include "problem/domain.h"
 #include "problem/proof_log.h"
+#include "propagate/agenda.h"
 
 typedef enum qb_narrowing { QB_UNCHANGED, QB_NARROWED, QB_EMPTIED } qb_narrowing;
 
-// One pass over all quadratic rows. Each may be violated by its tolerance.
-qb_narrowing qb_narrow_by_quadrics(const qb_problem *problem, qb_domain *domain,
+// One pass over the quadratic rows that are due. Each may be violated by its tolerance.
+qb_narrowing qb_narrow_by_quadrics(const qb_problem *problem, qb_domain *domain, qb_agenda *agenda,
                                    const qb_proof_log *proof);
 // Cuts off regions in which f is at least `cutoff`. The problem must have quadratic rows.
 qb_narrowing qb_narrow_by_cutoff(const qb_problem *problem, qb_domain *domain, double cutoff,

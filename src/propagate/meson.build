@@ -1,4 +1,5 @@
 solving_sources += files(
+  'agenda.c',
   'count_fixing.c',
   'dominance.c',
   'dual_bounds.c',

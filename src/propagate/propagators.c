@@ -7,13 +7,13 @@
 
 // FBBT and monotonicity feed each other, but seldom for more rounds than this.
 enum { MONOTONICITY_ROUNDS = 3 };
-// The work of FBBT for each nonzero and range.
-static const double FBBT_WORK = 80;
+// The work of a pass over the objective, for each variable.
+static const double VARIABLE_WORK = 80;
 
 static void count_objective_pass(const qb_visit *visit) {
   const qb_problem *problem = visit->problem;
   qb_watch_work(visit->watch,
-                qb_symmetric_work(&problem->quadratic) + FBBT_WORK * problem->variables);
+                qb_symmetric_work(&problem->quadratic) + VARIABLE_WORK * problem->variables);
 }
 
 // ---- Feasibility-based bound tightening ----
@@ -23,21 +23,36 @@ static qb_need always(qb_visit *visit) {
   return QB_NEEDED;
 }
 
+static void *create_agenda(qb_visit *visit) {
+  qb_agenda *agenda = QB_TAKE(&visit->arena, qb_agenda, 1);
+  if (agenda)
+    *agenda = qb_agenda_make(visit->problem, &visit->arena);
+  return visit->arena.failed ? NULL : agenda;
+}
+
+// Without the memory for an agenda, the search is about to stop.
+static bool propagate(qb_visit *visit, qb_domain *domain, const qb_proof_log *proof) {
+  qb_agenda *agenda = qb_workspace_of(visit, &qb_fbbt_bounder);
+  bool feasible = !agenda || qb_fbbt_by(agenda, domain, proof);
+  qb_watch_work(visit->watch, agenda ? agenda->work : 0);
+  return feasible;
+}
+
+bool qb_propagate_trial(qb_visit *visit, qb_domain *domain) {
+  return propagate(visit, domain, NULL);
+}
+
 static qb_decision propagate_rows(void *workspace, qb_visit *visit) {
   (void)workspace;
-  const qb_problem *problem = visit->problem;
-  qb_domain *domain = &visit->node->domain;
-  double size = (double)problem->by_row.start[problem->rows] + domain->count;
-  for (int k = 0; k < problem->quadric_count; k++)
-    size += (double)problem->quadrics[k].sum.count;
-  qb_watch_work(visit->watch, FBBT_WORK * size);
-  return qb_fbbt(problem, domain, visit->proof) ? QB_CONTINUE : qb_close_as_empty(visit);
+  return propagate(visit, &visit->node->domain, visit->proof) ? QB_CONTINUE
+                                                              : qb_close_as_empty(visit);
 }
 
 const qb_bounder qb_fbbt_bounder = {
     .part = {"fbbt", "feasibility-based bound tightening, on one row at a time"},
     .need = always,
     .run = propagate_rows,
+    .create = create_agenda,
     .takes_infinite_ranges = true};
 
 bool qb_repropagate(qb_visit *visit) {

@@ -15,6 +15,8 @@ bool qb_repropagate(qb_visit *visit);
 bool qb_follow_up(qb_visit *visit, qb_narrowing outcome, double cutoff);
 // FBBT on f < cutoff. The problem must have quadratic rows. Returns whether the node is still open.
 bool qb_propagate_cutoff(qb_visit *visit);
+// FBBT on a domain of a dive or a probe, which nothing is proved of. Returns false if it is empty.
+bool qb_propagate_trial(qb_visit *visit, qb_domain *domain);
 // Needs a bounded domain. The bound is exact at a point.
 void qb_bound_by_intervals(qb_visit *visit);
 

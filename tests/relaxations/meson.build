@@ -1,6 +1,7 @@
 unit_tests += {'convex': files('test_convex.c') + support_sources}
 audit_sources = files('audit.c', 'audit_steps.c') + draft_sources
 unit_tests += {
+  'agenda': files('test_agenda.c') + support_sources,
   'audits': files('test_audits.c') + audit_sources,
   'awkward': files('test_awkward.c') + audit_sources,
   'methods': files('test_methods.c') + audit_sources,
