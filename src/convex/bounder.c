@@ -73,6 +73,8 @@ static bool underestimate(convex_workspace *space, qb_visit *visit) {
   qb_watch_work(visit->watch, FITTING_WORK * scale);
   (void)qb_raise_bound(visit, result.bound);
   visit->advice = (qb_advice){result.point, result.error};
+  if (result.point && qb_convex_is_exact(space->convex, visit->watch))
+    visit->guide = (qb_guide){result.point, result.bound, NULL};
   if (result.point) {
     memcpy(space->point, result.point, (size_t)visit->problem->variables * sizeof(double));
     space->has_point = true;
@@ -153,7 +155,7 @@ static bool is_nonconvex_box(const qb_problem *problem) {
 static qb_need need(qb_visit *visit) {
   const qb_node *node = visit->node;
   bool sdp_runs = node->number == 0 || node->warm;
-  if (visit->problem->quadric_count > 0 || needs_enclosing(visit) ||
+  if (visit->problem->quadric_count > 0 || visit->lp_suffices || needs_enclosing(visit) ||
       (is_nonconvex_box(visit->problem) &&
        (sdp_runs || qb_domain_is_binary(visit->problem, &node->domain))))
     return QB_USELESS;

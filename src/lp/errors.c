@@ -1,7 +1,10 @@
 #include "lp/errors.h"
 
-// The weight of the violated rows relative to that of the multipliers.
-static const double VIOLATION_SHARE = 0.3;
+// Beside the share of the gap that a row's violation is priced at, it counts for this multiple of
+// its share of the largest error that the row could have on the first ranges.
+static const double VIOLATION_WEIGHT = 2;
+// Without a cutoff, this share of the LP's value stands in for the gap.
+static const double NOMINAL_GAP = 0.1;
 // A smaller error, relative to the product, is rounding. So is a smaller fraction of an integer.
 static const double NOISE = 1e-8, NEARLY_WHOLE = 1e-6;
 
@@ -11,8 +14,7 @@ qb_errors qb_errors_make(const qb_lifted *lifted, qb_arena *arena) {
   errors.score = QB_TAKE(arena, double, n);
   errors.widest = QB_TAKE(arena, double, n);
   errors.miss = QB_TAKE(arena, double, count);
-  errors.priced = QB_TAKE(arena, double, count);
-  errors.violated = QB_TAKE(arena, double, count);
+  errors.blame = QB_TAKE(arena, double, count);
   return errors;
 }
 
@@ -25,61 +27,99 @@ static void find_misses(qb_errors *errors, const qb_mccormick *mccormick, const 
     double miss = x[i] * x[j] - x[n + p];
     bool counts = fabs(miss) > NOISE * fabs(x[n + p]) && (i != j || miss < 0);
     errors->miss[p] = counts ? miss : 0;
-    errors->priced[p] = qb_max(mccormick->linear.linear[n + p] * errors->miss[p], 0);
-    errors->violated[p] = 0;
+    errors->blame[p] = 0;
   }
 }
 
-static void weigh_by_row(qb_errors *errors, const qb_mccormick *mccormick,
-                         const qb_quadric *quadric, const double *x) {
-  int n = mccormick->problem->variables, r = QB_FIRST_MODEL_ROW + quadric->row;
-  double size = 0, activity = qb_quadric_activity(quadric, x, &size);
-  double nearest = qb_clamp(activity, quadric->lower, quadric->upper);
-  double weight = fabs(activity - nearest) > mccormick->problem->tolerance[quadric->row]
-                      ? copysign(1 / (size + fabs(nearest) + DBL_EPSILON), activity - nearest)
-                      : 0;
-  double price = -qb_lp_multipliers(mccormick->lp)[r];
+// Shares `weight` among the products whose errors hide an excess of that sign in the LP's row.
+static void blame_products(qb_errors *errors, const qb_mccormick *mccormick, int r, double sign,
+                           double weight) {
+  int n = mccormick->problem->variables;
   qb_slice row = qb_sparse_slice(&mccormick->linear.by_row, r);
-  for (int k = (int)quadric->sum.linear_count; k < row.count; k++) {
-    int p = row.index[k] - n;
-    errors->priced[p] += qb_max(price * row.value[k] * errors->miss[p], 0);
-    errors->violated[p] += qb_max(weight * row.value[k] * errors->miss[p], 0);
+  double total = 0;
+  for (int k = 0; k < row.count; k++)
+    if (row.index[k] >= n)
+      total += qb_max(sign * row.value[k] * errors->miss[row.index[k] - n], 0);
+  for (int k = 0; k < row.count && total > 0; k++)
+    if (row.index[k] >= n)
+      errors->blame[row.index[k] - n] +=
+          weight * qb_max(sign * row.value[k] * errors->miss[row.index[k] - n], 0) / total;
+}
+
+static double largest_error(const qb_errors *errors, const qb_expression *sum) {
+  double largest = DBL_MIN;
+  for (const qb_term *t = sum->terms + sum->linear_count; t < sum->terms + sum->count; t++)
+    largest += fabs(t->coefficient) * errors->widest[t->first] * errors->widest[t->second] / 4;
+  return largest;
+}
+
+static void blame_for_row(qb_errors *errors, const qb_mccormick *mccormick,
+                          const qb_quadric *quadric, const double *x, double gap) {
+  int r = QB_FIRST_MODEL_ROW + quadric->row;
+  double size = 0, activity = qb_quadric_activity(quadric, x, &size);
+  double excess = activity - qb_clamp(activity, quadric->lower, quadric->upper);
+  if (!(fabs(excess) > mccormick->problem->tolerance[quadric->row]))
+    return;
+  double priced = fabs(qb_lp_multipliers(mccormick->lp)[r] * excess) / gap;
+  double share = qb_min(fabs(excess) / largest_error(errors, &quadric->sum), 1);
+  blame_products(errors, mccormick, r, copysign(1, excess),
+                 qb_min(priced, 1) + VIOLATION_WEIGHT * share);
+}
+
+// Returns the gap.
+static double blame_for_objective(qb_errors *errors, const qb_mccormick *mccormick,
+                                  const double *x) {
+  const qb_problem *linear = &mccormick->linear;
+  double value = linear->constant, excess = 0, cutoff = mccormick->job.cutoff;
+  for (int j = 0, n = mccormick->problem->variables; j < linear->variables; j++) {
+    value += linear->linear[j] * x[j];
+    excess += j < n ? 0 : qb_max(linear->linear[j] * errors->miss[j - n], 0);
   }
+  double gap = isfinite(cutoff) ? qb_max(cutoff - value, DBL_MIN)
+                                : NOMINAL_GAP * qb_max(mccormick->problem->unit, fabs(value));
+  blame_products(errors, mccormick, QB_CUTOFF_ROW, 1, qb_min(excess / gap, 1));
+  return gap;
 }
 
 // How much of its range a variable has left. An infinite one counts less the farther out it starts.
-static double share_left(qb_errors *errors, const qb_domain *domain, int j) {
+static double share_left(const qb_errors *errors, const qb_domain *domain, int j) {
   double lower = domain->lower[j], upper = domain->upper[j];
   if (isinf(upper - lower))
     return 1 / log2(2 + fabs(qb_clamp(0, lower, upper)));
-  errors->widest[j] = qb_max(errors->widest[j], upper - lower);
   return (upper - lower) / (errors->widest[j] + DBL_MIN);
+}
+
+static void look_at_variables(qb_errors *errors, const qb_mccormick *mccormick, const double *x) {
+  const qb_domain *domain = mccormick->job.domain;
+  errors->is_fractional = errors->misses_products = false;
+  for (int j = 0; j < mccormick->problem->variables; j++) {
+    double width = domain->upper[j] - domain->lower[j];
+    if (mccormick->nodes <= 1)
+      errors->widest[j] = 0;
+    errors->widest[j] = qb_max(errors->widest[j], isfinite(width) ? width : 0);
+    errors->score[j] = 0;
+    errors->is_fractional |=
+        mccormick->problem->integer[j] && fabs(x[j] - rint(x[j])) > NEARLY_WHOLE;
+  }
 }
 
 bool qb_errors_find(qb_errors *errors, const qb_mccormick *mccormick, const double *point) {
   const qb_problem *problem = mccormick->problem;
   const qb_lifted *lifted = &mccormick->lifted;
+  look_at_variables(errors, mccormick, point);
   find_misses(errors, mccormick, point);
+  double gap = blame_for_objective(errors, mccormick, point);
   for (int k = 0; k < problem->quadric_count; k++)
-    weigh_by_row(errors, mccormick, &problem->quadrics[k], point);
-  double priced = 0, violated = 0;
+    blame_for_row(errors, mccormick, &problem->quadrics[k], point, gap);
   for (int p = 0; p < lifted->product_count; p++) {
-    priced += errors->priced[p];
-    violated += errors->violated[p];
-  }
-  bool can_branch = priced + violated > 0 || problem->pair_count > 0;
-  for (int j = 0; j < problem->variables; j++) {
-    errors->score[j] = 0;
-    can_branch |= problem->integer[j] && fabs(point[j] - rint(point[j])) > NEARLY_WHOLE;
-  }
-  for (int p = 0; p < lifted->product_count; p++) {
+    if (!(errors->blame[p] > 0))
+      continue;
     int i = lifted->products[p].first, j = lifted->products[p].second;
-    double error = errors->priced[p] / (priced + DBL_MIN) +
-                   VIOLATION_SHARE * errors->violated[p] / (violated + DBL_MIN);
     double first = share_left(errors, mccormick->job.domain, i),
            second = share_left(errors, mccormick->job.domain, j);
-    errors->score[i] += error * first / (first + second + DBL_MIN);
-    errors->score[j] += error * second / (first + second + DBL_MIN);
+    errors->score[i] += errors->blame[p] * first;
+    errors->score[j] += errors->blame[p] * second;
+    errors->misses_products = true;
   }
-  return can_branch;
+  return errors->misses_products || errors->is_fractional || problem->pair_count > 0;
 }

@@ -9,7 +9,8 @@ typedef struct qb_errors {
   double *score;             // for each variable
   double *widest;            // likewise: the largest finite width that it has had
   double *miss;              // for each product: its true value less its column's
-  double *priced, *violated; // likewise: two weights for that error
+  double *blame; // likewise: how much that error matters
+  bool is_fractional, misses_products; // what is wrong with the point
 } qb_errors;
 
 // The arrays belong to the arena, whose `failed` the caller tests.

@@ -1,6 +1,8 @@
 #include "lp/lifted.h"
+#include "/work/scratch/s3/tune.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 // Looking for RLT products may take this many steps, and find this many for each of the model's
 // products, plus SPARE.
@@ -24,6 +26,11 @@ int qb_product_column(const qb_lifted *lifted, int i, int j) {
   for (; left > 1; left -= left / 2)
     at += lifted->products[at + left / 2].second <= key.second ? left / 2 : 0;
   return lifted->products[at].second == key.second ? lifted->problem->variables + at : -1;
+}
+
+bool qb_is_pushed(const qb_lifted *lifted, int i, int j, int ways) {
+  int column = qb_product_column(lifted, i, j);
+  return column >= 0 && lifted->pushed[column - lifted->problem->variables] & ways;
 }
 
 // The quadratic rows, and then the objective.
@@ -67,38 +74,114 @@ static void take_model_products(qb_lifted *lifted) {
 
 // ---- Blocks ----
 
+// Connected sets of variables, by union-find. Outside a use, each variable is alone.
+typedef struct block_search {
+  qb_lifted *lifted;
+  int *parents, *sizes;
+  int *numbers; // of a root's block, from 1
+  bool *covered; // the variable is in a block
+  int most_blocks;
+} block_search;
+
 static int root_of(int *parents, int j) {
   while (parents[j] != j)
     j = parents[j] = parents[parents[j]];
   return j;
 }
 
-// Variables that products connect form a block if they are few and one of them is squared.
-static void find_blocks(qb_lifted *lifted, qb_arena *work) {
+static void connect(block_search *search, int i, int j) {
+  int first = root_of(search->parents, i), second = root_of(search->parents, j);
+  search->parents[first] = second;
+  search->sizes[second] += first == second ? 0 : search->sizes[first];
+}
+
+// A block needs a square that the model pushes down. Otherwise the semidefinite cone would cut
+// little off.
+static void open_block(block_search *search, int j) {
+  int root = root_of(search->parents, j), size = search->sizes[root];
+  if (search->numbers[root] == 0 && size > 1 && size <= QB_LARGEST_BLOCK && !search->covered[j] &&
+      search->lifted->block_count < search->most_blocks &&
+      qb_is_pushed(search->lifted, j, j, QB_PUSHED_DOWN))
+    search->numbers[root] = ++search->lifted->block_count;
+}
+
+// Keeps the block's variables in order. Returns whether j has a block.
+static bool join_block(block_search *search, int j) {
+  int number = search->numbers[root_of(search->parents, j)];
+  if (number == 0)
+    return false;
+  qb_block_of_products *block = &search->lifted->blocks[number - 1];
+  int at = 0;
+  while (at < block->size && block->variables[at] < j)
+    at++;
+  if (at < block->size && block->variables[at] == j)
+    return true;
+  memmove(block->variables + at + 1, block->variables + at, (size_t)(block->size++ - at) * sizeof j);
+  block->variables[at] = j;
+  return true;
+}
+
+static void detach(block_search *search, int j) {
+  search->parents[j] = j;
+  search->sizes[j] = 1;
+  search->numbers[j] = 0;
+}
+
+static void find_blocks_of_model(block_search *search) {
+  const qb_lifted *lifted = search->lifted;
   int n = lifted->problem->variables;
-  int *parents = QB_TAKE(work, int, n), *sizes = QB_TAKE(work, int, n);
-  int *numbers = QB_TAKE(work, int, n); // of a root's block, from 1
+  for (int j = 0; j < n; j++)
+    detach(search, j);
+  for (int p = 0; p < lifted->product_count; p++)
+    connect(search, lifted->products[p].first, lifted->products[p].second);
+  for (int j = 0; j < n; j++)
+    open_block(search, j);
+  for (int j = 0; j < n; j++)
+    search->covered[j] = join_block(search, j);
+  for (int j = 0; j < n; j++)
+    detach(search, j);
+}
+
+static void find_blocks_of_sum(block_search *search, const qb_expression *sum) {
+  const qb_term *first = sum->terms + sum->linear_count, *end = sum->terms + sum->count;
+  for (const qb_term *t = first; t < end; t++)
+    connect(search, t->first, t->second);
+  for (const qb_term *t = first; t < end; t++)
+    if (t->first == t->second)
+      open_block(search, t->first);
+  for (const qb_term *t = first; t < end; t++) {
+    (void)join_block(search, t->first);
+    (void)join_block(search, t->second);
+  }
+  for (const qb_term *t = first; t < end; t++) {
+    detach(search, t->first);
+    detach(search, t->second);
+  }
+}
+
+static int compare_blocks(const void *a, const void *b) {
+  return memcmp(a, b, sizeof(qb_block_of_products));
+}
+
+// A block is a small set of variables that products connect: in the whole model or, failing that,
+// within one row.
+static void find_blocks(qb_lifted *lifted, int most_blocks, qb_arena *work) {
+  int n = lifted->problem->variables, count = 0;
+  block_search search = {.lifted = lifted, .most_blocks = most_blocks};
+  search.parents = QB_TAKE(work, int, n);
+  search.sizes = QB_TAKE(work, int, n);
+  search.numbers = QB_TAKE(work, int, n);
+  search.covered = QB_TAKE(work, bool, n);
   if (work->failed)
     return;
-  for (int j = 0; j < n; j++)
-    parents[j] = j;
-  for (int p = 0; p < lifted->product_count; p++) {
-    int first = root_of(parents, lifted->products[p].first);
-    parents[first] = root_of(parents, lifted->products[p].second);
-  }
-  for (int j = 0; j < n; j++)
-    sizes[root_of(parents, j)]++;
-  for (int j = 0; j < n; j++) {
-    int root = root_of(parents, j);
-    if (numbers[root] == 0 && sizes[root] > 1 && sizes[root] <= QB_LARGEST_BLOCK &&
-        qb_product_column(lifted, j, j) >= 0)
-      numbers[root] = ++lifted->block_count;
-  }
-  for (int j = 0; j < n; j++)
-    if (numbers[root_of(parents, j)] > 0) {
-      qb_block_of_products *block = &lifted->blocks[numbers[root_of(parents, j)] - 1];
-      block->variables[block->size++] = j;
-    }
+  find_blocks_of_model(&search);
+  for (int k = 0; k <= lifted->problem->quadric_count; k++)
+    find_blocks_of_sum(&search, sum_at(lifted->problem, k));
+  qsort(lifted->blocks, (size_t)lifted->block_count, sizeof *lifted->blocks, compare_blocks);
+  for (int b = 0; b < lifted->block_count; b++)
+    if (b == 0 || compare_blocks(&lifted->blocks[b], &lifted->blocks[count - 1]) != 0)
+      lifted->blocks[count++] = lifted->blocks[b];
+  lifted->block_count = count;
 }
 
 static void complete_blocks(qb_lifted *lifted) {
@@ -208,6 +291,7 @@ static void push_sum(qb_lifted *lifted, const qb_expression *sum, bool down, boo
 
 static void find_directions(qb_lifted *lifted) {
   const qb_problem *problem = lifted->problem;
+  memset(lifted->pushed, 0, (size_t)lifted->product_count);
   push_sum(lifted, &problem->model->objective, problem->sign > 0, problem->sign < 0);
   for (const qb_quadric *q = problem->quadrics; q < problem->quadrics + problem->quadric_count; q++)
     push_sum(lifted, &q->sum, isfinite(q->upper), isfinite(q->lower));
@@ -217,20 +301,22 @@ qb_lifted qb_lifted_make(const qb_problem *problem, qb_arena *arena) {
   int n = problem->variables;
   qb_lifted lifted = {.problem = problem};
   size_t terms = qb_count_products(problem);
-  size_t most = 2 * terms + SPARE + (size_t)n * QB_LARGEST_BLOCK;
+  int most_blocks = n + SPARE;
+  size_t most = 2 * terms + SPARE + (size_t)most_blocks * QB_LARGEST_BLOCK * (QB_LARGEST_BLOCK + 1) / 2;
   lifted.products = QB_TAKE(arena, qb_pair, most);
   lifted.first_product = QB_TAKE(arena, int, n + 1);
-  lifted.blocks = QB_TAKE(arena, qb_block_of_products, n / 2);
+  lifted.pushed = QB_TAKE(arena, char, most);
+  lifted.blocks = QB_TAKE(arena, qb_block_of_products, most_blocks);
   if (arena->failed)
     return lifted;
   take_model_products(&lifted);
-  int own = lifted.product_count, most_factors = RLT_PER_PRODUCT * own + SPARE;
+  int own = lifted.own_count = lifted.product_count, most_factors = RLT_PER_PRODUCT * own + SPARE;
   lifted.row_factors = QB_TAKE(arena, qb_pair, most_factors);
   qb_arena work = {.failed = arena->failed};
-  find_blocks(&lifted, &work);
+  find_directions(&lifted);
+  find_blocks(&lifted, most_blocks, &work);
   find_row_factors(&lifted, own + SPARE, most_factors, &work);
   complete_blocks(&lifted);
-  lifted.pushed = QB_TAKE(arena, char, lifted.product_count);
   arena->failed |= work.failed;
   qb_arena_free(&work);
   if (!arena->failed)

@@ -22,7 +22,7 @@ typedef struct qb_lifted {
   const qb_problem *problem;
   int columns;
   qb_pair *products; // sorted, with first <= second
-  int product_count;
+  int product_count, own_count; // the second counts the model's own
   int *first_product; // for each variable and one more: the first product whose `first` it is
   char *pushed;       // for each product
   qb_block_of_products *blocks;
@@ -37,5 +37,7 @@ size_t qb_count_products(const qb_problem *problem);
 qb_lifted qb_lifted_make(const qb_problem *problem, qb_arena *arena);
 // The column of x_i x_j, or -1.
 int qb_product_column(const qb_lifted *lifted, int i, int j);
+// Whether x_i x_j has a column that is pushed in one of these ways.
+bool qb_is_pushed(const qb_lifted *lifted, int i, int j, int ways);
 
 #endif

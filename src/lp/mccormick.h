@@ -63,7 +63,8 @@ void qb_mccormick_fit(qb_mccormick *mccormick, bool cuts_off);
 // The basis of the last solve with its active cuts, or NULL if memory runs out.
 qb_warm_start *qb_mccormick_save(const qb_mccormick *mccormick);
 
-// These three return how many cuts they have added. They leave the last solution readable.
+// These three return how many cuts they have added. They leave the last solution readable. The
+// first gives the LP a start, and the second renews its active cuts on the job's domain.
 int qb_mccormick_seed(qb_mccormick *mccormick);
 int qb_mccormick_renew(qb_mccormick *mccormick);
 // Runs the essential separators, or the others.

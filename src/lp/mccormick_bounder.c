@@ -29,6 +29,7 @@ extern const qb_bounder qb_mccormick_bounder;
 typedef struct mccormick_workspace {
   qb_mccormick_lp *lp;
   qb_mccormick_obbt obbt;
+  double obbt_balance;     // the work that OBBT may still take
   double solving_work;     // of the last solve
   qb_domain before;        // the domain before a round of OBBT
   int64_t last_node;       // on which the LP has been solved
@@ -54,16 +55,36 @@ static void destroy(void *space) {
   qb_mccormick_lp_free(((mccormick_workspace *)space)->lp);
 }
 
-static bool has_lp(const qb_problem *problem) {
-  size_t terms = 0;
-  for (int k = 0; qb_problem_is_large(problem) && k < problem->quadric_count; k++)
-    terms += problem->quadrics[k].sum.count;
-  return problem->quadric_count > 0 && terms <= MOST_TERMS;
+static bool is_sparse(const qb_problem *problem, double products) {
+  return products <= PRODUCTS_PER_VARIABLE * problem->variables + SPARE_PRODUCTS;
 }
 
-// NULL if the problem has no quadratic rows, or too many.
+// Without quadratic rows, the LP is for sparse models with rows that have no relaxation of their
+// own, as knapsacks, assignments and large models do.
+static bool has_lp(const qb_visit *visit) {
+  const qb_problem *problem = visit->problem;
+  size_t terms = qb_count_products(problem);
+  if (problem->quadric_count > 0)
+    return !qb_problem_is_large(problem) || terms <= MOST_TERMS;
+  return problem->rows > 0 && is_sparse(problem, (double)terms) && !problem->model->has_count &&
+         visit->tree->structure.assignment.size == 0 && !qb_problem_is_large(problem);
+}
+
+// NULL if the problem is not for the LP.
 static mccormick_workspace *workspace_of(qb_visit *visit) {
-  return has_lp(visit->problem) ? qb_workspace_of(visit, &qb_mccormick_bounder) : NULL;
+  return has_lp(visit) ? qb_workspace_of(visit, &qb_mccormick_bounder) : NULL;
+}
+
+// Whether the node is a convex QP or an LP, which one solve of the convex bounder settles.
+static bool is_convex(qb_visit *visit) {
+  const qb_problem *problem = visit->problem;
+  if (problem->quadric_count > 0 || problem->pair_count > 0)
+    return false;
+  for (int j = 0; j < problem->variables; j++)
+    if (problem->integer[j] && qb_domain_is_free(&visit->node->domain, j))
+      return false;
+  qb_convex *convex = qb_convex_of(visit);
+  return !convex || qb_convex_is_exact(convex, visit->watch);
 }
 
 static bool is_bounded(const qb_visit *visit) {
@@ -106,6 +127,7 @@ static bool solve(mccormick_workspace *space, qb_visit *visit) {
   double work = visit->watch->profile->work;
   qb_mccormick_lp_result result = qb_mccormick_lp_bound(space->lp, job, node->bound);
   space->solving_work = visit->watch->profile->work - work;
+  space->obbt_balance += (0.2) * space->solving_work;
   (void)qb_raise_bound(visit, result.bound);
   visit->lp_bound = result.bound;
   visit->advice = (qb_advice){result.point, result.score};
@@ -113,7 +135,8 @@ static bool solve(mccormick_workspace *space, qb_visit *visit) {
   if (result.point && !qb_is_pruned(visit))
     hand_on_basis(space, node);
   space->last_node = node->number;
-  space->outdone = qb_lp_is_outdone(visit);
+  if (isfinite(result.bound))
+    space->outdone = qb_lp_is_outdone(visit);
   if (result.ray && isfinite(tree->incumbent.value))
     tree->unbounded =
         qb_ray_prove(visit->problem, tree->incumbent.x, result.ray, visit->proof, visit->watch);
@@ -123,18 +146,19 @@ static bool solve(mccormick_workspace *space, qb_visit *visit) {
   if (result.point)
     qb_primal_round(visit->primal, &node->domain, &(qb_moments){.mean = result.point},
                     ROUNDING_WORK * qb_work_scale(visit, size));
-  return !qb_is_pruned(visit) && (qb_tree_cutoff(tree) == job.cutoff || qb_propagate_cutoff(visit));
+  return !qb_is_pruned(visit) && (qb_tree_cutoff(tree) == job.cutoff ||
+                                  visit->problem->quadric_count == 0 || qb_propagate_cutoff(visit));
 }
 
 // While the LP keeps up with the nodes' bounds it is the main relaxation, and the SDP is optional.
 static qb_need need_bound(qb_visit *visit) {
-  const mccormick_workspace *space = workspace_of(visit);
+  const mccormick_workspace *space =
+      has_lp(visit) && !is_convex(visit) ? workspace_of(visit) : NULL;
   if (!space)
     return QB_USELESS;
   if (!is_bounded(visit))
     return QB_NEEDED;
-  if (space->lp->mccormick.lifted.product_count >
-      PRODUCTS_PER_VARIABLE * visit->problem->variables + SPARE_PRODUCTS)
+  if (!is_sparse(visit->problem, space->lp->mccormick.lifted.own_count))
     return QB_USELESS;
   return space->outdone ? QB_OPTIONAL : QB_NEEDED;
 }
@@ -142,7 +166,11 @@ static qb_need need_bound(qb_visit *visit) {
 static qb_decision run_bound(void *workspace, qb_visit *visit) {
   mccormick_workspace *space = workspace;
   qb_mccormick_lp_visit(space->lp, job_for(visit), visit->node->basis);
-  (void)solve(space, visit);
+  // Where only integrality is left to gain, no other relaxation is worth its cost.
+  const qb_errors *errors = &space->lp->errors;
+  bool is_open = solve(space, visit);
+  visit->lp_suffices =
+      is_open && visit->guide.point && errors->is_fractional && !errors->misses_products;
   return QB_CONTINUE;
 }
 
@@ -159,7 +187,7 @@ const qb_bounder qb_mccormick_bounder = {
 static qb_need need_obbt(qb_visit *visit) {
   const mccormick_workspace *space = workspace_of(visit);
   return space && space->last_node == visit->node->number && visit->guide.point &&
-                 !qb_node_is_large(visit)
+                 space->obbt_balance >= 0 && !qb_node_is_large(visit)
              ? QB_OPTIONAL
              : QB_USELESS;
 }
@@ -167,7 +195,8 @@ static qb_need need_obbt(qb_visit *visit) {
 static qb_decision run_obbt(void *workspace, qb_visit *visit) {
   mccormick_workspace *space = workspace;
   const qb_domain *domain = &visit->node->domain;
-  double last_work = visit->watch->profile->work + OBBT_FACTOR * space->solving_work +
+  double work = visit->watch->profile->work;
+  double last_work = work + OBBT_FACTOR * space->solving_work +
                      (visit->node->number == 0 ? SPARE_OBBT_WORK : (2e7));
   for (int passes = visit->node->number == 0 ? ROOT_OBBT_PASSES : 1; passes > 0; passes--) {
     qb_lp_job job = job_for(visit);
@@ -179,11 +208,12 @@ static qb_decision run_obbt(void *workspace, qb_visit *visit) {
         qb_domain_shrinkage(visit->problem, &space->before, domain).mean <= (0.002))
       break;
     restore_basis(space, visit);
-    (void)qb_mccormick_seed(&space->lp->mccormick);
     if (!solve(space, visit) || !visit->guide.point ||
         qb_domain_shrinkage(visit->problem, &space->before, domain).mean <= RESOLVING_SHRINKAGE / 5)
       break;
   }
+  if (visit->node->number > 0)
+    space->obbt_balance -= visit->watch->profile->work - work;
   return QB_CONTINUE;
 }
 
@@ -198,7 +228,8 @@ const qb_bounder qb_mccormick_obbt_bounder = {
 // ---- Infinite ranges ----
 
 static qb_need need_enclosure(qb_visit *visit) {
-  return has_lp(visit->problem) && !is_bounded(visit) ? QB_NEEDED : QB_USELESS;
+  return visit->problem->quadric_count > 0 && has_lp(visit) && !is_bounded(visit) ? QB_NEEDED
+                                                                                  : QB_USELESS;
 }
 
 // Each incumbent is tried once, with its own multipliers.

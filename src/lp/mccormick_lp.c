@@ -236,7 +236,7 @@ void qb_mccormick_lp_visit(qb_mccormick_lp *program, qb_lp_job job, const qb_war
   qb_mccormick *mccormick = &program->mccormick;
   mccormick->nodes++;
   qb_mccormick_move_to(mccormick, job, basis);
-  if (!basis || (0))
+  if (!basis)
     (void)qb_mccormick_seed(mccormick);
 }
 

@@ -65,12 +65,9 @@ static qb_narrowing tighten_side(qb_mccormick_obbt *obbt, int side) {
   double value = qb_expansion_implied(lemma, side, NULL);
   value -= qb_side_sign(side) * qb_expansion_forgiven(lemma);
   bool recorded = false;
-  if (!isfinite(value) || !qb_mccormick_lp_move_side(program, side, value, &recorded))
-    return QB_UNCHANGED;
-  qb_mccormick_fit(mccormick, true);
-  if ((1))
-    (void)qb_mccormick_renew(mccormick);
-  return QB_NARROWED;
+  return isfinite(value) && qb_mccormick_lp_move_side(program, side, value, &recorded)
+             ? QB_NARROWED
+             : QB_UNCHANGED;
 }
 
 static void open_sides(qb_mccormick_obbt *obbt, const qb_domain *domain) {
@@ -109,8 +106,6 @@ qb_narrowing qb_mccormick_obbt_pass(qb_mccormick_obbt *obbt, qb_lp_job job, doub
   open_sides(obbt, job.domain);
   filter(obbt, obbt->program->point);
   qb_mccormick_fit(mccormick, true);
-  if ((1))
-    (void)qb_mccormick_seed(mccormick);
   for (int side = next_side(obbt);
        side >= 0 && outcome != QB_EMPTIED && job.watch->profile->work < last_work &&
        !qb_watch_stopped(job.watch);

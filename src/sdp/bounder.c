@@ -376,7 +376,7 @@ static void hand_on_warm_start(const qb_sdp *sdp, qb_node *node) {
 }
 
 static qb_need need_sdp(qb_visit *visit) {
-  if (!fits(visit))
+  if (!fits(visit) || (visit->lp_suffices && !qb_lp_is_outdone(visit)))
     return QB_USELESS;
   return qb_lp_is_outdone(visit) ? QB_NEEDED : QB_OPTIONAL;
 }

@@ -19,9 +19,9 @@
   ROW(qb_constrained_components_bounder)                                                           \
   ROW(qb_sub_search_bounder)                                                                       \
   ROW(qb_perspective_bounder)                                                                      \
-  ROW(qb_convex_bounder)                                                                           \
   ROW(qb_mccormick_bounder)                                                                        \
   ROW(qb_mccormick_obbt_bounder)                                                                   \
+  ROW(qb_convex_bounder)                                                                           \
   ROW(qb_components_bounder)                                                                       \
   ROW(qb_first_order_bounder)                                                                      \
   ROW(qb_roof_bounder)                                                                             \

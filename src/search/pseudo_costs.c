@@ -155,6 +155,9 @@ static yardstick measure(const qb_pseudo_costs *pseudo, const qb_visit *visit, i
   // Rises within rounding say nothing.
   typical.rise =
       qb_max(typical.rise, 1e-7 * qb_max(visit->problem->unit, fabs(visit->guide.value)));
+  double gap = qb_tree_cutoff(visit->tree) - visit->guide.value;
+  if (is_spatial && isfinite(gap))
+    typical.rise = qb_max(typical.rise, (0.1) * gap);
   return typical;
 }
 
@@ -214,7 +217,7 @@ static const candidate *probe_candidates(qb_pseudo_costs *pseudo, qb_visit *visi
       prunes |= probe(pseudo, visit, c, 1);
       qb_watch_leave(visit->watch, caller);
       pseudo->probing_work += visit->watch->profile->work - work;
-      if (prunes && (!typical.is_spatial || (1)))
+      if (prunes && (!typical.is_spatial || (0)))
         return c;
       c->merit = merit_of(pseudo, visit, c, typical);
     }

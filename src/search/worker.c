@@ -123,6 +123,7 @@ static qb_decision begin(qb_worker *worker) {
   visit->advice = (qb_advice){0};
   visit->guide = (qb_guide){0};
   visit->lp_bound = -INFINITY;
+  visit->lp_suffices = false;
   visit->generation++;
   memset(worker->has_run, 0, sizeof worker->has_run);
   qb_domain_copy(&worker->before, &visit->node->domain);
