@@ -2,6 +2,7 @@
 #include "api/result.h"
 #include "cuts/family.h"
 #include "heuristics/primal.h"
+#include "lp/separator.h"
 #include "presolve/stack.h"
 #include "propagate/dominance.h"
 #include "sdp/bounder.h"
@@ -40,6 +41,8 @@ static catalogue list_parts(void) {
     add(&list, &qb_bounders[k]->part, NULL);
   for (int k = 0; STEPS[k]; k++)
     add(&list, STEPS[k], NULL);
+  for (int k = 0; k < QB_SEPARATOR_COUNT; k++)
+    add(&list, &qb_separators[k]->part, NULL);
   add(&list, &PRESOLVE, NULL);
   for (int k = 0; qb_reductions[k]; k++)
     add(&list, &qb_reductions[k]->part, &PRESOLVE);

@@ -61,6 +61,24 @@ static inline double qb_product_up(double a, double b) {
   return qb_product_error(a, b) > 0 ? nextafter(a * b, INFINITY) : a * b;
 }
 
+// Or the negative of one.
+static inline bool qb_is_power_of_two(double value) {
+  int exponent = 0;
+  return fabs(frexp(value, &exponent)) == 0.5;
+}
+
+// The nearest number of so many significant bits.
+static inline double qb_round_to_bits(double value, int bits) {
+  int exponent = 0;
+  double mantissa = frexp(value, &exponent);
+  return ldexp(rint(ldexp(mantissa, bits)), exponent - bits);
+}
+
+// The product of two such numbers is exact, unless it underflows.
+static inline double qb_shortened(double value) {
+  return qb_round_to_bits(value, DBL_MANT_DIG / 2);
+}
+
 // The position of an entry in a row-major matrix whose rows are `stride` apart.
 static inline size_t qb_at(int row, int column, int stride) {
   return (size_t)row * (size_t)stride + (size_t)column;

@@ -49,6 +49,15 @@ static const line_kind KINDS[] = {
     {"q", "rx", IN_LEMMA | UNLESS_EMPTY | SINCE_2, qb_step_quadric},
     {"a", "Vd", IN_LEMMA | UNLESS_EMPTY | SINCE_2, qb_step_addend},
     {"s", "x", IN_LEMMA | UNLESS_EMPTY | SINCE_2, qb_step_square},
+    {"times", "x", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_times},
+    {"y", "d", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_cone_square},
+    {"g", "kkxd", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_tangent},
+    {"r", "sdd", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_case_row},
+    {"cases", "dd", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_cases},
+    {"cut", "x", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_cut},
+    {"u", "Sd", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_cone_factor},
+    {"cone", "Sdd", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_cone},
+    {"b", "kx", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_budget},
     {"exclude", "sd", IN_VISIT | AFTER_LEMMA | UNLESS_EMPTY | KEEPS_ORBITS, qb_step_exclude},
     {"lemma", "x", IN_REGION | KEEPS_ORBITS, qb_step_lemma},
     {"level", "D", IN_LEMMA, qb_step_level},
@@ -131,7 +140,7 @@ static void start(qb_checker *checker) {
     qb_facts_find(&checker->facts, checker->changed);
   int n = checker->facts.variables;
   checker->notes = QB_NEW(struct qb_note, 2 * n);
-  checker->addends = QB_NEW(struct qb_addend, n + 1);
+  checker->addends = QB_NEW(qb_addend, n + 1);
   checker->x = QB_NEW(double, qb_point_facts(checker)->variables);
   checker->ray = QB_NEW(qb_exact, qb_point_facts(checker)->variables);
   qb_lemma_init(&checker->lemma, &checker->facts);
@@ -143,6 +152,11 @@ static int first_version(const line_kind *kind) {
   if (kind->where & SINCE_5)
     return 5;
   return kind->where & SINCE_4 ? 4 : kind->where & SINCE_3 ? 3 : kind->where & SINCE_2 ? 2 : 1;
+}
+
+static bool is_scaled_term(const qb_checker *checker, const line_kind *kind) {
+  return checker->is_scaled && (kind->where & ANYWHERE) == IN_LEMMA &&
+         strchr(kind->signature, 'x') && kind->rule != qb_step_times;
 }
 
 static const char *check_line(qb_checker *checker, char *text, qb_fields *fields) {
@@ -168,6 +182,8 @@ static const char *check_line(qb_checker *checker, char *text, qb_fields *fields
       return "this step needs a lemma before it";
     if (!(kind->where & (KEEPS_ORBITS | IN_LEMMA)))
       checker->orbits.current = false;
+    if (is_scaled_term(checker, kind))
+      qb_scale_multiplier(checker, &fields->exact);
     bool vacuous = (kind->where & UNLESS_EMPTY) && checker->region->bound == INFINITY;
     return vacuous ? NULL : kind->rule(checker, fields);
   }

@@ -138,12 +138,13 @@ static void set_addends_aside(qb_checker *checker, qb_exact *aside) {
   qb_lemma *lemma = &checker->lemma;
   qb_lemma_place_all(lemma);
   for (int k = 0; k < checker->addend_count; k++) // which gives each a coordinate
-    qb_lemma_subtract(lemma, QB_DYADIC(0, 0), checker->addends[k].factor, QB_UNIT);
+    qb_lemma_subtract(lemma, QB_DYADIC(0, 0), qb_factor_of_variable(checker->addends[k].variable),
+                      QB_UNIT);
   for (int i = 0; i < lemma->order; i++)
     qb_set(&aside[i], &lemma->polynomial.linear[i]);
   for (int k = 0; k < checker->addend_count; k++)
-    qb_lemma_subtract(lemma, QB_EXACTLY(checker->addends[k].value), checker->addends[k].factor,
-                      QB_UNIT);
+    qb_lemma_subtract(lemma, QB_EXACTLY(checker->addends[k].value),
+                      qb_factor_of_variable(checker->addends[k].variable), QB_UNIT);
   for (int i = 0; i < lemma->order; i++)
     qb_add(&aside[i], -1, &lemma->polynomial.linear[i]);
 }
@@ -153,6 +154,9 @@ const char *qb_step_factored(qb_checker *checker, const qb_fields *fields) {
   checker->lemma_state = QB_HAS_LEMMA;
   if (checker->region->bound == INFINITY)
     return NULL;
+  const char *fault = qb_remove_quotients(checker);
+  if (fault)
+    return fault;
   qb_exact *affine = checker->bounder.plain.linear;
   set_addends_aside(checker, affine);
   for (int i = 1; i < lemma->order; i++)

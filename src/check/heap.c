@@ -5,6 +5,7 @@
 #include <gmp.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <utlist.h>
 
 // The memory that is handed out follows this header.
@@ -85,4 +86,13 @@ void qb_heap_close(void) {
   mp_set_memory_functions(NULL, NULL, NULL);
   while (blocks)
     qb_heap_free(blocks + 1);
+}
+
+void *qb_with_room(void *items, size_t count, size_t *capacity, size_t size) {
+  if (count < *capacity)
+    return items;
+  *capacity = 2 * count + 1;
+  char *grown = qb_heap_resize(items, *capacity * size);
+  memset(grown + count * size, 0, (*capacity - count) * size);
+  return grown;
 }

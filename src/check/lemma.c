@@ -46,16 +46,6 @@ void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts) {
   lemma->is_touched = QB_NEW(bool, n + 1);
 }
 
-// Makes room for one more item. New items are zero, and old ones keep the memory that they own.
-static void *with_room(void *items, size_t count, size_t *capacity, size_t size) {
-  if (count < *capacity)
-    return items;
-  *capacity = 2 * count + 1;
-  char *grown = qb_heap_resize(items, *capacity * size);
-  memset(grown + count * size, 0, (*capacity - count) * size);
-  return grown;
-}
-
 // ---- Coordinates and forms ----
 
 // The variable's coordinate, or 0 if it has none because it is fixed.
@@ -83,7 +73,7 @@ static int place_of(qb_lemma *lemma, int variable) {
 
 static void append(qb_lemma *lemma, int coordinate, const qb_exact *a, const qb_exact *b) {
   lemma->entries =
-      with_room(lemma->entries, lemma->entry_count, &lemma->entry_capacity, sizeof(qb_entry));
+      qb_with_room(lemma->entries, lemma->entry_count, &lemma->entry_capacity, sizeof(qb_entry));
   qb_entry *entry = &lemma->entries[lemma->entry_count++];
   entry->coordinate = coordinate;
   qb_set_product(&entry->value, a, b);
@@ -216,8 +206,8 @@ void qb_lemma_subtract(qb_lemma *lemma, const qb_exact *value, int first, int se
   int greater = first > second ? first : second, lesser = first > second ? second : first;
   qb_form *outer = form_of(lemma, greater);
   if (lesser != QB_UNIT && greater / QB_FACTOR_KINDS >= lemma->region->facts->variables) {
-    lemma->waiting = with_room(lemma->waiting, lemma->waiting_count, &lemma->waiting_capacity,
-                               sizeof(qb_waiting));
+    lemma->waiting = qb_with_room(lemma->waiting, lemma->waiting_count, &lemma->waiting_capacity,
+                                  sizeof(qb_waiting));
     qb_waiting *product = &lemma->waiting[lemma->waiting_count++];
     qb_set(&product->value, value);
     product->row_factor = greater;

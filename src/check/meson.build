@@ -1,6 +1,8 @@
 check_sources += files(
+  'affine.c',
   'check.c',
   'claim.c',
+  'cones.c',
   'count.c',
   'disjunctions.c',
   'edit.c',
@@ -22,6 +24,7 @@ check_sources += files(
   'rebuild.c',
   'region.c',
   'shortcuts.c',
+  'split_cut.c',
   'substitute.c',
   'terms.c',
   'tree.c',

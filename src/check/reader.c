@@ -72,6 +72,8 @@ static const char *scan_index(char **text, char kind, const qb_facts *facts, int
     count = kind == 'q' ? quantities : variables;
   if (kind == 'i' || kind == 'R')
     count = facts->rows;
+  if (kind == 'k')
+    count = INT32_MAX;
   if (kind == 'u')
     count = 2 * variables;
   if (!scan_between(text, kind == 'r' ? 2 * variables : lowest, count - 1, &value))

@@ -35,7 +35,7 @@ const char *qb_reader_next(qb_step_reader *reader);
 //   n a node       v a variable          q a quantity    x a number
 //   s a side       u a variable's side   r a row's side  d a number that is a double
 //   w a word       V and S: as v and s, or -1            D as d, or inf or -inf
-//   i a row        R: as i, or -1
+//   i a row        R: as i, or -1        k an integer from 0
 const char *qb_parse_fields(char *text, const char *signature, const qb_facts *facts,
                             qb_fields *fields);
 

@@ -7,6 +7,7 @@
 
 #include "base/error.h"
 #include "base/memory.h"
+#include "check/affine.h"
 #include "check/check.h"
 #include "check/minorant.h"
 #include "check/reader.h"
@@ -43,11 +44,12 @@ typedef struct qb_checker {
   struct qb_lattice *lattice; // NULL until the first one
   qb_lemma lemma;
   qb_minorant_work bounder;
-  struct qb_addend {
-    int factor;
-    double value;
-  } * addends; // of its next square
+  qb_addend *addends; // that no line has taken yet
   int addend_count;
+  qb_exact scale; // of its next terms, if `is_scaled`
+  bool is_scaled;
+  struct qb_lemma_cones *cones; // NULL until the first one
+  qb_monomials cases[2];        // of its next split cut
 
   // What `reach` has noted
   struct qb_note {
@@ -87,9 +89,23 @@ qb_rule qb_step_node, qb_step_leaf, qb_step_defer, qb_step_split, qb_step_split_
 qb_rule qb_step_count, qb_step_split_count;
 
 // terms.c
-qb_rule qb_step_lemma, qb_step_product, qb_step_moved_product, qb_step_triangle,
+extern const char qb_negative_multiplier[], qb_infinite_side[];
+// The form lasts until the next addend.
+qb_affine qb_take_addends(qb_checker *checker);
+void qb_scale_multiplier(const qb_checker *checker, qb_exact *multiplier);
+qb_rule qb_step_lemma, qb_step_times, qb_step_product, qb_step_moved_product, qb_step_triangle,
     qb_step_hypermetric, qb_step_conflict, qb_step_pair, qb_step_equality, qb_step_quadric,
     qb_step_addend, qb_step_square, qb_step_level, qb_step_plain;
+
+// cones.c
+void qb_forget_cones(qb_checker *checker);
+// Replaces each quotient in L with the end of its range at which L is least.
+const char *qb_remove_quotients(qb_checker *checker);
+qb_rule qb_step_cone_factor, qb_step_cone_square, qb_step_cone, qb_step_budget, qb_step_tangent;
+
+// split_cut.c
+void qb_forget_cases(qb_checker *checker);
+qb_rule qb_step_cases, qb_step_case_row, qb_step_cut;
 
 // factored.c
 qb_rule qb_step_factored;

@@ -3,26 +3,44 @@
 
 #include <math.h>
 
-static const char NEGATIVE[] = "a multiplier is negative";
-static const char INFINITE[] = "a term uses a side that is infinite";
+const char qb_negative_multiplier[] = "a multiplier is negative";
+const char qb_infinite_side[] = "a term uses a side that is infinite";
 
 const char *qb_step_lemma(qb_checker *checker, const qb_fields *fields) {
   if (qb_sign(&fields->exact) < 0)
     return "the weight is negative";
   checker->lemma_state = QB_IN_LEMMA;
   checker->addend_count = 0;
+  checker->is_scaled = false;
+  qb_forget_cones(checker);
+  qb_forget_cases(checker);
   if (checker->region->bound < INFINITY)
     qb_lemma_start(&checker->lemma, checker->region, &fields->exact);
   return NULL;
 }
 
+const char *qb_step_times(qb_checker *checker, const qb_fields *fields) {
+  if (qb_sign(&fields->exact) < 0)
+    return qb_negative_multiplier;
+  qb_set(&checker->scale, &fields->exact);
+  checker->is_scaled = qb_compare(&fields->exact, QB_DYADIC(1, 0)) != 0;
+  return NULL;
+}
+
+void qb_scale_multiplier(const qb_checker *checker, qb_exact *multiplier) {
+  QB_LOCAL product = {0};
+  qb_set_product(&product, multiplier, &checker->scale);
+  qb_set(multiplier, &product);
+}
+
 const char *qb_step_level(qb_checker *checker, const qb_fields *fields) {
   checker->lemma_state = QB_HAS_LEMMA;
-  if (checker->region->bound < INFINITY) {
+  const char *fault = qb_remove_quotients(checker);
+  if (!fault && checker->region->bound < INFINITY) {
     qb_lemma_finish(&checker->lemma);
     qb_minorant_work_start(&checker->bounder, fields->value[0]);
   }
-  return NULL;
+  return fault;
 }
 
 const char *qb_step_plain(qb_checker *checker, const qb_fields *fields) {
@@ -43,10 +61,10 @@ const char *qb_step_product(qb_checker *checker, const qb_fields *fields) {
   const qb_region *region = checker->region;
   int a = fields->index[0], b = fields->index[1];
   if ((a != QB_UNIT && isinf(region->end[a])) || (b != QB_UNIT && isinf(region->end[b])))
-    return INFINITE;
+    return qb_infinite_side;
   if (qb_sign(&fields->exact) < 0 && !is_zero_factor(region, a) && !is_zero_factor(region, b) &&
       !(a != QB_UNIT && b == (a ^ 1) && qb_is_two_valued(region, a / 2)))
-    return NEGATIVE;
+    return qb_negative_multiplier;
   subtract_sides(checker, fields);
   return NULL;
 }
@@ -70,7 +88,7 @@ const char *qb_step_moved_product(qb_checker *checker, const qb_fields *fields) 
     if (!has_one_sign(region, a, b, places))
       return "a factor can be negative";
     if (qb_sign(&fields->exact) < 0)
-      return NEGATIVE;
+      return qb_negative_multiplier;
   }
   QB_LOCAL signed_value = {0};
   QB_LOCAL first = {0};
@@ -89,9 +107,9 @@ const char *qb_step_moved_product(qb_checker *checker, const qb_fields *fields) 
 const char *qb_step_triangle(qb_checker *checker, const qb_fields *fields) {
   for (int k = 0; k < 3; k++)
     if (!qb_is_boxed(checker->region, fields->index[k] / 2))
-      return INFINITE;
+      return qb_infinite_side;
   if (qb_sign(&fields->exact) < 0)
-    return NEGATIVE;
+    return qb_negative_multiplier;
   qb_lemma_subtract_triangle(&checker->lemma, &fields->exact, fields->index);
   return NULL;
 }
@@ -105,7 +123,7 @@ const char *qb_step_hypermetric(qb_checker *checker, const qb_fields *fields) {
     if (side / 2 >= checker->facts.variables)
       return "a member is not the side of a variable";
     if (!qb_is_boxed(checker->region, side / 2))
-      return INFINITE;
+      return qb_infinite_side;
     sides[count++] = side;
   }
   double constant = fields->value[0];
@@ -113,7 +131,7 @@ const char *qb_step_hypermetric(qb_checker *checker, const qb_fields *fields) {
       ((int)constant + count) % 2 == 0)
     return "the constant must be small, and odd when the number of members is added";
   if (qb_sign(&fields->exact) < 0)
-    return NEGATIVE;
+    return qb_negative_multiplier;
   qb_lemma_subtract_hypermetric(&checker->lemma, &fields->exact, (int)constant, sides, count);
   return NULL;
 }
@@ -149,7 +167,7 @@ const char *qb_step_pair(qb_checker *checker, const qb_fields *fields) {
 const char *qb_step_equality(qb_checker *checker, const qb_fields *fields) {
   int a = fields->index[0], b = fields->index[1];
   if (!qb_is_boxed(checker->region, a) || (b != QB_UNIT && !qb_is_boxed(checker->region, b)))
-    return INFINITE;
+    return qb_infinite_side;
   qb_lemma_subtract(&checker->lemma, &fields->exact, qb_factor(a, QB_ABOVE_MIDDLE),
                     b == QB_UNIT ? QB_UNIT : qb_factor(b, QB_COORDINATE));
   QB_LOCAL half_width = {0};
@@ -164,9 +182,9 @@ const char *qb_step_quadric(qb_checker *checker, const qb_fields *fields) {
   const qb_row *row = &checker->facts.model->rows[side / 2 - checker->facts.variables];
   double end = side % 2 ? row->upper : row->lower;
   if (isinf(end))
-    return INFINITE;
+    return qb_infinite_side;
   if (qb_sign(&fields->exact) < 0 && row->lower != row->upper)
-    return NEGATIVE;
+    return qb_negative_multiplier;
   QB_LOCAL inward = {0};
   qb_add(&inward, -qb_outward(side), &fields->exact);
   qb_lemma_subtract_sum(&checker->lemma, &inward, &row->sum, -end);
@@ -174,25 +192,30 @@ const char *qb_step_quadric(qb_checker *checker, const qb_fields *fields) {
 }
 
 const char *qb_step_addend(qb_checker *checker, const qb_fields *fields) {
-  int variable = fields->index[0];
   if (checker->addend_count > checker->facts.variables)
     return "a square has too many addends";
-  checker->addends[checker->addend_count++] = (struct qb_addend){
-      variable == QB_UNIT ? QB_UNIT : qb_factor(variable, QB_ITSELF), fields->value[0]};
+  checker->addends[checker->addend_count++] = (qb_addend){fields->index[0], fields->value[0]};
   return NULL;
+}
+
+qb_affine qb_take_addends(qb_checker *checker) {
+  qb_affine form = {checker->addends, checker->addend_count};
+  checker->addend_count = 0;
+  return form;
 }
 
 const char *qb_step_square(qb_checker *checker, const qb_fields *fields) {
   if (qb_sign(&fields->exact) < 0)
-    return NEGATIVE;
-  const struct qb_addend *addends = checker->addends;
+    return qb_negative_multiplier;
+  const qb_addend *addends = checker->addends;
   QB_LOCAL scaled = {0};
   QB_LOCAL value = {0};
   for (int i = 0; i < checker->addend_count; i++) {
     qb_set_product(&scaled, &fields->exact, QB_EXACTLY(addends[i].value));
     for (int j = 0; j < checker->addend_count; j++) {
       qb_set_product(&value, &scaled, QB_EXACTLY(addends[j].value));
-      qb_lemma_subtract(&checker->lemma, &value, addends[i].factor, addends[j].factor);
+      qb_lemma_subtract(&checker->lemma, &value, qb_factor_of_variable(addends[i].variable),
+                        qb_factor_of_variable(addends[j].variable));
     }
   }
   checker->addend_count = 0;

@@ -53,12 +53,15 @@ static double largest_error(const qb_errors *errors, const qb_expression *sum) {
   return largest;
 }
 
-static void blame_for_row(qb_errors *errors, const qb_mccormick *mccormick,
-                          const qb_quadric *quadric, const double *x, double gap) {
+// A convex side, or a cone, is left to its cuts.
+static void blame_for_row(qb_errors *errors, const qb_mccormick *mccormick, int number,
+                          const double *x, double gap) {
+  const qb_quadric *quadric = &mccormick->problem->quadrics[number];
   int r = QB_FIRST_MODEL_ROW + quadric->row;
   double size = 0, activity = qb_quadric_activity(quadric, x, &size);
   double excess = activity - qb_clamp(activity, quadric->lower, quadric->upper);
-  if (!(fabs(excess) > mccormick->problem->tolerance[quadric->row]))
+  if (!(fabs(excess) > mccormick->problem->tolerance[quadric->row]) ||
+      mccormick->lifted.cones.found.is_convex[qb_lower_side(number) + (excess > 0)])
     return;
   double priced = fabs(qb_lp_multipliers(mccormick->lp)[r] * excess) / gap;
   double share = qb_min(fabs(excess) / largest_error(errors, &quadric->sum), 1);
@@ -70,14 +73,17 @@ static void blame_for_row(qb_errors *errors, const qb_mccormick *mccormick,
 static double blame_for_objective(qb_errors *errors, const qb_mccormick *mccormick,
                                   const double *x) {
   const qb_problem *linear = &mccormick->linear;
+  bool is_convex =
+      mccormick->lifted.cones.found.is_convex[qb_lower_side(mccormick->problem->quadric_count)];
   double value = linear->constant, excess = 0, cutoff = mccormick->job.cutoff;
   for (int j = 0, n = mccormick->problem->variables; j < linear->variables; j++) {
     value += linear->linear[j] * x[j];
-    excess += j < n ? 0 : qb_max(linear->linear[j] * errors->miss[j - n], 0);
+    excess += j < n || is_convex ? 0 : qb_max(linear->linear[j] * errors->miss[j - n], 0);
   }
   double gap = isfinite(cutoff) ? qb_max(cutoff - value, DBL_MIN)
                                 : NOMINAL_GAP * qb_max(mccormick->problem->unit, fabs(value));
-  blame_products(errors, mccormick, QB_CUTOFF_ROW, 1, qb_min(excess / gap, 1));
+  if (!is_convex)
+    blame_products(errors, mccormick, QB_CUTOFF_ROW, 1, qb_min(excess / gap, 1));
   return gap;
 }
 
@@ -110,7 +116,7 @@ bool qb_errors_find(qb_errors *errors, const qb_mccormick *mccormick, const doub
   find_misses(errors, mccormick, point);
   double gap = blame_for_objective(errors, mccormick, point);
   for (int k = 0; k < problem->quadric_count; k++)
-    blame_for_row(errors, mccormick, &problem->quadrics[k], point, gap);
+    blame_for_row(errors, mccormick, k, point, gap);
   for (int p = 0; p < lifted->product_count; p++) {
     if (!(errors->blame[p] > 0))
       continue;

@@ -38,6 +38,12 @@ static const qb_expression *sum_at(const qb_problem *problem, int k) {
   return k < problem->quadric_count ? &problem->quadrics[k].sum : &problem->model->objective;
 }
 
+// The same, but empty if a cone stands in for it.
+static const qb_expression *lifted_sum_at(const qb_lifted *lifted, int k) {
+  static const qb_expression EMPTY = {0};
+  return lifted->cones.replacement[k] < 0 ? sum_at(lifted->problem, k) : &EMPTY;
+}
+
 size_t qb_count_products(const qb_problem *problem) {
   size_t count = 0;
   for (int k = 0; k <= problem->quadric_count; k++)
@@ -65,7 +71,7 @@ static void index_products(qb_lifted *lifted, int count) {
 static void take_model_products(qb_lifted *lifted) {
   int count = 0;
   for (int k = 0; k <= lifted->problem->quadric_count; k++) {
-    const qb_expression *sum = sum_at(lifted->problem, k);
+    const qb_expression *sum = lifted_sum_at(lifted, k);
     for (size_t t = sum->linear_count; t < sum->count; t++)
       lifted->products[count++] = (qb_pair){sum->terms[t].first, sum->terms[t].second};
   }
@@ -78,7 +84,7 @@ static void take_model_products(qb_lifted *lifted) {
 typedef struct block_search {
   qb_lifted *lifted;
   int *parents, *sizes;
-  int *numbers; // of a root's block, from 1
+  int *numbers;  // of a root's block, from 1
   bool *covered; // the variable is in a block
   int most_blocks;
 } block_search;
@@ -116,7 +122,8 @@ static bool join_block(block_search *search, int j) {
     at++;
   if (at < block->size && block->variables[at] == j)
     return true;
-  memmove(block->variables + at + 1, block->variables + at, (size_t)(block->size++ - at) * sizeof j);
+  memmove(block->variables + at + 1, block->variables + at,
+          (size_t)(block->size++ - at) * sizeof j);
   block->variables[at] = j;
   return true;
 }
@@ -292,9 +299,11 @@ static void push_sum(qb_lifted *lifted, const qb_expression *sum, bool down, boo
 static void find_directions(qb_lifted *lifted) {
   const qb_problem *problem = lifted->problem;
   memset(lifted->pushed, 0, (size_t)lifted->product_count);
-  push_sum(lifted, &problem->model->objective, problem->sign > 0, problem->sign < 0);
-  for (const qb_quadric *q = problem->quadrics; q < problem->quadrics + problem->quadric_count; q++)
-    push_sum(lifted, &q->sum, isfinite(q->upper), isfinite(q->lower));
+  push_sum(lifted, lifted_sum_at(lifted, problem->quadric_count), problem->sign > 0,
+           problem->sign < 0);
+  for (int k = 0; k < problem->quadric_count; k++)
+    push_sum(lifted, lifted_sum_at(lifted, k), isfinite(problem->quadrics[k].upper),
+             isfinite(problem->quadrics[k].lower));
 }
 
 qb_lifted qb_lifted_make(const qb_problem *problem, qb_arena *arena) {
@@ -302,11 +311,16 @@ qb_lifted qb_lifted_make(const qb_problem *problem, qb_arena *arena) {
   qb_lifted lifted = {.problem = problem};
   size_t terms = qb_count_products(problem);
   int most_blocks = n + SPARE;
-  size_t most = 2 * terms + SPARE + (size_t)most_blocks * QB_LARGEST_BLOCK * (QB_LARGEST_BLOCK + 1) / 2;
+  size_t most =
+      2 * terms + SPARE + (size_t)most_blocks * QB_LARGEST_BLOCK * (QB_LARGEST_BLOCK + 1) / 2;
   lifted.products = QB_TAKE(arena, qb_pair, most);
   lifted.first_product = QB_TAKE(arena, int, n + 1);
   lifted.pushed = QB_TAKE(arena, char, most);
   lifted.blocks = QB_TAKE(arena, qb_block_of_products, most_blocks);
+  qb_domain domain = qb_domain_of_model(problem, arena);
+  lifted.switches = qb_switches_find(problem, &domain, arena);
+  if (!arena->failed)
+    lifted.cones = qb_lifted_cones_make(&lifted.switches, arena);
   if (arena->failed)
     return lifted;
   take_model_products(&lifted);
@@ -317,6 +331,8 @@ qb_lifted qb_lifted_make(const qb_problem *problem, qb_arena *arena) {
   find_blocks(&lifted, most_blocks, &work);
   find_row_factors(&lifted, own + SPARE, most_factors, &work);
   complete_blocks(&lifted);
+  qb_lifted_cones_place(&lifted.cones, lifted.columns);
+  lifted.columns += lifted.cones.column_count;
   arena->failed |= work.failed;
   qb_arena_free(&work);
   if (!arena->failed)

@@ -1,4 +1,5 @@
-// The columns of the McCormick LP: the problem's variables, and then one for each product of two.
+// The columns of the McCormick LP: the problem's variables, one for each product of two, and then
+// those of cones.
 //
 // The products are the model's own, and those that complete a small semidefinite block or the
 // product of a row with a variable (RLT). They follow from the problem alone, so every thread
@@ -6,7 +7,7 @@
 #ifndef QB_LP_LIFTED_H
 #define QB_LP_LIFTED_H
 
-#include "problem/problem.h"
+#include "lp/cones.h"
 
 enum { QB_LARGEST_BLOCK = 8 };
 
@@ -21,7 +22,7 @@ enum { QB_PUSHED_DOWN = 1, QB_PUSHED_UP = 2 };
 typedef struct qb_lifted {
   const qb_problem *problem;
   int columns;
-  qb_pair *products; // sorted, with first <= second
+  qb_pair *products;            // sorted, with first <= second
   int product_count, own_count; // the second counts the model's own
   int *first_product; // for each variable and one more: the first product whose `first` it is
   char *pushed;       // for each product
@@ -29,6 +30,8 @@ typedef struct qb_lifted {
   int block_count;
   qb_pair *row_factors; // a linear row, and a variable whose products with it all have columns
   int row_factor_count;
+  qb_switches switches;
+  qb_lifted_cones cones;
 } qb_lifted;
 
 // How many different products the model has, at most.

@@ -29,38 +29,121 @@ static void end_row(qb_mccormick *mccormick, size_t count, double lower, double 
   mccormick->domain.count = q + 1;
 }
 
-static bool put_sum(qb_mccormick *mccormick, qb_expression sum, double sign, qb_interval range) {
+static void put_entry(qb_mccormick *mccormick, size_t *count, int column, double value) {
   qb_sparse *rows = &mccormick->linear.by_row;
-  size_t start = rows->start[mccormick->linear.rows];
-  if (!reserve_entries(mccormick, start + sum.count))
+  size_t at = rows->start[mccormick->linear.rows] + (*count)++;
+  rows->index[at] = column;
+  rows->value[at] = value;
+}
+
+static bool reserve_row(qb_mccormick *mccormick, size_t count) {
+  return reserve_entries(mccormick, mccormick->linear.by_row.start[mccormick->linear.rows] + count);
+}
+
+static void put_term(qb_mccormick *mccormick, size_t *count, qb_term term, double sign) {
+  put_entry(mccormick, count,
+            term.second == QB_LINEAR
+                ? term.first
+                : qb_product_column(&mccormick->lifted, term.first, term.second),
+            sign * term.coefficient);
+}
+
+static bool put_sum(qb_mccormick *mccormick, qb_expression sum, double sign, qb_interval range) {
+  size_t count = 0;
+  if (!reserve_row(mccormick, sum.count))
     return false;
-  for (size_t k = 0; k < sum.count; k++) {
-    qb_term term = sum.terms[k];
-    rows->index[start + k] = k < sum.linear_count
-                                 ? term.first
-                                 : qb_product_column(&mccormick->lifted, term.first, term.second);
-    rows->value[start + k] = sign * term.coefficient;
-  }
-  end_row(mccormick, sum.count, range.lower, range.upper);
+  for (size_t k = 0; k < sum.count; k++)
+    put_term(mccormick, &count, sum.terms[k], sign);
+  end_row(mccormick, count, range.lower, range.upper);
   return true;
+}
+
+// Minus the terms of f + U. Each variable of U cancels its linear term.
+static void put_rest_of_objective(qb_mccormick *mccormick, size_t *count, qb_affine_form u) {
+  qb_expression f = mccormick->problem->model->objective;
+  int m = 0;
+  for (size_t k = 0; k < f.count; k++)
+    if (m < u.count && k < f.linear_count && f.terms[k].first == u.variables[m])
+      m++;
+    else
+      put_term(mccormick, count, f.terms[k], -mccormick->problem->sign);
+}
+
+// The weighted quotients less U, turned like the cone's side. If they stand in for f, the row is
+// the cutoff's.
+static bool put_budget(qb_mccormick *mccormick, int c) {
+  const qb_problem *problem = mccormick->problem;
+  const qb_lifted_cone *lifted = &mccormick->lifted.cones.list[c];
+  const qb_cone *cone = lifted->cone;
+  qb_affine_form u = cone->forms[QB_CONE_U];
+  bool holds_f = cone->side == QB_ONE && !lifted->replaces;
+  double sign = cone->side == QB_ONE || qb_is_upper(cone->side) ? 1 : -1;
+  double end = qb_sum_up(qb_raised_constant(cone, QB_CONE_U), holds_f ? problem->constant : 0);
+  size_t count = 0;
+  if (!reserve_row(mccormick, (holds_f ? problem->model->objective.count : (size_t)u.count) +
+                                  (size_t)cone->square_count))
+    return false;
+  if (holds_f)
+    put_rest_of_objective(mccormick, &count, u);
+  for (int k = 0; k < u.count && !holds_f; k++)
+    put_entry(mccormick, &count, u.variables[k], -sign * u.values[k]);
+  for (int k = 0; k < cone->square_count; k++)
+    put_entry(mccormick, &count, lifted->first_quotient + k, sign * cone->weights[k]);
+  int row = mccormick->linear.rows;
+  mccormick->budgets[row] = c + 1;
+  if (row == QB_CUTOFF_ROW)
+    mccormick->linear.constant = -end;
+  if (cone->side != QB_ONE)
+    mccormick->linear.tolerance[row] =
+        cone->multiplier * problem->tolerance[qb_quantity_of(cone->side) - problem->variables];
+  end_row(mccormick, count, sign > 0 ? -INFINITY : -end, sign > 0 ? end : INFINITY);
+  return true;
+}
+
+// The budgets that stand beside their rows, and the equations that define the columns of forms.
+static bool put_cone(qb_mccormick *mccormick, int c) {
+  const qb_lifted_cone *lifted = &mccormick->lifted.cones.list[c];
+  for (int k = 0; k < QB_FIRST_SQUARE + lifted->cone->square_count; k++) {
+    qb_affine_form form = lifted->cone->forms[k];
+    size_t count = 0;
+    if (lifted->forms[k].column < mccormick->problem->variables)
+      continue;
+    if (!reserve_row(mccormick, (size_t)form.count + 1))
+      return false;
+    for (int m = 0; m < form.count; m++)
+      put_entry(mccormick, &count, form.variables[m], form.values[m]);
+    put_entry(mccormick, &count, lifted->forms[k].column, -1);
+    end_row(mccormick, count, 0, 0);
+  }
+  return lifted->replaces || put_budget(mccormick, c);
+}
+
+// The quadric, or after the last one the objective.
+static bool put_quadratic(qb_mccormick *mccormick, int k) {
+  const qb_problem *problem = mccormick->problem;
+  if (mccormick->lifted.cones.replacement[k] >= 0)
+    return put_budget(mccormick, mccormick->lifted.cones.replacement[k]);
+  if (k == problem->quadric_count)
+    return put_sum(mccormick, problem->model->objective, problem->sign,
+                   (qb_interval){-INFINITY, INFINITY});
+  const qb_quadric *quadric = &problem->quadrics[k];
+  return put_sum(mccormick, quadric->sum, 1, (qb_interval){quadric->lower, quadric->upper});
 }
 
 static bool put_model(qb_mccormick *mccormick) {
   const qb_problem *problem = mccormick->problem;
-  const qb_interval free_row = {-INFINITY, INFINITY};
-  bool fits = put_sum(mccormick, problem->model->objective, problem->sign, free_row);
+  bool fits = put_quadratic(mccormick, problem->quadric_count);
   for (int r = 0, k = 0; fits && r < problem->rows; r++) {
     qb_expression sum = problem->model->rows[r].sum;
-    const qb_quadric *quadric = k < problem->quadric_count ? &problem->quadrics[k] : NULL;
     mccormick->linear.tolerance[QB_FIRST_MODEL_ROW + r] = problem->tolerance[r];
-    if (quadric && quadric->row == r) {
-      fits = put_sum(mccormick, sum, 1, (qb_interval){quadric->lower, quadric->upper});
-      k++;
-    } else {
-      fits =
-          put_sum(mccormick, sum.count == sum.linear_count ? sum : (qb_expression){0}, 1, free_row);
-    }
+    if (k < problem->quadric_count && problem->quadrics[k].row == r)
+      fits = put_quadratic(mccormick, k++);
+    else
+      fits = put_sum(mccormick, sum.count == sum.linear_count ? sum : (qb_expression){0}, 1,
+                     (qb_interval){-INFINITY, INFINITY});
   }
+  for (int c = 0; fits && c < mccormick->lifted.cones.found.count; c++)
+    fits = put_cone(mccormick, c);
   return fits;
 }
 
@@ -128,6 +211,7 @@ static bool allocate(qb_mccormick *mccormick, int most_rows) {
   linear->tolerance = QB_TAKE(arena, double, most_rows);
   linear->by_row.start = QB_TAKE(arena, size_t, most_rows + 1);
   linear->by_column.start = QB_TAKE(arena, size_t, columns + 1);
+  mccormick->budgets = QB_TAKE(arena, int, mccormick->first_cut_row);
   mccormick->kept = QB_TAKE(arena, bool, most_rows);
   mccormick->basis = QB_TAKE(arena, char, columns + most_rows);
   mccormick->pool = qb_pool_make(columns, most_rows - mccormick->first_cut_row, arena);
@@ -138,12 +222,12 @@ static bool allocate(qb_mccormick *mccormick, int most_rows) {
 }
 
 bool qb_mccormick_init(qb_mccormick *mccormick, const qb_problem *problem) {
-  *mccormick =
-      (qb_mccormick){.problem = problem, .first_cut_row = QB_FIRST_MODEL_ROW + problem->rows};
+  *mccormick = (qb_mccormick){.problem = problem};
   const qb_lifted *lifted = &mccormick->lifted;
   qb_problem *linear = &mccormick->linear;
   mccormick->lifted = qb_lifted_make(problem, &mccormick->arena);
-  int most_cuts = CUTS_PER_PRODUCT * lifted->product_count +
+  mccormick->first_cut_row = QB_FIRST_MODEL_ROW + problem->rows + lifted->cones.row_count;
+  int most_cuts = CUTS_PER_PRODUCT * (lifted->columns - problem->variables) +
                   CUTS_PER_VARIABLE * problem->variables + SPARE_CUTS;
   if (mccormick->arena.failed || !allocate(mccormick, mccormick->first_cut_row + most_cuts))
     return false;
@@ -200,9 +284,10 @@ void qb_mccormick_fit(qb_mccormick *mccormick, bool cuts_off) {
     mccormick->domain.upper[q < n ? q : first_row + q - n] = domain->upper[q];
   }
   mccormick->domain.upper[mccormick->linear.variables + QB_CUTOFF_ROW] =
-      cuts_off ? nextafter(mccormick->job.cutoff - problem->constant, INFINITY) : INFINITY;
+      cuts_off ? nextafter(mccormick->job.cutoff - mccormick->linear.constant, INFINITY) : INFINITY;
   for (int p = 0; p < mccormick->lifted.product_count; p++)
     fit_product(mccormick, p);
+  qb_lifted_cones_fit(&mccormick->lifted.cones, n, &mccormick->domain);
   qb_lp_set_domain(mccormick->lp, &mccormick->domain);
 }
 
@@ -353,9 +438,19 @@ static void take_basis(qb_mccormick *mccormick, const saved_basis *saved) {
   qb_lp_set_basis(mccormick->lp, mccormick->basis);
 }
 
+// The first node need not be the root, so a later one may lie outside it.
+static void widen_outer(qb_mccormick *mccormick) {
+  const qb_domain *domain = mccormick->job.domain;
+  for (int q = 0; q < domain->count; q++) {
+    mccormick->outer.lower[q] = qb_min(mccormick->outer.lower[q], domain->lower[q]);
+    mccormick->outer.upper[q] = qb_max(mccormick->outer.upper[q], domain->upper[q]);
+  }
+}
+
 void qb_mccormick_move_to(qb_mccormick *mccormick, qb_lp_job job, const qb_warm_start *basis) {
   const saved_basis *saved = basis ? (const saved_basis *)basis->data : NULL;
   mccormick->job = job;
+  widen_outer(mccormick);
   sift_cuts(mccormick, saved);
   qb_mccormick_fit(mccormick, false);
   if (saved)
@@ -377,8 +472,25 @@ static void record_cut(const qb_mccormick *mccormick, const qb_held_cut *held, q
                                          mccormick->job.domain, term, mccormick->job.proof);
 }
 
+static void record_budget(const qb_mccormick *mccormick, int row, qb_step term) {
+  qb_record_budget(mccormick->separators[qb_cone_separator_number], mccormick->budgets[row] - 1,
+                   term, mccormick->job.proof);
+}
+
+static void start_lemma(const qb_mccormick *mccormick, qb_step weight) {
+  weight.kind = QB_STEP_LEMMA;
+  qb_proof_record(mccormick->job.proof, weight);
+  if (mccormick->separators[qb_cone_separator_number])
+    qb_cones_start_lemma(mccormick->separators[qb_cone_separator_number]);
+  if (mccormick->budgets[QB_CUTOFF_ROW] > 0 && (weight.value != 0 || weight.exact))
+    record_budget(mccormick, QB_CUTOFF_ROW, weight);
+}
+
+// The equation that defines the column of a form is no term at all in the problem's variables.
 static void record_row(const qb_mccormick *mccormick, int row, qb_step term) {
   const qb_problem *problem = mccormick->problem;
+  if (row >= problem->rows)
+    return;
   const qb_expression *sum = &problem->model->rows[row].sum;
   term.a = qb_lower_side(problem->variables + row) + qb_is_upper(term.a);
   if (sum->count > sum->linear_count)
@@ -392,18 +504,19 @@ static void translate(void *context, const qb_step *step) {
   const qb_proof_log *target = mccormick->job.proof;
   bool is_term = step->kind == QB_STEP_PRODUCT;
   int row = qb_quantity_of(step->a) - mccormick->linear.variables;
-  if (mccormick->weight_is_open) {
-    qb_step start = is_term && row == QB_CUTOFF_ROW ? *step : (qb_step){0};
-    start.kind = QB_STEP_LEMMA;
-    qb_proof_record(target, start);
-  }
+  if (mccormick->weight_is_open)
+    start_lemma(mccormick, is_term && row == QB_CUTOFF_ROW ? *step : (qb_step){0});
   mccormick->weight_is_open = step->kind == QB_STEP_LEMMA && step->value == 0;
   if (mccormick->weight_is_open || (is_term && row == QB_CUTOFF_ROW))
     return;
-  if (!is_term)
+  if (step->kind == QB_STEP_LEMMA)
+    start_lemma(mccormick, *step);
+  else if (!is_term)
     qb_proof_record(target, step->kind == QB_STEP_LEVEL ? (qb_step){.kind = QB_STEP_PLAIN} : *step);
   else if (row >= mccormick->first_cut_row)
     record_cut(mccormick, mccormick->pool.rows[row - mccormick->first_cut_row].held, *step);
+  else if (mccormick->budgets[row] > 0)
+    record_budget(mccormick, row, *step);
   else
     record_row(mccormick, row - QB_FIRST_MODEL_ROW, *step);
 }

@@ -1,9 +1,9 @@
 // The McCormick LP: the linear relaxation of a problem, as a problem of its own that lasts from
 // node to node.
 //
-// Its columns are those of lifted.h. Its rows are the cutoff, the problem's rows, and the pool's
-// cuts. No row ever changes: on smaller ranges a McCormick inequality gives way to a new one. So a
-// parent's basis is dual feasible for its children.
+// Its columns are those of lifted.h. Its rows are the cutoff, the problem's rows, those of cones,
+// and the pool's cuts. No row ever changes: on smaller ranges a McCormick inequality gives way to a
+// new one. So a parent's basis is dual feasible for its children.
 //
 // Each row is a term that a lemma can state, exactly except for a weaker constant. So a proof for
 // the LP is one for the model, and `proof` translates its steps.
@@ -34,13 +34,14 @@ typedef struct qb_mccormick {
   qb_model shell;    // which that problem needs
   qb_domain domain;
   int first_cut_row;
+  int *budgets;             // for each row before that: 1 + the cone whose budget it holds, or 0
   size_t entry_capacity[4]; // of the four arrays of entries
   qb_lp *lp;
   qb_expansion lemma;
   // Its cuts
   qb_lp_pool pool;
   void *separators[QB_SEPARATOR_COUNT]; // their workspaces, or NULL
-  qb_domain outer;                      // of the first node
+  qb_domain outer;                      // of the first node, widened to hold all others
   int64_t nodes;                        // that it has been given
   bool *kept;                           // work: for each row
   char *basis;                          // work: for each quantity

@@ -1,4 +1,6 @@
 solving_sources += files(
+  'cone_cuts.c',
+  'cones.c',
   'errors.c',
   'first_order.c',
   'first_order_bounder.c',
@@ -7,9 +9,12 @@ solving_sources += files(
   'mccormick_bounder.c',
   'mccormick_lp.c',
   'mccormick_obbt.c',
+  'mir.c',
   'obbt.c',
   'obbt_bounder.c',
+  'perspective_cuts.c',
   'pool.c',
   'side_products.c',
+  'split_cut.c',
   'squares.c',
 )

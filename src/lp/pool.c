@@ -206,6 +206,7 @@ bool qb_add_lp_cut(qb_lp_separation *separation, const qb_lp_cut *cut) {
 bool qb_offer_cut(qb_lp_separation *separation, const qb_lp_cut *cut) {
   bool is_essential = qb_separators[separation->pool->separator]->is_essential;
   return is_violated(cut, separation->point, is_essential) &&
+         qb_cut_holds_on(cut, separation->domain) &&
          (is_essential || !is_parallel(separation, cut)) && qb_add_lp_cut(separation, cut);
 }
 

@@ -69,7 +69,10 @@ typedef struct qb_separator {
 #define QB_SEPARATORS(ROW)                                                                         \
   ROW(qb_mccormick_separator)                                                                      \
   ROW(qb_square_separator)                                                                         \
-  ROW(qb_rlt_separator)
+  ROW(qb_cone_separator)                                                                           \
+  ROW(qb_perspective_separator)                                                                    \
+  ROW(qb_rlt_separator)                                                                            \
+  ROW(qb_mir_separator)
 
 #define QB_SEPARATOR_NUMBER(separator) separator##_number,
 enum { QB_SEPARATORS(QB_SEPARATOR_NUMBER) QB_SEPARATOR_COUNT };

@@ -43,11 +43,7 @@ static void *create(const qb_problem *problem, const qb_lifted *lifted, qb_arena
 }
 
 static double shortened(double value) {
-  int exponent = 0;
-  double mantissa = frexp(value, &exponent);
-  return fabs(value) < SMALLEST_WEIGHT
-             ? 0
-             : ldexp(rint(ldexp(mantissa, CUT_BITS)), exponent - CUT_BITS);
+  return fabs(value) < SMALLEST_WEIGHT ? 0 : qb_round_to_bits(value, CUT_BITS);
 }
 
 static void offer(qb_lp_separation *separation, const square *reason, qb_lp_cut cut) {

@@ -2,6 +2,8 @@ solving_sources += files(
   'activity.c',
   'assignment.c',
   'components.c',
+  'cone_form.c',
+  'cones.c',
   'domain.c',
   'evaluate.c',
   'grid.c',

@@ -50,8 +50,20 @@ typedef enum qb_step_kind {
   // value times the factor of the side a of a quadratic row, with the model's own end. value >= 0,
   // unless the row is an equality.
   QB_STEP_QUADRIC,
-  QB_STEP_ADDEND, // value x[a], or value if a is QB_ONE, goes into the next SQUARE
+  QB_STEP_ADDEND, // value x[a], or value if a is QB_ONE, goes into the next form or SQUARE
   QB_STEP_SQUARE, // value times the square of the sum of the addends since the last one; value >= 0
+  QB_STEP_TIMES,  // the values of the terms that follow are multiplied by value >= 0
+  // A cone (problem/cones.h) is two CONE_FACTORs, its CONE_SQUAREs and CONE. Each takes the
+  // addends.
+  QB_STEP_CONE_FACTOR, // T or U, which is at least value F(a), or nearly
+  QB_STEP_CONE_SQUARE, // a Y, with the weight value
+  QB_STEP_CONE,        // of the side a, or of f for QB_ONE, times value; `other` is the margin
+  QB_STEP_BUDGET,      // value (U - the weighted quotients) of the lemma's cone number a
+  QB_STEP_TANGENT,     // value (s - 2 other Y + other^2 T), for the square b of the cone a
+  // A split cut. value and `other` are multipliers for the cases I <= 0 and I >= 1.
+  QB_STEP_CASES,    // the addends are the whole form I
+  QB_STEP_CASE_ROW, // of the side a
+  QB_STEP_CUT,      // value times the addends, which those show to be nonnegative; value >= 0
   // Ends the lemma. value is a hint that L - value is a sum of squares, or nearly. If L is affine
   // it is bounded from the ranges instead, and the hint is not used.
   QB_STEP_LEVEL,

@@ -88,8 +88,69 @@ static bool keep_if_taken(qb_draft *draft, size_t length, const qb_trial *trial)
   return taken;
 }
 
+// Small whole coefficients of a few variables and the constant.
+static void add_form(qb_draft *draft, const qb_trial *trial, qb_random *random, int addends) {
+  for (int k = qb_draw(random, 1, addends); k > 0; k--) {
+    int variable = qb_draw(random, -1, trial->model->variable_count - 1);
+    qb_draft_print(draft, "a %d %d\n", variable, qb_draw(random, -2, 3));
+  }
+}
+
+static int random_side(const qb_trial *trial, qb_random *random, int first_quantity) {
+  int quantities = trial->model->variable_count + trial->model->row_count;
+  return first_quantity < quantities ? qb_draw(random, 2 * first_quantity, 2 * quantities - 1) : -1;
+}
+
+// The constant rises until the checker takes the cut, which is then as strong as it can be.
+static void add_split_cut(qb_draft *draft, const qb_trial *trial, qb_random *random) {
+  size_t length = draft->length;
+  add_form(draft, trial, random, 3);
+  int first = qb_draw(random, 0, 2), side = random_side(trial, random, 0);
+  qb_draft_print(draft, "cases %d %d\n", first, qb_draw(random, 0, 2));
+  first = qb_draw(random, 0, 2);
+  qb_draft_print(draft, "r %d %d %d\n", side, first, qb_draw(random, 0, 2));
+  add_form(draft, trial, random, 3);
+  for (int constant = -3; constant <= 3; constant++) {
+    size_t before = draft->length;
+    qb_draft_print(draft, "a -1 %d\ncut 1\n", constant);
+    if (keep_if_taken(draft, before, trial))
+      return;
+  }
+  draft->length = length;
+}
+
+// Likewise with the constant of U. A cap is used where the tangent outweighs the budget.
+static void add_cone(qb_draft *draft, const qb_trial *trial, qb_random *random) {
+  bool convex = qb_one_in(random, 2);
+  qb_random same = *random;
+  for (int constant = 0; constant <= 64; constant = 4 * constant + 1) {
+    size_t length = draft->length;
+    *random = same;
+    if (convex)
+      qb_draft_print(draft, "a -1 1\n");
+    else
+      add_form(draft, trial, random, 2);
+    qb_draft_print(draft, "u %d 1\n", random_side(trial, random, 0));
+    add_form(draft, trial, random, 2);
+    qb_draft_print(draft, "a -1 %d\nu -1 0\n", constant);
+    add_form(draft, trial, random, 2);
+    int side = qb_one_in(random, 3) ? -1 : random_side(trial, random, trial->model->variable_count);
+    qb_draft_print(draft, "y 1\ncone %d 1 %d\n", side, convex ? 0 : qb_draw(random, 0, 3));
+    qb_draft_print(draft, "b 0 %d\n", qb_draw(random, 0, 1));
+    qb_draft_print(draft, "g 0 0 1 %d\nplain\n", qb_draw(random, -2, 2));
+    if (keep_if_taken(draft, length, trial)) {
+      draft->length -= strlen("plain\n");
+      return;
+    }
+  }
+}
+
 static void add_lemma(qb_draft *draft, const qb_trial *trial, qb_random *random) {
   qb_draft_print(draft, "lemma %d\n", qb_draw(random, 0, 2));
+  if (qb_one_in(random, 4))
+    add_cone(draft, trial, random);
+  if (qb_one_in(random, 4))
+    add_split_cut(draft, trial, random);
   for (int k = qb_draw(random, 0, 6); k > 0; k--) {
     size_t length = draft->length;
     qb_draft_random_term(draft, trial->model, random);
@@ -161,7 +222,7 @@ static qb_draft grow(const qb_trial *trial, qb_random *random) {
   int n = trial->sample.variables, detached = FIRST_DETACHED;
   bool maximised = trial->sample.sense == QB_MAXIMIZE;
   qb_draft draft = {0};
-  qb_draft_print(&draft, "quadbound-certificate 4\nmodel %d %d %s\n", trial->model->variable_count,
+  qb_draft_print(&draft, "quadbound-certificate 5\nmodel %d %d %s\n", trial->model->variable_count,
                  trial->model->row_count, maximised ? "max" : "min");
   bool counted = change_model(&draft, trial, random);
   qb_draft_print(&draft, "node 0\n");
@@ -184,10 +245,11 @@ static qb_draft grow(const qb_trial *trial, qb_random *random) {
 
 // Each must be taken in some proof, or the test says nothing of it.
 static const char *const KEYWORDS[] = {
-    "p",     "t",       "h",        "c",          "z",           "e",         "q",        "a",
-    "s",     "plain",   "exclude",  "reach",      "enclose",     "ends",      "monotone", "round",
-    "zero",  "grid",    "interval", "termwise",   "symmetry",    "orbits",    "detach",   "count",
-    "widen", "suppose", "mirror",   "substitute", "split-count", "split-pair"};
+    "p",     "t",       "h",        "c",          "z",           "e",          "q",        "a",
+    "s",     "plain",   "exclude",  "reach",      "enclose",     "ends",       "monotone", "round",
+    "zero",  "grid",    "interval", "termwise",   "symmetry",    "orbits",     "detach",   "count",
+    "widen", "suppose", "mirror",   "substitute", "split-count", "split-pair", "cone",     "b",
+    "g",     "cases",   "r",        "cut",        "times"};
 enum { KEYWORD_COUNT = sizeof KEYWORDS / sizeof *KEYWORDS };
 
 static void note_keywords(const qb_draft *draft, bool *seen) {
