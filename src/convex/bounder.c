@@ -2,6 +2,7 @@
 
 #include "heuristics/primal.h"
 #include "lemma/ray.h"
+#include "linalg/cost.h"
 #include "propagate/propagators.h"
 
 #include <string.h>
@@ -15,12 +16,18 @@ static const double EDGES_PER_VARIABLE = 3;
 static const double ROUNDING_WORK = 50;
 // The work of fitting and proving an underestimator, times (variables + rows)^2.
 static const double FITTING_WORK = 30;
+// About the work of the SDP on a node, over the cube of its free variables. What exceeds
+// UNCHARGED_WORK, a third of a second, is held to a share of the search's work.
+static const double SDP_VISIT_WORK = 50, UNCHARGED_WORK = 1.4e9, SDP_SHARE = 0.5;
+// The SDP has gained if a node's bound closes this share of the gap that the convex bound leaves.
+static const double CLEAR_GAIN = 0.1;
 
 typedef struct convex_workspace {
   qb_convex *convex;
   bool *quadratic; // for each variable: it is in a quadratic term of f
   double *point;   // the last minimiser
   bool has_point;
+  double sdp_work; // that nodes with on/off variables have been charged
 } convex_workspace;
 
 static void *create(qb_visit *visit) {
@@ -62,8 +69,8 @@ static void try_ray(qb_visit *visit, qb_convex_result result) {
   }
 }
 
-// Returns whether it has found a minimiser and a finite bound.
-static bool underestimate(convex_workspace *space, qb_visit *visit) {
+// Returns its bound if it has found a minimiser, and else -INFINITY.
+static double underestimate(convex_workspace *space, qb_visit *visit) {
   qb_node *node = visit->node;
   double scale = qb_work_scale(visit, node->domain.count);
   qb_convex_aim(space->convex, qb_tree_cutoff(visit->tree));
@@ -84,7 +91,7 @@ static bool underestimate(convex_workspace *space, qb_visit *visit) {
                     ROUNDING_WORK * scale);
   if (result.ray)
     try_ray(visit, result);
-  return result.point && isfinite(result.bound);
+  return result.point ? result.bound : -INFINITY;
 }
 
 // ---- The bound ----
@@ -170,24 +177,29 @@ static qb_need need(qb_visit *visit) {
              : QB_USELESS;
 }
 
-static bool has_free_switch_on_product(const convex_workspace *space, const qb_visit *visit) {
-  const qb_switches *switches = &visit->tree->structure.switches;
-  const qb_domain *domain = &visit->node->domain;
-  for (int j = 0; switches->count > 0 && j < visit->problem->variables; j++)
-    if (space->quadratic[j] && switches->binary[j] != QB_NO_SWITCH &&
-        qb_domain_is_free(domain, switches->binary[j]))
-      return true;
-  return false;
+// With on/off variables the SDP can gain much even on a convex f, and it is the only such bound if
+// f is singular. Its gain comes some levels down, so the schedule, which judges each run, would
+// drop it. It is charged here instead, except below a node where it has gained.
+static bool goes_on_to_sdp(convex_workspace *space, const qb_visit *visit, census count,
+                           double bound) {
+  if (!qb_has_free_switch_on_square(&visit->tree->structure.switches, &visit->problem->quadratic,
+                                    &visit->node->domain))
+    return false;
+  if (visit->node->warm && qb_gap_closed(visit, bound, visit->node->bound) >= CLEAR_GAIN)
+    return true;
+  double cost = qb_max(SDP_VISIT_WORK * qb_cube(count.free) - UNCHARGED_WORK, 0);
+  bool affords = space->sdp_work + cost <= SDP_SHARE * visit->watch->profile->work;
+  space->sdp_work += affords ? cost : 0;
+  return affords;
 }
 
-// With on/off variables the SDP gains much even on a convex f. It is the only such bound if f is
-// singular, so a node of moderate size goes on to it.
 static qb_decision run(void *space, qb_visit *visit) {
-  if (!underestimate(space, visit))
+  double bound = underestimate(space, visit);
+  if (isinf(bound))
     return QB_CONTINUE;
   census count = take_census(space, visit);
-  bool wants_sdp = count.free <= MOST_UNDERESTIMATED && has_free_switch_on_product(space, visit);
-  return !wants_sdp && suffices(space, visit, count) ? QB_BRANCH : QB_CONTINUE;
+  return suffices(space, visit, count) && !goes_on_to_sdp(space, visit, count, bound) ? QB_BRANCH
+                                                                                      : QB_CONTINUE;
 }
 
 const qb_bounder qb_convex_bounder = {

@@ -12,9 +12,11 @@ static const double NODE_SHARE = 0.03, ROOT_SHARE = 0.003;
 static const double POINTS_SHARE = 0.15, EXCHANGE_WORK = 2e8;
 // An integer this near to a whole number is not branched on for its own sake.
 static const double WHOLE = 1e-5;
+// Up to this order of the core, the first diagonal takes a few tenths of a second at most.
+enum { QUICK_CORE = 600 };
 
 typedef struct perspective_workspace {
-  bool has_looked, applies, is_tuned;
+  bool has_looked, applies, has_begun, is_tuned;
   qb_perspective perspective;
   qb_supports supports;
   double *point, *score;
@@ -49,17 +51,8 @@ static bool is_strongest(const perspective_workspace *space, const qb_visit *vis
   return true;
 }
 
-static bool has_free_switch_on_square(const qb_perspective *p, const qb_domain *domain) {
-  const qb_switches *switches = &p->switches;
-  for (int j = 0; j < switches->problem->variables; j++)
-    if (switches->binary[j] != QB_NO_SWITCH && p->form.quadratic.diagonal[j] > 0 &&
-        qb_domain_is_free(domain, switches->binary[j]))
-      return true;
-  return false;
-}
-
-// Without such a switch this is the plain convex relaxation, for which an objective has a quicker
-// bounder.
+// Without a free switch on a square this is the plain convex relaxation, for which an objective has
+// a quicker bounder.
 static qb_need need(qb_visit *visit) {
   const qb_problem *problem = visit->problem;
   const qb_domain *domain = &visit->node->domain;
@@ -71,7 +64,8 @@ static qb_need need(qb_visit *visit) {
   if (space && !space->has_looked)
     look_at_model(space, visit);
   if (!space || !space->applies ||
-      (problem->quadric_count == 0 && !has_free_switch_on_square(&space->perspective, domain)))
+      (problem->quadric_count == 0 &&
+       !qb_has_free_switch_on_square(&space->perspective.switches, &problem->quadratic, domain)))
     return QB_USELESS;
   return is_strongest(space, visit) ? QB_NEEDED : QB_OPTIONAL;
 }
@@ -87,6 +81,11 @@ static bool is_decided(const qb_perspective *p, int j, double cutoff) {
   return qb_is_free_switch(&p->node, j) && p->pricing.bound + fabs(p->pricing.prices[j]) >= cutoff;
 }
 
+static void record_bound(const qb_perspective *p, const qb_visit *visit) {
+  qb_pricing_record(&p->pricing, &p->node, visit->proof);
+  qb_proof_record(visit->proof, (qb_step){.kind = QB_STEP_BOUND});
+}
+
 // Raises the bound, and fixes each switch whose price decides it.
 static void apply(const qb_perspective *p, qb_visit *visit) {
   const qb_pricing *pricing = &p->pricing;
@@ -96,8 +95,7 @@ static void apply(const qb_perspective *p, qb_visit *visit) {
     fixes |= is_decided(p, j, cutoff);
   if (!qb_raise_bound(visit, pricing->bound) && !fixes)
     return;
-  qb_pricing_record(pricing, &p->node, visit->proof);
-  qb_proof_record(visit->proof, (qb_step){.kind = QB_STEP_BOUND});
+  record_bound(p, visit);
   for (int j = 0; fixes && j < visit->problem->variables; j++)
     if (is_decided(p, j, cutoff)) {
       int value = (pricing->prices[j] < 0) == p->switches.on[j];
@@ -144,16 +142,31 @@ static void find_points(perspective_workspace *space, qb_visit *visit) {
   qb_watch_leave(visit->watch, caller);
 }
 
-// A point comes first, so that a short run has one and the tuning knows when to stop.
-static void tune(perspective_workspace *space, qb_visit *visit) {
+// A point comes before the tuning, so that a short run has one and the tuning knows when to stop.
+static void begin(perspective_workspace *space, qb_visit *visit) {
   qb_perspective *p = &space->perspective;
-  space->is_tuned = true;
+  space->has_begun = true;
   qb_perspective_tune(p, &visit->node->domain, goal_of(visit, ROOT_SHARE), 1);
-  if (qb_perspective_solve(p, &visit->node->domain, goal_of(visit, ROOT_SHARE))) {
-    apply(p, visit);
-    find_points(space, visit);
-  }
-  qb_perspective_tune(p, &visit->node->domain, goal_of(visit, ROOT_SHARE), INT32_MAX);
+  if (!qb_perspective_solve(p, &visit->node->domain, goal_of(visit, ROOT_SHARE)))
+    return;
+  if (qb_raise_bound(visit, p->pricing.bound))
+    record_bound(p, visit);
+  find_points(space, visit);
+}
+
+// Its dive is quicker and better than the first heuristics, unless the diagonal takes long.
+static void bound_root(void *workspace, qb_visit *visit) {
+  perspective_workspace *space = workspace;
+  if (space->perspective.diagonal.order <= QUICK_CORE)
+    begin(space, visit);
+}
+
+static void tune(perspective_workspace *space, qb_visit *visit) {
+  if (!space->has_begun)
+    begin(space, visit);
+  qb_perspective_tune(&space->perspective, &visit->node->domain, goal_of(visit, ROOT_SHARE),
+                      INT32_MAX);
+  space->is_tuned = true;
   space->points_work = 0;
 }
 
@@ -172,8 +185,14 @@ static qb_decision run(void *workspace, qb_visit *visit) {
   if (!fractional || space->points_work <= POINTS_SHARE * space->work)
     find_points(space, visit);
   bool may_branch = fractional || (visit->problem->pair_count == 0 &&
-                                   has_free_switch_on_square(p, &visit->node->domain));
+                                   qb_has_free_switch_on_square(&p->switches, &p->form.quadratic,
+                                                                &visit->node->domain));
   return may_branch && is_strongest(space, visit) ? QB_BRANCH : QB_CONTINUE;
+}
+
+bool qb_perspective_has_dived(qb_visit *visit) {
+  const perspective_workspace *space = qb_workspace_of(visit, &qb_perspective_bounder);
+  return space && space->exchanged < INFINITY && space->applies;
 }
 
 const qb_bounder qb_perspective_bounder = {
@@ -181,4 +200,5 @@ const qb_bounder qb_perspective_bounder = {
              "the perspective relaxation, for a convex objective or row with on/off variables"},
     .need = need,
     .run = run,
-    .create = create};
+    .create = create,
+    .first_bound = bound_root};

@@ -7,4 +7,7 @@
 
 extern const qb_bounder qb_perspective_bounder;
 
+// Whether this thread has searched for points by the relaxation, and has one.
+bool qb_perspective_has_dived(qb_visit *visit);
+
 #endif

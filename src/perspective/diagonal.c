@@ -15,8 +15,8 @@ enum { LARGEST_CORE = 2000, MOST_STEPS = 60, MOST_HALVINGS = 30 };
 static const double LAST_MU = 2e-3, MU_FALL = 0.15, CENTRED = 1.5;
 // A smaller diagonal entry of Q could underflow in the scaling.
 static const double LEAST_SQUARE = 1e-100;
-// A Newton step, in matrix products of the core's order.
-static const double STEP_COST = 2.5;
+// A Newton step, in matrix products of the core's order, and its part that cannot be interrupted.
+static const double STEP_COST = 2.5, UNBROKEN_COST = QB_TRIANGULAR_SOLVE_COST + QB_CHOLESKY_COST;
 
 // Returns false if the form is concave along some variable.
 static bool find_core(qb_diagonal *diagonal) {
@@ -140,7 +140,9 @@ static double find_step(qb_diagonal *diagonal, const double *weights) {
 // A step that merely keeps Q - D definite may end at the boundary, so it is shortened once more.
 static bool take_step(qb_diagonal *diagonal, double decrement) {
   double length = 1 / 0.7;
-  for (int k = 0; decrement > 0.5 && k < MOST_HALVINGS && !factors(diagonal, length); k++)
+  for (int k = 0; decrement > 0.5 && k < MOST_HALVINGS && !qb_watch_stopped(diagonal->watch) &&
+                  !factors(diagonal, length);
+       k++)
     length *= 0.6;
   return advance(diagonal, 0.7 * length, 0.5);
 }
@@ -150,7 +152,7 @@ void qb_diagonal_maximise(qb_diagonal *diagonal, const double *weights) {
   if (order == 0 || !advance(diagonal, 0, 0))
     return;
   for (int k = 0; k < MOST_STEPS; k++) {
-    if (!qb_has_time_for(diagonal->watch, 2 * STEP_COST * qb_cube(order)))
+    if (!qb_has_time_for(diagonal->watch, UNBROKEN_COST * qb_cube(order)))
       return;
     double decrement = find_step(diagonal, weights);
     if (!(decrement >= 0) || !take_step(diagonal, decrement))

@@ -12,6 +12,9 @@ static const double WHOLE = 0.02;
 static const double ROUGH = 0.02;
 // How many of the switches that are off, those with the least prices, an exchange tries.
 enum { CANDIDATES = 8 };
+// The local search that moves an interior point onto its face is dense. Beyond this many variables
+// it takes far longer than the solve, and only repairs points that miss a row.
+enum { MOST_POLISHED = 500 };
 
 qb_supports qb_supports_make(qb_perspective *perspective, qb_visit *visit) {
   qb_arena *arena = &visit->arena;
@@ -43,7 +46,8 @@ static bool improves(qb_supports *s) {
   memcpy(s->best, s->perspective->pricing.centre,
          (size_t)visit->problem->variables * sizeof *s->best);
   (void)qb_incumbent_offer(&visit->tree->incumbent, visit->problem, s->best);
-  qb_primal_improve(visit->primal, s->best);
+  if (visit->problem->variables <= MOST_POLISHED || !qb_problem_feasible(visit->problem, s->best))
+    qb_primal_improve(visit->primal, s->best);
   return visit->tree->incumbent.value < before;
 }
 

@@ -73,6 +73,15 @@ qb_item qb_item_of(const qb_switches *switches, const qb_domain *domain, int var
   return switches->paired[variable] || has_zeros(&item) ? item : plain;
 }
 
+bool qb_has_free_switch_on_square(const qb_switches *switches, const qb_symmetric *form,
+                                  const qb_domain *domain) {
+  for (int j = 0; switches->count > 0 && j < form->order; j++)
+    if (switches->binary[j] != QB_NO_SWITCH && form->diagonal[j] > 0 &&
+        qb_domain_is_free(domain, switches->binary[j]))
+      return true;
+  return false;
+}
+
 // ---- Terms of a lemma ----
 
 // The binary's part of the first factor, which may hold a big M, is cancelled exactly.

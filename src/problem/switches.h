@@ -30,6 +30,9 @@ typedef struct qb_item {
 // The arrays belong to the arena, whose `failed` the caller tests.
 qb_switches qb_switches_find(const qb_problem *problem, const qb_domain *domain, qb_arena *arena);
 qb_item qb_item_of(const qb_switches *switches, const qb_domain *domain, int variable);
+// Whether some variable with a convex square in the form has a switch that is not fixed.
+bool qb_has_free_switch_on_square(const qb_switches *switches, const qb_symmetric *form,
+                                  const qb_domain *domain);
 // The coefficient of a variable in the factor of a side.
 double qb_factor_coefficient(const qb_problem *problem, int side, int variable);
 

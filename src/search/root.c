@@ -4,6 +4,7 @@
 #include "convex/enclosure.h"
 #include "heuristics/primal.h"
 #include "lp/obbt_bounder.h"
+#include "perspective/bounder.h"
 #include "propagate/dominance.h"
 #include "propagate/fbbt.h"
 #include "propagate/parallel.h"
@@ -122,7 +123,9 @@ qb_code qb_prepare_root(qb_worker *worker, qb_error *error) {
     return QB_OK;
   take_start(visit);
   take_first_bounds(worker);
-  qb_primal_begin(visit->primal, &root->domain);
+  // Random starts seldom beat that point, and on such models can take longer than the whole tree.
+  if (!qb_perspective_has_dived(visit))
+    qb_primal_begin(visit->primal, &root->domain);
   if (!qb_domain_is_bounded(visit->problem, &root->domain))
     return qb_find_ray(&tree->request, &root->domain, qb_convex_of(visit), &tree->incumbent,
                        &tree->unbounded, error);
