@@ -1,4 +1,5 @@
-// The checker: whether a certificate proves its claim about a model. See docs/certificates.md.
+// The checker: whether a certificate proves its claim about a model. See
+// docs/certificate-format.md.
 //
 // It shares nothing with the solver but the reading of models. It is not part of the library: it
 // exits if memory runs out, and nothing else in the process may use GMP while it runs.

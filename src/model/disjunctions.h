@@ -4,7 +4,7 @@
 // The new model keeps all variables, rows and sets at their indices and appends its own. Its points
 // are exactly those of the old one, extended by the added variables, though some bounds differ.
 // Presolve and the checker share this code, and certificates rely on every detail of its result:
-// see docs/certificates.md.
+// see docs/certificate-format.md.
 #ifndef QB_MODEL_DISJUNCTIONS_H
 #define QB_MODEL_DISJUNCTIONS_H
 

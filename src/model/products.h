@@ -3,7 +3,8 @@
 //
 // The new model has the same variables and the same optimum. Each of its points is one of the old
 // model, with the same objective, once qb_complete_point has been applied. Presolve and the checker
-// share this code, and certificates rely on every detail of its result: see docs/certificates.md.
+// share this code, and certificates rely on every detail of its result: see
+// docs/certificate-format.md.
 #ifndef QB_MODEL_PRODUCTS_H
 #define QB_MODEL_PRODUCTS_H
 

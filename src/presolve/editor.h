@@ -2,8 +2,8 @@
 // each edit, logs it, and derives from the log the certificate's steps, the maps of points both
 // ways, and the record from which a checkpoint repeats the presolve.
 //
-// The checker verifies that no edit cuts off every optimum: see docs/certificates.md. An edit may
-// relax the model, but the reduction must see to it that points of the new model map back.
+// The checker verifies that no edit cuts off every optimum: see docs/certificate-format.md. An edit
+// may relax the model, but the reduction must see to it that points of the new model map back.
 //
 // Variables and rows keep their numbers until the reduction returns. Sides are numbered as in
 // problem/domain.h. The editor tests its own allocations.

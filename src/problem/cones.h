@@ -3,7 +3,7 @@
 // Each is written with affine forms as
 //   the sum of weights[k] Y_k^2 <= T U,  T >= 0, U >= 0,
 // where T = 1 if it is convex. That inequality is proved with all rounding allowed for, in the way
-// in which the checker proves it again: see "Cones" in docs/certificates.md.
+// in which the checker proves it again: see "Cones" in docs/certificate-format.md.
 #ifndef QB_PROBLEM_CONES_H
 #define QB_PROBLEM_CONES_H
 

@@ -2,7 +2,8 @@
 //
 // Whatever tightens a domain or bounds a node records why, in the order in which it happens. A NULL
 // proof log records nothing. Each step speaks of the current node's domain as the steps before have
-// left it, and of the minimised objective f. docs/certificates.md says how each one is checked.
+// left it, and of the minimised objective f. docs/certificate-format.md says how each one is
+// checked.
 //
 // A lemma is LEMMA, any number of terms, and LEVEL. It defines
 //   L(x) = weight f(x) - the sum of the terms,

@@ -1,4 +1,4 @@
-// The format is specified in docs/certificates.md.
+// The format is specified in docs/certificate-format.md.
 #include "proof/certificate.h"
 
 #include "io/path.h"
