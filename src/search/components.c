@@ -106,7 +106,7 @@ static void solve_component(decomposition *space, const qb_node *node, int compo
   subproblem sub;
   qb_outcome outcome = {0};
   bool opened = open_subproblem(space, node, component, &sub);
-  double *x = QB_TAKE(&sub.arena, double, sub.model.variable_count);
+  double *x = QB_TAKE(&sub.arena, double, sub.stack.most_variables);
   int64_t left = qb_tree_count_nodes(tree, 0);
   sub.stack.options.node_limit = left < most_nodes ? left + 1 : most_nodes;
   if (opened && x && qb_search_nested(&sub.stack, tree->request.watch, x, &outcome) == QB_OK) {
