@@ -4,6 +4,8 @@
 
 // While there is no incumbent, one randomised dive in this many is guided by LPs.
 enum { STARTS_PER_LP = 3 };
+// A smaller fraction is noise.
+static const double SMALL_FRACTION = 1e-3;
 // A unit step under quadratic rows costs about this many steps without rows.
 static const double STEP_COST = 30;
 
@@ -23,12 +25,34 @@ static bool dive(qb_curved *curved, const double *wanted, double effort, double 
   qb_walk *walk = curved->walk;
   bool by_lp = effort > 0 && isinf(walk->incumbent->value) && curved->discrete &&
                qb_random_between(&walk->random, 1, STARTS_PER_LP) == 1;
-  return qb_dive_run(&curved->dive, &walk->domain, wanted, by_lp, threshold);
+  return qb_dive_run(&curved->dive, NULL, wanted, by_lp, threshold);
+}
+
+// Indicators of small continuous values must be rounded up, whatever their fraction.
+static double next_threshold(qb_curved *curved, double effort) {
+  qb_random *random = &curved->walk->random;
+  if (effort == 0)
+    return curved->descents++ % 2 == 0 ? 0.5 : SMALL_FRACTION;
+  return qb_random_bits(random) & 1 ? qb_random_uniform(random) : SMALL_FRACTION;
+}
+
+// The two ways to a local minimum get the same work. Least squares are not tried on integers that a
+// relaxation has chosen, as that start is too good to give up soon.
+static void finish(qb_curved *curved, bool varied) {
+  qb_walk *walk = curved->walk;
+  bool rows_first = curved->rows_first_lead < 0 && (varied || !curved->discrete);
+  qb_course course = rows_first ? qb_feasible_course()
+                     : varied   ? qb_random_course(walk)
+                                : qb_near_course();
+  course.cutoff = walk->incumbent->value;
+  double before = walk->spent;
+  (void)qb_local_solve(walk, &curved->dive.domain, curved->dive.target, course);
+  curved->rows_first_lead += (rows_first ? 1 : -1) * (walk->spent - before);
 }
 
 void qb_curved_search(qb_curved *curved, const double *wanted, double effort) {
   qb_walk *walk = curved->walk;
-  double before = walk->spent, threshold = effort > 0 ? qb_random_uniform(&walk->random) : 0.5;
+  double before = walk->spent, threshold = next_threshold(curved, effort);
   if (curved->integers == walk->problem->variables) {
     qb_walk_round(walk, dive(curved, wanted, effort, threshold) ? curved->dive.target : wanted);
     qb_weighting_search(&curved->weighting, STEP_COST * effort);
@@ -37,9 +61,7 @@ void qb_curved_search(qb_curved *curved, const double *wanted, double effort) {
   bool plunges = curved->discrete && effort > 0 && curved->plunging < curved->diving;
   if (plunges ? qb_plunge_run(&curved->plunge, &curved->dive, wanted, threshold)
               : dive(curved, wanted, effort, threshold)) {
-    qb_course course = effort > 0 && !plunges ? qb_random_course(walk) : qb_near_course();
-    course.cutoff = walk->incumbent->value;
-    (void)qb_local_solve(walk, &curved->dive.domain, curved->dive.target, course);
+    finish(curved, effort > 0 && !plunges);
   }
   *(plunges ? &curved->plunging : &curved->diving) += walk->spent - before;
 }

@@ -15,6 +15,8 @@ typedef struct qb_curved {
   qb_plunge plunge;
   double plunging, diving; // the work that each kind of run has taken
   qb_weighting weighting;
+  double rows_first_lead; // how much more work the local solves have had that meet the rows first
+  unsigned descents;
   int integers;
   bool discrete; // there are integers or pairs
 } qb_curved;

@@ -7,11 +7,7 @@ static const double WHOLE = 1e-6;
 // A dive is given up after about a tenth of a second, or after this many choices for each variable.
 static const double MOST_WORK = 5e8;
 enum { CHOICES_PER_VARIABLE = 3, SPARE_CHOICES = 10 };
-// The work for each entry of a linear row, for each term of a quadratic one, and for each range in
-// making a choice.
-enum { PROPAGATION_WORK = 100, QUADRIC_WORK = 1500, CHOICE_WORK = 16 };
-// A full pass of FBBT that takes less than this follows every choice.
-static const double SMALL_PASS = 5e4;
+enum { CHOICE_WORK = 12 }; // for each range and pair
 
 // Tightens one variable to a range.
 typedef struct choice {
@@ -23,54 +19,34 @@ qb_dive qb_dive_take(qb_polytope *polytope, qb_arena *arena) {
   const qb_problem *problem = polytope->walk->problem;
   qb_dive dive = {.walk = polytope->walk, .polytope = polytope};
   dive.domain = qb_domain_of_model(problem, arena);
+  dive.root = qb_domain_of_model(problem, arena);
   dive.before = qb_domain_of_model(problem, arena);
   dive.target = QB_TAKE(arena, double, problem->variables);
   dive.cost = QB_TAKE(arena, double, problem->variables);
-  dive.queue = qb_row_queue_take(problem, arena);
+  dive.agenda = qb_agenda_make(problem, arena);
   return dive;
 }
 
-static double quadric_terms(const qb_problem *problem) {
-  double terms = 0;
-  for (int k = 0; k < problem->quadric_count; k++)
-    terms += (double)problem->quadrics[k].sum.count;
-  return terms;
-}
-
-static bool propagate_all(qb_dive *dive) {
-  const qb_problem *problem = dive->walk->problem;
-  double entries = (double)problem->by_row.start[problem->rows] + problem->pair_count;
-  double work =
-      PROPAGATION_WORK * (entries + dive->domain.count) + QUADRIC_WORK * quadric_terms(problem);
-  dive->walk->spent += work;
-  dive->is_behind = false;
-  dive->next_pass = dive->walk->spent + work - SMALL_PASS;
-  return qb_fbbt(problem, &dive->domain, NULL);
-}
-
-// The quadratic rows are visited only in full passes, which get half of the work.
-static bool propagate(qb_dive *dive, int changed) {
+static bool propagate(qb_dive *dive) {
   qb_walk *walk = dive->walk;
-  walk->spent += CHOICE_WORK * (double)(dive->domain.count + walk->problem->pair_count);
-  if (changed < 0 || (walk->problem->quadric_count > 0 && walk->spent >= dive->next_pass))
-    return propagate_all(dive);
-  dive->is_behind = true;
-  dive->queue.entries = 0;
-  bool feasible = qb_fbbt_from(walk->problem, &dive->domain, changed, &dive->queue);
-  walk->spent += PROPAGATION_WORK * dive->queue.entries;
+  bool feasible = qb_fbbt_by(&dive->agenda, &dive->domain, NULL);
+  walk->spent += dive->agenda.work / QB_STEP_WORK +
+                 CHOICE_WORK * (double)(dive->domain.count + walk->problem->pair_count);
   return feasible;
 }
 
-// Returns false if the domain is found to be empty. `changed` is a variable, or -1 for all.
-static bool follow_up(qb_dive *dive, int changed) {
+// Moves the target into the domain. Returns false if an LP finds that empty.
+static bool aim(qb_dive *dive) {
   qb_domain *domain = &dive->domain;
-  if (!propagate(dive, changed))
-    return false;
   const double *x =
       dive->guided ? qb_polytope_vertex(dive->polytope, domain, dive->cost) : dive->target;
   for (int j = 0; x && j < dive->walk->problem->variables; j++)
     dive->target[j] = qb_clamp(x[j], domain->lower[j], domain->upper[j]);
   return x != NULL;
+}
+
+bool qb_dive_propagate(qb_dive *dive) {
+  return propagate(dive) && aim(dive);
 }
 
 static bool try_choice(qb_dive *dive, choice made) {
@@ -81,7 +57,7 @@ static bool try_choice(qb_dive *dive, choice made) {
   qb_domain_copy(&dive->before, domain);
   domain->lower[j] = qb_max(domain->lower[j], made.lower);
   domain->upper[j] = qb_min(domain->upper[j], made.upper);
-  if (follow_up(dive, j))
+  if (qb_dive_propagate(dive))
     return true;
   qb_domain_copy(domain, &dive->before);
   return false;
@@ -156,8 +132,18 @@ static bool settle_all(qb_dive *dive, double limit) {
   return progress == QB_DIVE_SETTLED;
 }
 
-bool qb_dive_propagate(qb_dive *dive) {
-  return follow_up(dive, -1);
+bool qb_dive_begin(qb_dive *dive, const double *wanted, double threshold) {
+  if (!dive->has_root) {
+    dive->is_empty = !propagate(dive);
+    qb_domain_copy(&dive->root, &dive->domain);
+  }
+  dive->has_root = true;
+  dive->guided = false;
+  dive->threshold = threshold;
+  qb_domain_copy(&dive->domain, &dive->root);
+  for (int j = 0; j < dive->walk->problem->variables; j++)
+    dive->target[j] = qb_clamp(wanted[j], dive->root.lower[j], dive->root.upper[j]);
+  return !dive->is_empty;
 }
 
 bool qb_dive_run(qb_dive *dive, const qb_domain *start, const double *wanted, bool guided,
@@ -165,18 +151,22 @@ bool qb_dive_run(qb_dive *dive, const qb_domain *start, const double *wanted, bo
   qb_walk *walk = dive->walk;
   size_t bytes = (size_t)walk->problem->variables * sizeof(double);
   double limit = walk->spent + MOST_WORK;
-  qb_domain_copy(&dive->domain, start);
-  memcpy(dive->target, wanted, bytes);
+  if (!qb_dive_begin(dive, wanted, threshold))
+    return false;
+  if (start) {
+    qb_domain_copy(&dive->domain, start);
+    memcpy(dive->target, wanted, bytes);
+    if (!qb_dive_propagate(dive))
+      return false;
+  }
   dive->guided = guided;
-  dive->threshold = threshold;
   if (guided) {
     memcpy(walk->here.x, wanted, bytes);
     qb_point_evaluate(walk, &walk->here);
     memcpy(dive->cost, walk->here.gradient, bytes);
   }
-  if (!follow_up(dive, -1) || (guided && !settle_all(dive, limit)))
+  if (guided && !(aim(dive) && settle_all(dive, limit)))
     return false;
   dive->guided = false;
-  return settle_all(dive, limit) &&
-         (walk->problem->quadric_count == 0 || !dive->is_behind || follow_up(dive, -1));
+  return settle_all(dive, limit);
 }

@@ -33,9 +33,9 @@ static bool dive(qb_general *general, const double *wanted, bool by_lp, bool var
   // Indicators of small continuous values must be rounded up, whatever their fraction.
   if (varied)
     threshold = one_in(walk, 2) ? 0 : qb_random_uniform(&walk->random);
-  bool settled = qb_dive_run(&general->dive, &walk->domain, wanted, by_lp, threshold) ||
+  bool settled = qb_dive_run(&general->dive, NULL, wanted, by_lp, threshold) ||
                  (!by_lp && isinf(walk->incumbent->value) &&
-                  qb_dive_run(&general->dive, &walk->domain, wanted, true, threshold));
+                  qb_dive_run(&general->dive, NULL, wanted, true, threshold));
   general->diving += walk->spent - before;
   return settled;
 }

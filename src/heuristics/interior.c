@@ -11,9 +11,6 @@ static const double TO_BOUNDARY = 0.99, ARMIJO = 1e-8, FILTER_MARGIN = 1e-5, SMA
 static const double LARGEST_RESIDUAL = 100, DUAL_SPREAD = 1e10, LARGE_MULTIPLIER = 100;
 // The start keeps this many barriers from its bounds, and at most FARTHEST_PUSH.
 static const double PUSH = 1, FARTHEST_PUSH = 0.01;
-// Far from the rows, a small barrier allows only short steps. So the first is at least this share
-// of the penalty for a row's mean violation.
-static const double FIRST_ROOM = 0.3;
 // A row is violated if that costs this many barriers. Rows without an interior cost a few.
 static const double VIOLATED = 100;
 // The penalty rises by PENALTY_RISE up to MOST_PENALTY. From FIRM_PENALTY on, a rise that leaves
@@ -28,7 +25,7 @@ static const double SLOW_DECAY = 0.33, FAST_DECAY = 0.1;
 // A variable is held back from a bound that is FAR from its start by DAMPING barriers, or the
 // barrier would drive it there.
 static const double DAMPING = 0.1, FAR = 1e3;
-// Below this barrier, the objective seldom falls by more than the barrier times the bounds.
+// Above this barrier, the objective says little of the minimum that the iterate will reach.
 static const double TELLING_BARRIER = 1e-3;
 // An iterate this far from the start is running along a ray.
 static const double DIVERGED = 1e7;
@@ -112,13 +109,13 @@ static void restore(qb_iterate *it) {
   begin_stage(it);
 }
 
-static void start(qb_iterate *it) {
+static void start(qb_iterate *it, double room) {
   qb_nlp *nlp = it->nlp;
   double violation = 0;
   qb_nlp_evaluate(nlp, nlp->x);
   for (int r = 0; r < nlp->rows; r++)
     violation += qb_max(nlp->values[r], nlp->functions[r].equality ? -nlp->values[r] : 0);
-  it->barrier = qb_max(it->barrier, FIRST_ROOM * it->penalty * violation / (nlp->rows + 1));
+  it->barrier = qb_max(it->barrier, room * it->penalty * violation / (nlp->rows + 1));
   for (int i = 0; i < nlp->count; i++) {
     double lower = it->lower[i] = nlp->lower[i], upper = it->upper[i] = nlp->upper[i];
     double push = qb_min(PUSH * it->barrier, FARTHEST_PUSH) * qb_min(upper - lower, 1);
@@ -157,19 +154,24 @@ static double measure(qb_iterate *it) {
   return qb_max(primal, dual / qb_max(1, multipliers / LARGE_MULTIPLIER));
 }
 
+static bool has_converged(qb_iterate *it) {
+  return measure(it) <= STAGE_ERROR * it->barrier;
+}
+
 // ---- An iteration ----
 
 // Shifts the Hessian until it is convex along the rows.
 static bool factor(qb_iterate *it) {
   qb_nlp *nlp = it->nlp;
   it->shift *= it->shift_decay;
-  for (it->shift_decay = FAST_DECAY; it->shift < MOST_SHIFT && !qb_walk_stopped(nlp->walk);
-       it->shift_decay = SLOW_DECAY) {
+  it->shift_decay = FAST_DECAY;
+  while (it->shift < MOST_SHIFT && !qb_walk_stopped(nlp->walk)) {
     for (int i = 0; i < nlp->count; i++)
       it->diagonal[i] = it->stiffness[i] + it->shift + REGULARISATION;
     if (qb_nlp_factor(nlp, it->multipliers, it->diagonal))
       return true;
     it->shift = qb_max(SHIFT_RISE * it->shift, qb_min(FIRST_SHIFT, it->barrier));
+    it->shift_decay = SLOW_DECAY;
   }
   return false;
 }
@@ -301,7 +303,7 @@ static bool has_diverged(const qb_iterate *it) {
 // Iterates at one barrier and penalty, and counts down `left`. Returns false if it cannot go on.
 static bool run_stage(qb_iterate *it, int *left) {
   bool restored = false;
-  for (int k = 0; k < STAGE_ITERATIONS && measure(it) > STAGE_ERROR * it->barrier; k++) {
+  for (int k = 0; k < STAGE_ITERATIONS && !has_converged(it); k++) {
     it->nlp->walk->spent += ITERATION_WORK * it->size;
     if (--*left < 0 || has_diverged(it) || !find_step(it))
       return false;
@@ -332,7 +334,7 @@ static double violation_of(const qb_iterate *it) {
 
 // After a stage that has not converged, the barrier rises too, so that steps get no shorter.
 static void raise_penalty(qb_iterate *it) {
-  bool converged = measure(it) <= STAGE_ERROR * it->barrier;
+  bool converged = has_converged(it);
   it->penalty *= PENALTY_RISE;
   if (!converged) {
     it->barrier *= PENALTY_RISE;
@@ -347,18 +349,33 @@ static void raise_penalty(qb_iterate *it) {
   }
 }
 
+// After a stage that has not converged, a steep fall would jam the iterate against its bounds.
+static void lower_barrier(qb_iterate *it, double least) {
+  double steep = has_converged(it) ? pow(it->barrier, BARRIER_POWER) : INFINITY;
+  it->barrier = qb_max(qb_min(BARRIER_FALL * it->barrier, steep), least);
+}
+
+// At a well-centred point, the objective is within a barrier for each bound of where it will end. A
+// higher penalty only raises it.
+static bool is_cut_off(qb_iterate *it, double cutoff) {
+  return it->barrier < TELLING_BARRIER &&
+         it->nlp->values[it->nlp->rows] - it->size * it->barrier > cutoff &&
+         measure(it) <= it->barrier;
+}
+
 qb_ending qb_interior_descend(qb_iterate *it, qb_course course) {
-  qb_nlp *nlp = it->nlp;
   it->barrier = course.barrier;
   it->penalty = course.penalty;
   it->shift = 0;
-  start(it);
+  start(it, course.room);
   double last_violation = INFINITY;
   for (int left = MOST_ITERATIONS;; begin_stage(it)) {
     bool goes_on = run_stage(it, &left);
     double violation = violation_of(it);
     if (has_diverged(it))
       return QB_ENDS_DIVERGED;
+    if (is_cut_off(it, course.cutoff))
+      return QB_ENDS_CUT_OFF;
     if (violation > 0) {
       if (!goes_on || it->penalty >= MOST_PENALTY ||
           (it->penalty >= FIRM_PENALTY && violation > STUBBORN * last_violation))
@@ -366,12 +383,8 @@ qb_ending qb_interior_descend(qb_iterate *it, qb_course course) {
       raise_penalty(it);
     } else if (!goes_on || it->barrier <= course.last_barrier) {
       return QB_ENDS_FEASIBLE;
-    } else if (it->barrier < TELLING_BARRIER &&
-               nlp->values[nlp->rows] - it->size * it->barrier > course.cutoff) {
-      return QB_ENDS_CUT_OFF;
     } else {
-      it->barrier = qb_max(qb_min(BARRIER_FALL * it->barrier, pow(it->barrier, BARRIER_POWER)),
-                           course.last_barrier);
+      lower_barrier(it, course.last_barrier);
     }
     last_violation = violation > 0 ? violation : INFINITY;
   }

@@ -14,6 +14,10 @@ typedef struct qb_course {
   double barrier, last_barrier; // a large first one forgets more of the start
   double penalty;               // a small one lets the objective lead through infeasible points
   double cutoff;                // gives up once the objective will end above this
+  // Far from the rows, a small barrier allows only short steps. So the first is raised to this
+  // share of the penalty for a row's mean violation.
+  double room;
+  bool meets_rows_first; // for local.h
 } qb_course;
 
 typedef enum qb_ending {

@@ -1,22 +1,25 @@
 #include "heuristics/local.h"
 
 #include "base/numeric.h"
+#include "heuristics/least_squares.h"
 
-// The first barrier and penalty: near a solution, and the ranges that random ones are drawn from.
-static const double NEAR_BARRIER = 1e-4, NEAR_PENALTY = 100;
+// The first barrier, penalty and room: near a solution, and the ranges that random ones are drawn
+// from.
+static const double NEAR_BARRIER = 1e-4, NEAR_PENALTY = 10, NEAR_ROOM = 0.03;
 static const double LEAST_BARRIER = 1e-4, MOST_BARRIER = 1e-1, LEAST_PENALTY = 1,
                     MOST_PENALTY = 100;
+static const double LEAST_ROOM = 0.003, MOST_ROOM = 0.5;
 // The last barrier of a solve, and of a relaxation.
 static const double FINE_BARRIER = 1e-10, ROUGH_BARRIER = 2e-6;
 // Newton's method converges in two or three steps, unless the active rows are singular.
 enum { PROJECTION_STEPS = 12 };
 // It ends at the violation PROJECTED, or when a step leaves more than SLOW of it.
 static const double PROJECTED = 1e-16, SLOW = 0.7;
-// In its KKT matrix, this lets the active rows be dependent, and HELD keeps a variable in place.
-static const double GIVE = 1e-12, HELD = 1e30;
+// In its KKT matrix, this lets the active rows be dependent.
+static const double GIVE = 1e-12;
 
 qb_course qb_near_course(void) {
-  return (qb_course){NEAR_BARRIER, FINE_BARRIER, NEAR_PENALTY, INFINITY};
+  return (qb_course){NEAR_BARRIER, FINE_BARRIER, NEAR_PENALTY, INFINITY, NEAR_ROOM, false};
 }
 
 static double draw_between(qb_walk *walk, double least, double most) {
@@ -27,6 +30,14 @@ qb_course qb_random_course(qb_walk *walk) {
   qb_course course = qb_near_course();
   course.barrier = draw_between(walk, LEAST_BARRIER, MOST_BARRIER);
   course.penalty = draw_between(walk, LEAST_PENALTY, MOST_PENALTY);
+  course.room = draw_between(walk, LEAST_ROOM, MOST_ROOM);
+  return course;
+}
+
+qb_course qb_feasible_course(void) {
+  qb_course course = qb_near_course();
+  course.penalty = MOST_PENALTY;
+  course.meets_rows_first = true;
   return course;
 }
 
@@ -49,7 +60,7 @@ static double state_projection(qb_iterate *it, const double *x, bool snaps) {
   qb_nlp_evaluate(nlp, x);
   for (int i = 0; i < nlp->count; i++) {
     double room = qb_min(qb_min(x[i] - it->lower[i], it->upper[i] - x[i]), 1);
-    it->diagonal[i] = qb_min(1 / room, HELD);
+    it->diagonal[i] = qb_min(1 / room, QB_NLP_HELD);
     it->solution[i] = 0;
   }
   for (int r = 0, s = nlp->count; r < nlp->rows; r++, s++) {
@@ -78,7 +89,7 @@ static bool project(qb_iterate *it, bool snaps) {
     (void)qb_nlp_factor(nlp, NULL, it->diagonal);
     qb_nlp_solve(nlp, it->solution);
     for (int i = 0; i < nlp->count; i++)
-      if (it->diagonal[i] < HELD && isfinite(it->solution[i]))
+      if (it->diagonal[i] < QB_NLP_HELD && isfinite(it->solution[i]))
         x[i] = qb_clamp(x[i] + it->solution[i], it->lower[i], it->upper[i]);
   }
   qb_nlp_report(nlp, x);
@@ -112,10 +123,11 @@ static qb_ending solve(qb_walk *walk, const qb_domain *domain, const double *wan
   qb_ending ending = QB_ENDS_INFEASIBLE;
   if (qb_nlp_build(&nlp, walk, domain, wanted, &arena))
     iterate = qb_iterate_take(&nlp, &arena);
+  bool may_descend = !iterate.nlp || !course.meets_rows_first || qb_least_squares(&nlp, &arena);
   if (arena.failed) {
     qb_watch_starve(walk->watch);
   } else if (iterate.nlp) {
-    ending = descend(&iterate, course, finishes);
+    ending = may_descend ? descend(&iterate, course, finishes) : ending;
   } else {
     qb_point_evaluate(walk, &walk->here);
     ending = qb_problem_feasible(walk->problem, walk->here.x) ? QB_ENDS_FEASIBLE : ending;

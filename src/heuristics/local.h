@@ -11,6 +11,8 @@
 qb_course qb_near_course(void);
 // One with a random first barrier and penalty, as different ones lead to different minima.
 qb_course qb_random_course(qb_walk *walk);
+// One that first meets the rows by least squares, and gives up if that fails.
+qb_course qb_feasible_course(void);
 
 // Moves the walk from `wanted` toward a local minimum, and offers that to the incumbent. The
 // course's cutoff is a value of f here. If memory runs out, both stop the watch.

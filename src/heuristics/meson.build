@@ -11,6 +11,7 @@ solving_sources += files(
   'groups.c',
   'interior.c',
   'knapsack.c',
+  'least_squares.c',
   'limits.c',
   'local.c',
   'nlp.c',

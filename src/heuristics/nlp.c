@@ -8,7 +8,7 @@ static const double MOST_FACTOR_WORK = 3e8;
 static const double MOST_TERMS = 2e6;
 // Widths, in multiples of 1 + |x|. A range below FIXED is a point that rounding has widened. One
 // below NARROWEST has no room for an interior, so the model's bounds replace it. A variable's unit
-// is its width, up to WIDEST.
+// is its width, up to WIDEST, and 1 if that is infinite.
 static const double FIXED = 1e-13, NARROWEST = 1e-6, WIDEST = 16;
 // A product's slope is taken as if its variables were at least this many units from 0.
 static const double LEAST_REACH = 0.1;
@@ -36,7 +36,8 @@ static void choose_variables(builder *to, const qb_domain *domain, const double 
     if (fixed)
       continue;
     const qb_domain *bounds = width < NARROWEST * size ? &walk->domain : domain;
-    double unit = exp2(round(log2(qb_min(bounds->upper[j] - bounds->lower[j], WIDEST * size))));
+    double unit = exp2(round(
+        log2(qb_min(bounds->upper[j] - bounds->lower[j], (isinf(width) ? 1 : WIDEST) * size))));
     int i = nlp->count++;
     nlp->variables[i] = j;
     nlp->units[i] = unit;
@@ -237,6 +238,7 @@ void qb_nlp_evaluate(qb_nlp *nlp, const double *x) {
 bool qb_nlp_factor(qb_nlp *nlp, const double *multipliers, const double *diagonal) {
   qb_ldl *kkt = &nlp->kkt;
   const int *slot = kkt->slot;
+  qb_ldl_clear(kkt);
   for (int i = 0; i < kkt->order; i++)
     kkt->value[*slot++] = diagonal[i];
   for (int k = 0; k < nlp->functions[nlp->rows].entry; k++)
@@ -245,19 +247,18 @@ bool qb_nlp_factor(qb_nlp *nlp, const double *multipliers, const double *diagona
     double weight = !multipliers ? 0 : r < nlp->rows ? multipliers[r] : 1;
     for (int p = nlp->functions[r].product; p < nlp->functions[r + 1].product; p++) {
       qb_nlp_product product = nlp->products[p];
-      kkt->value[*slot++] =
+      kkt->value[*slot++] +=
           (product.first == product.second ? 2 : 1) * weight * product.coefficient;
     }
   }
-  nlp->walk->spent += 2 * pass_work(nlp) + QB_GATHER_WORK * kkt->work + 4 * PASS_WORK * kkt->size +
+  nlp->walk->spent += pass_work(nlp) + QB_GATHER_WORK * kkt->work + 4 * PASS_WORK * kkt->size +
                       FACTOR_ROW_WORK * kkt->order;
   return qb_ldl_factor(kkt) == nlp->rows;
 }
 
 void qb_nlp_solve(qb_nlp *nlp, double *vector) {
   qb_ldl_solve(&nlp->kkt, vector);
-  nlp->walk->spent +=
-      pass_work(nlp) + 4 * QB_GATHER_WORK * nlp->kkt.size + FACTOR_ROW_WORK * nlp->kkt.order;
+  nlp->walk->spent += 6 * QB_GATHER_WORK * nlp->kkt.size + FACTOR_ROW_WORK * nlp->kkt.order;
 }
 
 void qb_nlp_report(const qb_nlp *nlp, const double *x) {

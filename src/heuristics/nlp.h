@@ -8,6 +8,9 @@
 #include "heuristics/walk.h"
 #include "subsolvers/ldl.h"
 
+// On the diagonal of the KKT matrix, this holds a variable in place, and its negative drops a row.
+#define QB_NLP_HELD 1e30
+
 // A product of two variables, which are named by their entries in the function's gradient.
 typedef struct qb_nlp_product {
   int first, second;

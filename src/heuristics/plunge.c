@@ -9,6 +9,8 @@ static const double NEARLY_WHOLE = 1e-3;
 // numbers. Each plunge draws one of these; the last rounds the first solution at once.
 static const double STRIDE_SHARES[] = {0.25, 0.6, 1e3};
 enum { STRIDES = sizeof STRIDE_SHARES / sizeof *STRIDE_SHARES };
+// After this work, about a fifth of a second, it rounds what is left at once.
+static const double MOST_WORK = 1e9;
 enum { MOST_SOLVES = 60, MOST_FAILURES = 8 };
 
 // What follows a failed round of choices.
@@ -24,8 +26,7 @@ qb_plunge qb_plunge_take(const qb_problem *problem, qb_arena *arena) {
 static bool relax(qb_plunge *plunge, qb_dive *dive, qb_course course) {
   qb_walk *walk = dive->walk;
   course.cutoff = walk->incumbent->value;
-  if (!qb_dive_propagate(dive) ||
-      qb_local_relax(walk, &dive->domain, dive->target, course) != QB_ENDS_FEASIBLE)
+  if (qb_local_relax(walk, &dive->domain, dive->target, course) != QB_ENDS_FEASIBLE)
     return false;
   qb_domain_copy(&plunge->domain, &dive->domain);
   for (int j = 0; j < walk->problem->variables; j++) {
@@ -61,6 +62,11 @@ static qb_dive_progress choose(qb_dive *dive, double stride) {
   return progress;
 }
 
+static bool round_rest(const qb_plunge *plunge, qb_dive *dive) {
+  go_back(plunge, dive);
+  return choose(dive, INFINITY) == QB_DIVE_SETTLED;
+}
+
 // Sends the variable of the last choice the other way. Returns false if it cannot go there.
 static bool reverse(const qb_plunge *plunge, qb_dive *dive, double taken) {
   int j = dive->last;
@@ -76,22 +82,24 @@ static bool reverse(const qb_plunge *plunge, qb_dive *dive, double taken) {
 
 bool qb_plunge_run(qb_plunge *plunge, qb_dive *dive, const double *wanted, double threshold) {
   qb_walk *walk = dive->walk;
-  qb_domain_copy(&dive->domain, &walk->domain);
-  memcpy(dive->target, wanted, (size_t)walk->problem->variables * sizeof(double));
-  dive->guided = false;
-  dive->threshold = threshold;
   double share = STRIDE_SHARES[qb_random_between(&walk->random, 0, STRIDES - 1)];
-  tactic next = relax(plunge, dive, qb_random_course(walk)) ? MANY : NONE;
+  double limit = walk->spent + MOST_WORK;
+  tactic next =
+      qb_dive_begin(dive, wanted, threshold) && relax(plunge, dive, qb_random_course(walk)) ? MANY
+                                                                                            : NONE;
   for (int solves = 0, failures = 0;
        next != NONE && solves < MOST_SOLVES && failures < MOST_FAILURES && !qb_walk_stopped(walk);
        solves++) {
+    if (walk->spent > limit)
+      return round_rest(plunge, dive);
     double taken = next == OPPOSITE ? dive->target[dive->last] : 0;
     go_back(plunge, dive);
     double stride = next == MANY ? share * distance_from_whole(walk->problem, plunge->x) : 0;
     qb_dive_progress progress = next != OPPOSITE               ? choose(dive, stride)
                                 : reverse(plunge, dive, taken) ? QB_DIVE_OPEN
                                                                : QB_DIVE_FAILED;
-    bool solved = progress != QB_DIVE_FAILED && relax(plunge, dive, qb_near_course());
+    bool solved = progress != QB_DIVE_FAILED && qb_dive_propagate(dive) &&
+                  relax(plunge, dive, qb_near_course());
     if (solved && progress == QB_DIVE_SETTLED) {
       go_back(plunge, dive);
       return true;

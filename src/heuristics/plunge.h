@@ -14,7 +14,7 @@ typedef struct qb_plunge {
 } qb_plunge;
 
 qb_plunge qb_plunge_take(const qb_problem *problem, qb_arena *arena);
-// As qb_dive_run, within the model's domain. It also fails if the incumbent cannot be beaten.
+// As qb_dive_run. It also fails if the incumbent cannot be beaten.
 bool qb_plunge_run(qb_plunge *plunge, qb_dive *dive, const double *wanted, double threshold);
 
 #endif

@@ -19,10 +19,12 @@
 static const double FIRST_WORK = 400;
 // Under general rows a run costs more, and so does the search that it shortens.
 static const double GENERAL_FACTOR = 4;
-// Under quadratic rows a local solve costs as much as many runs, and points are scarce.
-static const double CURVED_FACTOR = 20;
+// Under quadratic rows a local solve costs as much as many runs.
+static const double CURVED_FACTOR = 10;
 // But no more than about a fifth of a second, after which the relaxation is the better guide.
 static const double MOST_FIRST_WORK = 5e8;
+// Local solves gain more from the relaxations' points than from random ones, so they stop sooner.
+static const double MOST_CURVED_WORK = 1e8;
 // QAPs and stable sets get more, as their relaxations are expensive and their optima hard to hit. A
 // QAP of n items gets n times its factor.
 static const double ASSIGNMENT_FACTOR = 0.25, STABLE_FACTOR = 25;
@@ -35,12 +37,17 @@ static const double LARGEST_RUN_SHARE = 0.125;
 // Descents from the mean have an account of their own with this share of the work, so that they
 // neither crowd out the samples nor wait for the debt of a long run.
 static const double MEAN_SHARE = 0.4;
+// A mean whose integers are whole is the likeliest to lead to a point, so it may overdraw that
+// account by the work of this many descents.
+static const double SETTLED_CREDIT = 5, WHOLE = 1e-6;
 // Annealing gains more from one long run than from many short ones, so each takes this share.
 static const double ANNEALING_SHARE = 0.5;
 // The pace halves with each turn that finds nothing, between these two.
 static const double FASTEST_PACE = 8, SLOWEST_PACE = 0.1;
-// A multiply-add of the heuristics, in the unit of qb_watch_work.
-static const double STEP_WORK = 0.35;
+// Beside sub-searches, which gain more for their work, rounding keeps this much of its share.
+static const double MIXED_SHARE = 0.3;
+// The SDP's vectorised work takes about this much of the time that a local solve's does.
+static const double SDP_SHARE = 0.4;
 // A worker that has handed out a rounding job still does this share of the rounding itself.
 static const double KEPT_ROUNDING = 0.25;
 enum {
@@ -82,16 +89,16 @@ struct qb_primal {
   qb_annealer annealer;
   qb_polytope polytope;
   double *start, *relaxed;
-  qb_axis *axes;  // for an assignment
-  double allowed; // the work budget so far; the walk is in debt beyond it
-  double mean_balance;
-  double tabu_lead; // how much more work tabu runs have had than plain descents
-  double pace;      // of qb_primal_keep_up: its work for each unit of the rest of the search
+  qb_axis *axes;                  // for an assignment
+  double allowed;                 // the work budget so far; the walk is in debt beyond it
+  double mean_balance, mean_work; // that of the last descent from a mean
+  double tabu_lead;               // how much more work tabu runs have had than plain descents
+  double pace; // of qb_primal_keep_up: its work for each unit of the rest of the search
   qb_pace rounding;
   double excluded; // of the thread's work: that of the heuristics, and all before them
   double seen;     // the other work at the last rounding
   uint64_t runs;
-  bool has_relaxed;
+  bool has_relaxed, has_samples;
   bool discrete; // there are integers or pairs
   bool idle;     // there is no variable, or the model's bounds cross
   qb_arena arena;
@@ -276,11 +283,17 @@ static bool may_run(qb_primal *primal) {
 static void run_tabu(qb_primal *primal, const qb_domain *domain, const qb_moments *moments) {
   qb_walk *walk = &primal->walk;
   primal->runs++;
-  if (primal->runs % RUNS_PER_RETURN == 0 && isfinite(walk->incumbent->value))
-    qb_sample_near(walk, domain, walk->incumbent->x, primal->start);
-  else if (moments)
+  // Under quadratic rows, local minima near the incumbent are far likelier to beat it than others,
+  // wherever the node lies.
+  bool curved = primal->structure == CURVED, has_point = isfinite(walk->incumbent->value);
+  uint64_t turn = primal->runs % RUNS_PER_RETURN;
+  if (has_point && (turn == 0 || (curved && turn == 1)))
+    qb_sample_near(walk, curved ? &walk->domain : domain, walk->incumbent->x, primal->start);
+  else if (has_point && curved && !primal->discrete && turn == 2)
+    qb_sample_around(walk, walk->incumbent->x, primal->start);
+  else if (moments && (has_point || !curved || turn > 1))
     qb_sample_moments(walk, domain, moments, primal->start);
-  else if (primal->structure == CURVED && primal->runs % 2 == 0)
+  else if (curved && turn % 2 == 0)
     qb_sample_small(walk, domain, primal->start);
   else
     qb_sample_domain(walk, domain, primal->start);
@@ -319,7 +332,7 @@ static double first_work(const qb_primal *primal) {
   if (primal->structure == PRICED)
     work += FIRST_LPS * qb_polytope_lp_work(&primal->polytope);
   if (primal->structure == CURVED)
-    work *= GENERAL_FACTOR * CURVED_FACTOR;
+    return qb_min(GENERAL_FACTOR * CURVED_FACTOR * work, MOST_CURVED_WORK);
   return qb_min(primal->structure == GENERAL ? GENERAL_FACTOR * work : work, MOST_FIRST_WORK);
 }
 
@@ -346,7 +359,7 @@ static call enter(const qb_primal *primal, const qb_part *part) {
 }
 
 static void leave(qb_primal *primal, call made) {
-  double work = STEP_WORK * (primal->walk.spent - made.spent);
+  double work = QB_STEP_WORK * (primal->walk.spent - made.spent);
   qb_primal_charge(primal, work);
   qb_pace_note(&primal->rounding, work, made.value, primal->walk.incumbent->value);
   qb_watch_leave(primal->walk.watch, made.caller);
@@ -384,7 +397,7 @@ bool qb_primal_goes_on(qb_primal *primal) {
 void qb_primal_keep_up(qb_primal *primal, double work) {
   call made = enter(primal, &qb_multistart_part);
   double before = primal->walk.incumbent->value;
-  primal->allowed += primal->pace * work / STEP_WORK;
+  primal->allowed += primal->pace * work / QB_STEP_WORK;
   if (made.allowed && may_run(primal)) {
     run_many(primal, &primal->walk.domain, NULL);
     primal->pace = primal->walk.incumbent->value < before ? FASTEST_PACE
@@ -404,17 +417,28 @@ void qb_primal_improve(qb_primal *primal, const double *x) {
 }
 
 // Where points are scarce, their search keeps pace with the rest of the thread's work. Only samples
-// of an SDP are worth what the caller offers in any case.
+// of an SDP under linear rows are worth what the caller offers in any case, and so is a job on an
+// idle thread.
 static double allowance(qb_primal *primal, const qb_moments *moments, double offered) {
-  double others = (qb_primal_other_work(primal) - primal->seen) / STEP_WORK;
+  double others = (qb_primal_other_work(primal) - primal->seen) / QB_STEP_WORK;
   primal->seen = qb_primal_other_work(primal);
   if (!(primal->structure == CURVED || (primal->structure == GENERAL && primal->discrete)) ||
-      !primal->walk.watch->profile)
+      others == 0)
     return offered;
-  double paced = qb_pace_share(&primal->rounding, primal->walk.incumbent->value) * others;
-  return moments->rank == 0            ? paced
-         : primal->structure == CURVED ? qb_max(paced, offered)
-                                       : offered;
+  double value = primal->walk.incumbent->value;
+  double paced = qb_pace_share(&primal->rounding, value) * others;
+  paced *= qb_primal_is_mixed(primal) && isfinite(value) ? MIXED_SHARE : 1;
+  if (moments->rank == 0)
+    return paced;
+  return primal->structure == GENERAL ? offered : SDP_SHARE * paced;
+}
+
+static bool is_settled(const qb_primal *primal) {
+  bool settled = qb_primal_is_mixed(primal);
+  for (int j = 0; settled && j < primal->walk.problem->variables; j++)
+    settled = !primal->walk.problem->integer[j] ||
+              fabs(primal->start[j] - rint(primal->start[j])) < WHOLE;
+  return settled;
 }
 
 void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moments *moments,
@@ -425,13 +449,16 @@ void qb_primal_round(qb_primal *primal, const qb_domain *domain, const qb_moment
   set_start(primal, moments->mean);
   memcpy(primal->relaxed, primal->start, (size_t)primal->walk.problem->variables * sizeof(double));
   primal->has_relaxed = true;
+  primal->has_samples = moments->rank > 0 && primal->structure == GENERAL;
   if (moments->rank == 0)
     offer_start(primal);
   primal->mean_balance += MEAN_SHARE * work;
-  if (primal->mean_balance > 0 && !primal->idle && !qb_walk_stopped(&primal->walk)) {
+  double credit = is_settled(primal) ? SETTLED_CREDIT * primal->mean_work : 0;
+  if (primal->mean_balance + credit > 0 && !primal->idle && !qb_walk_stopped(&primal->walk)) {
     double before = primal->walk.spent;
     run(primal, 0);
-    primal->mean_balance -= primal->walk.spent - before;
+    primal->mean_work = primal->walk.spent - before;
+    primal->mean_balance -= primal->mean_work;
   }
   if (made.allowed)
     run_many(primal, domain, moments);
@@ -456,6 +483,10 @@ bool qb_primal_is_mixed(const qb_primal *primal) {
 
 const double *qb_primal_relaxed(const qb_primal *primal) {
   return primal->has_relaxed ? primal->relaxed : NULL;
+}
+
+bool qb_primal_has_samples(const qb_primal *primal) {
+  return primal->has_samples;
 }
 
 double qb_primal_other_work(const qb_primal *primal) {

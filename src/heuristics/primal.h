@@ -54,6 +54,8 @@ bool qb_primal_is_mixed(const qb_primal *primal);
 // The last relaxation's solution that was rounded, within the model's bounds; NULL before the
 // first.
 const double *qb_primal_relaxed(const qb_primal *primal);
+// Whether that was an SDP under linear rows, whose samples leave little to find.
+bool qb_primal_has_samples(const qb_primal *primal);
 // The work that the thread has done outside the heuristics since they were made.
 double qb_primal_other_work(const qb_primal *primal);
 // Counts work as a heuristic's, so that it earns no other heuristic a share.

@@ -11,6 +11,9 @@ static const double WIDEST_SPREAD = 1.6;
 static const double LARGEST_SHARE = 0.5;
 // The distance of a small sample is uniform in its logarithm, from 1 up to this.
 static const double FARTHEST_SMALL = 1e3;
+// A jitter's deviation is a share of each range, between these. A range counts as at most
+// JITTER_SIZES times 1 + |x|.
+static const double LEAST_JITTER = 0.03, MOST_JITTER = 0.3, JITTER_SIZES = 4;
 enum { DRAW_WORK = 30, NORMAL_WORK = 200 };
 
 static double draw(qb_walk *walk, const qb_domain *domain, int j) {
@@ -49,6 +52,18 @@ void qb_sample_near(qb_walk *walk, const qb_domain *domain, const double *centre
     x[j] = draw(walk, domain, j);
   }
   walk->spent += n + 2 * DRAW_WORK * redrawn;
+}
+
+void qb_sample_around(qb_walk *walk, const double *centre, double *x) {
+  const qb_domain *domain = &walk->domain;
+  double spread = LEAST_JITTER * pow(MOST_JITTER / LEAST_JITTER, qb_random_uniform(&walk->random));
+  for (int j = 0; j < walk->problem->variables; j++) {
+    double width =
+        qb_min(domain->upper[j] - domain->lower[j], JITTER_SIZES * (1 + fabs(centre[j])));
+    x[j] = qb_clamp(centre[j] + spread * width * qb_random_normal(&walk->random), domain->lower[j],
+                    domain->upper[j]);
+  }
+  walk->spent += NORMAL_WORK * walk->problem->variables;
 }
 
 QB_VECTORISED static void deviate(double *restrict x, const float *restrict deviation,

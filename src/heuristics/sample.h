@@ -25,5 +25,7 @@ typedef struct qb_axis {
 void qb_sample_spectrum(qb_walk *walk, const qb_moments *moments, qb_axis *axes, double *x);
 // The centre, with a random share of its variables drawn afresh from the domain.
 void qb_sample_near(qb_walk *walk, const qb_domain *domain, const double *centre, double *x);
+// The centre, with all variables moved a little, as in basin hopping.
+void qb_sample_around(qb_walk *walk, const double *centre, double *x);
 
 #endif

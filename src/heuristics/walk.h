@@ -17,6 +17,9 @@ enum {
   QB_LOOP_WORK = 60   // entering and leaving a vectorised loop
 };
 
+// One unit of that work, in the unit of qb_watch_work.
+#define QB_STEP_WORK 0.35
+
 typedef struct qb_point {
   double *x, *gradient;
   double value; // updated move by move, so only nearly f(x)

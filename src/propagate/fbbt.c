@@ -20,8 +20,7 @@ typedef struct propagation {
   qb_domain *domain;
   const qb_proof_log *proof;
   bool changed;
-  qb_row_queue *queue; // for qb_fbbt_from, or NULL
-  qb_agenda *agenda;   // for qb_fbbt_by, or NULL
+  qb_agenda *agenda; // for qb_fbbt_by, or NULL
 } propagation;
 
 // The largest slack that a row's side can have, leaving out the variables that make it infinite.
@@ -37,15 +36,8 @@ void qb_record_side_lemma(const qb_proof_log *proof, int side) {
 }
 
 static void note_change(propagation *p, int variable) {
-  const qb_sparse *columns = &p->problem->by_column;
-  qb_row_queue *queue = p->queue;
   p->changed = true;
   qb_agenda_note(p->agenda, p->domain, variable);
-  for (size_t k = columns->start[variable]; queue && k < columns->start[variable + 1]; k++)
-    if (!queue->waits[columns->index[k]]) {
-      queue->waits[columns->index[k]] = true;
-      queue->rows[(queue->first + queue->count++) % p->problem->rows] = columns->index[k];
-    }
 }
 
 // The side of the variable at which a factor with this slope is largest.
@@ -228,36 +220,6 @@ bool qb_fbbt_by(qb_agenda *agenda, qb_domain *domain, const qb_proof_log *proof)
   qb_agenda_compare(agenda, domain);
   return propagate(
       (propagation){agenda->problem, domain, proof, .changed = true, .agenda = agenda});
-}
-
-qb_row_queue qb_row_queue_take(const qb_problem *problem, qb_arena *arena) {
-  qb_row_queue queue = {.rows = QB_TAKE(arena, int, problem->rows)};
-  queue.waits = QB_TAKE(arena, bool, problem->rows);
-  return queue;
-}
-
-static int next_row(const qb_problem *problem, qb_row_queue *queue) {
-  int row = queue->rows[queue->first];
-  queue->first = (queue->first + 1) % problem->rows;
-  queue->count--;
-  queue->waits[row] = false;
-  queue->entries += (double)(problem->by_row.start[row + 1] - problem->by_row.start[row]);
-  return row;
-}
-
-bool qb_fbbt_from(const qb_problem *problem, qb_domain *domain, int variable, qb_row_queue *queue) {
-  propagation p = {problem, domain, .queue = queue};
-  bool feasible = true;
-  note_change(&p, variable);
-  for (int round = 0; feasible && p.changed && round < MOST_ROUNDS; round++) {
-    p.changed = false;
-    for (int left = queue->count; feasible && left > 0; left--)
-      feasible = propagate_row(&p, next_row(problem, queue));
-    feasible = feasible && propagate_sets(&p);
-  }
-  while (queue->count > 0)
-    (void)next_row(problem, queue);
-  return feasible;
 }
 
 static void round_side(qb_domain *domain, int side, double grid, const qb_proof_log *proof) {

@@ -12,20 +12,6 @@ bool qb_fbbt(const qb_problem *problem, qb_domain *domain, const qb_proof_log *p
 // Has the same result, but visits only the rows that are due.
 bool qb_fbbt_by(qb_agenda *agenda, qb_domain *domain, const qb_proof_log *proof);
 
-// The linear rows that wait for a visit. It is empty between calls.
-typedef struct qb_row_queue {
-  int *rows;
-  bool *waits;
-  int first, count;
-  double entries; // of all rows that have been visited
-} qb_row_queue;
-
-// The caller tests the arena's `failed`.
-qb_row_queue qb_row_queue_take(const qb_problem *problem, qb_arena *arena);
-// FBBT after one variable's range has changed. It visits the pairs, and only the linear rows that
-// the changes reach.
-bool qb_fbbt_from(const qb_problem *problem, qb_domain *domain, int variable, qb_row_queue *queue);
-
 // Moves the sides of rows over integers inward, to activities that they can have.
 void qb_round_rows(const qb_problem *problem, qb_domain *domain, const qb_proof_log *proof);
 

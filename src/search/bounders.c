@@ -2,7 +2,8 @@
 
 // From the cheapest to the strongest. Gilmore-Lawler on an assignment, and `symmetry` on any other
 // model, rely on the node's symmetries from their row on. So whatever discards points by dominance,
-// as monotonicity does, must come before them.
+// as monotonicity does, must come before them. Sub-searches come before the first relaxation, which
+// may end the visit, and again after the LP, so that the root has them before its SDP.
 #define BOUNDERS(ROW)                                                                              \
   ROW(qb_count_fixing_bounder)                                                                     \
   ROW(qb_fbbt_bounder)                                                                             \
@@ -21,6 +22,7 @@
   ROW(qb_perspective_bounder)                                                                      \
   ROW(qb_mccormick_bounder)                                                                        \
   ROW(qb_mccormick_obbt_bounder)                                                                   \
+  ROW(qb_sub_search_bounder)                                                                       \
   ROW(qb_convex_bounder)                                                                           \
   ROW(qb_components_bounder)                                                                       \
   ROW(qb_first_order_bounder)                                                                      \

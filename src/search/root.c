@@ -13,6 +13,8 @@
 #include "socp/bounder.h"
 #include "symmetry/bounder.h"
 
+#include <string.h>
+
 // Mirror symmetry is used if it holds to within this share of the allowed gap or of the objective's
 // grid step.
 static const double MIRROR_SHARE = 0.01;
@@ -81,6 +83,11 @@ static qb_code enclose(qb_visit *visit, qb_error *error) {
     qb_obbt *obbt = qb_obbt_of(visit);
     if (!convex || !obbt)
       return qb_out_of_memory(error, "the search");
+    // The LPs can take long, and a local solve needs no finite ranges.
+    if (visit->problem->quadric_count > 0) {
+      memset(visit->scratch, 0, (size_t)visit->problem->variables * sizeof(double));
+      qb_primal_improve(visit->primal, visit->scratch);
+    }
     feasible = qb_convex_settles(convex, domain, visit->watch) ||
                qb_obbt_enclose(obbt, domain, visit->proof, visit->watch);
   }

@@ -14,7 +14,7 @@ extern const qb_bounder qb_sub_search_bounder;
 // A model that is solved within this work, about 50 ms, needs no sub-search.
 static const double QUIET_WORK = 1e8;
 // Sub-searches are paced as if they had paid for this much work.
-static const double TRIAL_WORK = 5e8;
+static const double TRIAL_WORK = 2e8;
 // One may take this for each of the model's terms, and the share RISING_SHARE of all that they have
 // taken, so that a long search gets larger neighbourhoods.
 static const double TERM_WORK = 3e4, RISING_SHARE = 0.02;
@@ -25,10 +25,16 @@ static const double SET_UP_TERM_WORK = 2000, SET_UP_WORK = 2e5;
 static const double FIRST_SHARE = 0.3, GROWTH = 1.25;
 // A sub-search ends within this share of the gap at the node that it starts from.
 static const double GAP_SHARE = 0.002;
+// Within this relative gap there is little left to find, so their share falls with the gap, down to
+// NARROW_GAP_SHARE of it.
+static const double WIDE_GAP = 0.05, NARROW_GAP_SHARE = 0.2;
+// Their share beside the samples of an SDP.
+static const double SAMPLED_SHARE = 0.02;
 // With fewer discrete variables, the search itself soon tries all their values.
 enum { LEAST_DISCRETE = 10, LEAST_FREE = 3 };
 // What a sub-search goes without, as it pays only in a longer one.
-static const char DISABLED[] = ",sub-search,multistart,symmetry,obbt,sdp,";
+static const char DISABLED[] =
+    ",sub-search,multistart,rounding,local-search,symmetry,obbt,first-order,sdp,";
 
 typedef struct arm {
   double share;
@@ -56,6 +62,7 @@ static void *create(qb_visit *visit) {
   space->variables = QB_TAKE(&visit->arena, qb_variable, problem->variables);
   space->centre = QB_TAKE(&visit->arena, double, problem->variables);
   space->pace.fruitful = TRIAL_WORK;
+  space->seen = QUIET_WORK;
   space->terms = (double)problem->model->objective.count + problem->variables;
   for (int r = 0; r < problem->rows; r++)
     space->terms += (double)problem->model->rows[r].sum.count;
@@ -168,6 +175,14 @@ static void take_turn(sub_search *space, qb_visit *visit, qb_neighbourhood_kind 
         qb_clamp(chosen->share * (finished ? GROWTH : 1 / GROWTH), LEAST_FREE / discrete, 1);
 }
 
+static double share_at(const sub_search *space, const qb_visit *visit) {
+  double value = visit->tree->incumbent.value;
+  if (isfinite(value) && qb_primal_has_samples(visit->primal))
+    return SAMPLED_SHARE;
+  double room = (value - visit->node->bound) / (WIDE_GAP * fabs(value));
+  return qb_pace_share(&space->pace, value) * (room < 1 ? qb_max(room, NARROW_GAP_SHARE) : 1);
+}
+
 static qb_need need(qb_visit *visit) {
   double others = qb_primal_other_work(visit->primal);
   sub_search *space = others > QUIET_WORK && qb_primal_is_mixed(visit->primal)
@@ -175,8 +190,7 @@ static qb_need need(qb_visit *visit) {
                           : NULL;
   if (!space || space->neighbourhood.discrete_count < LEAST_DISCRETE)
     return QB_USELESS;
-  space->balance +=
-      qb_pace_share(&space->pace, visit->tree->incumbent.value) * (others - space->seen);
+  space->balance += share_at(space, visit) * (others - space->seen);
   space->seen = others;
   return space->balance > 0 && choose_kind(space, visit) >= 0 ? QB_NEEDED : QB_USELESS;
 }

@@ -22,6 +22,26 @@ static void compress(qb_ldl *ldl, const qb_place *places, int count, const int *
   }
 }
 
+// Gives the repeated places of each column one slot.
+static void merge(qb_ldl *ldl, int count) {
+  int *last = ldl->flags, *merged = ldl->merged, kept = 0;
+  for (int i = 0; i < ldl->order; i++)
+    last[i] = -1;
+  for (int j = 0, at = 0; j < ldl->order; j++) {
+    for (ldl->start[j] = kept; at < ldl->start[j + 1]; at++) {
+      int i = ldl->index[at];
+      if (last[i] < ldl->start[j]) {
+        last[i] = kept;
+        ldl->index[kept++] = i;
+      }
+      merged[at] = last[i];
+    }
+  }
+  ldl->start[ldl->order] = kept;
+  for (int k = 0; k < count; k++)
+    ldl->slot[k] = merged[ldl->slot[k]];
+}
+
 static void take_room(qb_ldl *ldl, int count, qb_arena *arena) {
   int **by_row[] = {&ldl->permutation, &ldl->start, &ldl->factor_start, &ldl->parent,
                     &ldl->lengths,     &ldl->flags, &ldl->pattern};
@@ -31,6 +51,7 @@ static void take_room(qb_ldl *ldl, int count, qb_arena *arena) {
   ldl->solution = QB_TAKE(arena, double, ldl->order);
   ldl->residual = QB_TAKE(arena, double, ldl->order);
   ldl->slot = QB_TAKE(arena, int, count);
+  ldl->merged = QB_TAKE(arena, int, count);
   ldl->index = QB_TAKE(arena, int, count);
   ldl->value = QB_TAKE(arena, double, count);
 }
@@ -52,6 +73,7 @@ bool qb_ldl_analyse(qb_ldl *ldl, int order, const qb_place *places, int count, d
   for (int i = 0; i < order; i++)
     rank[ldl->permutation[i]] = i;
   compress(ldl, places, count, rank);
+  merge(ldl, count);
   ldl_symbolic(order, ldl->start, ldl->index, ldl->factor_start, ldl->parent, ldl->lengths,
                ldl->flags, NULL, NULL);
   ldl->size = ldl->factor_start[order];
@@ -60,6 +82,10 @@ bool qb_ldl_analyse(qb_ldl *ldl, int order, const qb_place *places, int count, d
   ldl->factor_index = QB_TAKE(arena, int, ldl->factor_start[order]);
   ldl->factor = QB_TAKE(arena, double, ldl->factor_start[order]);
   return !arena->failed;
+}
+
+void qb_ldl_clear(qb_ldl *ldl) {
+  memset(ldl->value, 0, (size_t)ldl->start[ldl->order] * sizeof(double));
 }
 
 int qb_ldl_factor(qb_ldl *ldl) {

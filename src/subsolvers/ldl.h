@@ -15,10 +15,10 @@ typedef struct qb_place {
 typedef struct qb_ldl {
   int order;
   double size, work; // the factor's entries, and the multiply-adds that compute them
-  double *value;     // entry k of the pattern is value[slot[k]]
+  double *value;     // entry k of the pattern is added to value[slot[k]]
   int *slot;
   // The rest is for ldl.c: the permuted upper triangle by columns, the factor, and work memory.
-  int *permutation, *start, *index;
+  int *permutation, *start, *index, *merged;
   int *factor_start, *factor_index, *parent, *lengths, *flags, *pattern;
   double *factor, *pivots, *solution, *residual;
 } qb_ldl;
@@ -27,6 +27,8 @@ typedef struct qb_ldl {
 // runs out, which fails the arena.
 bool qb_ldl_analyse(qb_ldl *ldl, int order, const qb_place *places, int count, double most_work,
                     qb_arena *arena);
+// Sets all values to 0.
+void qb_ldl_clear(qb_ldl *ldl);
 // Returns the number of negative pivots, or -1 if one is zero or not finite.
 int qb_ldl_factor(qb_ldl *ldl);
 // Overwrites the right-hand side with the solution, after one step of iterative refinement.

@@ -15,7 +15,8 @@ static qb_model *box_model(int count, double lower, double upper) {
   return model;
 }
 
-// The incumbent's value after one solve from a random start. It frees the model.
+// The incumbent's value after one solve from a random start. Every fourth seed meets the rows
+// first. It frees the model.
 static double solve_once(qb_model *model, int seed, qb_ending expected) {
   qb_problem problem;
   assert_ok(qb_problem_build(model, &problem, NULL));
@@ -25,7 +26,8 @@ static double solve_once(qb_model *model, int seed, qb_ending expected) {
   qb_walk_prepare(&walk, &problem.arena);
   assert_false(problem.arena.failed);
   qb_sample_domain(&walk, &walk.domain, walk.best.x);
-  assert_int_equal(qb_local_solve(&walk, &walk.domain, walk.best.x, qb_random_course(&walk)),
+  assert_int_equal(qb_local_solve(&walk, &walk.domain, walk.best.x,
+                                  seed % 4 == 0 ? qb_feasible_course() : qb_random_course(&walk)),
                    expected);
   qb_problem_free(&problem);
   qb_model_free(model);

@@ -5,6 +5,7 @@ unit_tests += {
   'kills': files('test_kills.c') + run_sources,
   'syncing': files('test_syncing.c') + run_sources,
   'nodes': files('test_nodes.c') + run_sources,
+  'sub-search': files('test_sub_search.c'),
   'dispatch': files('test_dispatch.c') + dispatch_sources,
   'briefing': files('test_briefing.c') + briefing_sources,
   'machine': files('test_machine.c') + run_sources,
