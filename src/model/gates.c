@@ -38,6 +38,16 @@ void qb_finish_sum(qb_expression *sum, int *place) {
   qsort(sum->terms, sum->count, sizeof *sum->terms, by_variable);
 }
 
+bool qb_may_be_cone(const qb_model *model, const qb_row *row) {
+  if (row->sum.linear_count > 0 || (row->lower != 0 && row->upper != 0))
+    return false;
+  for (size_t k = 0; k < row->sum.count; k++)
+    if (!qb_is_binary_variable(model, row->sum.terms[k].first) &&
+        !qb_is_binary_variable(model, row->sum.terms[k].second))
+      return true;
+  return false;
+}
+
 int qb_binary_of_row(const qb_model *model, const qb_row *row) {
   int binary = -1;
   for (const qb_term *term = row->sum.terms; term < row->sum.terms + row->sum.count; term++) {
@@ -113,7 +123,8 @@ static void take_notes(finder *f) {
     f->notes[j].partner = f->notes[j].binary = f->gates[j].off.variable = -1;
   note_partners(f, &model->objective);
   for (int r = 0; r < model->row_count; r++)
-    note_partners(f, &model->rows[r].sum);
+    if (!qb_may_be_cone(model, &model->rows[r]))
+      note_partners(f, &model->rows[r].sum);
   for (size_t k = model->objective.linear_count; k < model->objective.count; k++) {
     qb_term term = model->objective.terms[k];
     if (term.first == term.second)

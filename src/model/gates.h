@@ -26,6 +26,8 @@ static inline bool qb_is_binary_variable(const qb_model *model, int j) {
 
 // The arrays belong to the arena, whose `failed` the caller tests.
 qb_branches qb_branches_make(const qb_model *model, qb_arena *arena);
+// Whether the row may be a cone, such as x^2 <= t z. It is then tighter than any restatement.
+bool qb_may_be_cone(const qb_model *model, const qb_row *row);
 // The row's only binary, if that is a factor of all its products and has no square; or else -1.
 int qb_binary_of_row(const qb_model *model, const qb_row *row);
 // The linear row that is left where a literal of that binary holds. It lasts until the next call.

@@ -162,7 +162,8 @@ static bool restate_product_row(builder *b, int r, bool needs_factor) {
 // It is better for the factor of x = z w to leave the model than to be switched off too.
 static void restate_row(builder *b, int r) {
   qb_expression *sum = &b->made.model.rows[r].sum;
-  if (sum->count == sum->linear_count || restate_product_row(b, r, true))
+  if (sum->count == sum->linear_count || qb_may_be_cone(b->old, &b->old->rows[r]) ||
+      restate_product_row(b, r, true))
     return;
   *sum = without_gated_products(b, *sum);
   if (sum->count > sum->linear_count)

@@ -1,4 +1,4 @@
-"""Least squares with fewer samples than unbounded variables, whose data round to an indefinite form."""
+"""Least squares with fewer samples than unbounded variables, which round to an indefinite form."""
 
 import itertools
 import random
