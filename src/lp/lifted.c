@@ -1,5 +1,4 @@
 #include "lp/lifted.h"
-#include "/work/scratch/s3/tune.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
-// The bounders that use the McCormick LP of a problem with quadratic rows: its bound, OBBT over it,
-// and its multipliers to cut off infinite ranges.
+// The bounders that use the McCormick LP: its bound, OBBT over it, and its multipliers to cut off
+// infinite ranges.
 #include "convex/bounder.h"
 #include "convex/enclosure.h"
 #include "heuristics/primal.h"
@@ -13,16 +13,17 @@ enum { PRODUCTS_PER_VARIABLE = 4, SPARE_PRODUCTS = 60 };
 // A large problem gets the LP only up to this many terms in quadratic rows. Beyond, the simplex
 // method takes gigabytes, and seconds before its first pivot.
 enum { MOST_TERMS = 50000 };
+// A call of OBBT may take OBBT_FACTOR times the work of the node's LP, plus about 0.1 s at the root
+// and a tenth of that below. All calls below the root together get OBBT_SHARE of the LP's work: the
+// schedule alone would give them half of the time, and the search was a third slower so.
+static const double OBBT_FACTOR = 10, ROOT_OBBT_WORK = 2e8, NODE_OBBT_WORK = 2e7, OBBT_SHARE = 0.2;
 // The root makes up to this many passes of OBBT.
 enum { ROOT_OBBT_PASSES = 10 };
-// All of them together may take this multiple of the work of the node's LP, plus SPARE_OBBT_WORK,
-// which is about 0.1 s.
-static const double OBBT_FACTOR = 10;
-static const double SPARE_OBBT_WORK = 2e8;
-// The LP is solved again if OBBT has taken this share off the ranges, on average.
-static const double RESOLVING_SHRINKAGE = 0.05;
-// Rounding a minimiser gets this much work for each row and column of the LP, squared.
-static const double ROUNDING_WORK = 0.5;
+// The LP is solved again if a pass has taken the first share off the ranges, on average, and the
+// root makes another if it has taken the second.
+static const double RESOLVING_SHRINKAGE = 0.002, REPEATING_SHRINKAGE = 0.01;
+// Rounding a minimiser gets this much work for each range and product, squared.
+static const double ROUNDING_WORK = 2;
 
 extern const qb_bounder qb_mccormick_bounder;
 
@@ -32,9 +33,8 @@ typedef struct mccormick_workspace {
   double obbt_balance;     // the work that OBBT may still take
   double solving_work;     // of the last solve
   qb_domain before;        // the domain before a round of OBBT
-  int64_t last_node;       // on which the LP has been solved
-  bool has_basis;          // the LP is at the basis of that node
-  bool outdone;            // its bound there was far below the node's
+  bool has_basis;          // the LP is at the basis that the node hands on
+  bool outdone;            // its last bound was far below the node's
   double enclosing_cutoff; // the last at which the Lagrangian was tried
 } mccormick_workspace;
 
@@ -42,7 +42,7 @@ static void *create(qb_visit *visit) {
   mccormick_workspace *space = QB_TAKE(&visit->arena, mccormick_workspace, 1);
   if (!space)
     return NULL;
-  *space = (mccormick_workspace){.last_node = -1, .enclosing_cutoff = INFINITY};
+  *space = (mccormick_workspace){.enclosing_cutoff = INFINITY};
   space->before = qb_domain_of_model(visit->problem, &visit->arena);
   space->lp = qb_mccormick_lp_new(visit->problem);
   if (!space->lp)
@@ -123,18 +123,19 @@ static double probe(qb_visit *visit, qb_domain *part) {
 static bool solve(mccormick_workspace *space, qb_visit *visit) {
   qb_tree *tree = visit->tree;
   qb_node *node = visit->node;
+  const qb_errors *errors = &space->lp->errors;
   qb_lp_job job = job_for(visit);
   double work = visit->watch->profile->work;
   qb_mccormick_lp_result result = qb_mccormick_lp_bound(space->lp, job, node->bound);
   space->solving_work = visit->watch->profile->work - work;
-  space->obbt_balance += (0.2) * space->solving_work;
+  space->obbt_balance += OBBT_SHARE * space->solving_work;
   (void)qb_raise_bound(visit, result.bound);
   visit->lp_bound = result.bound;
   visit->advice = (qb_advice){result.point, result.score};
   visit->guide = (qb_guide){result.point, result.bound, probe};
+  visit->lp_suffices = result.point && errors->is_fractional && !errors->misses_products;
   if (result.point && !qb_is_pruned(visit))
     hand_on_basis(space, node);
-  space->last_node = node->number;
   if (isfinite(result.bound))
     space->outdone = qb_lp_is_outdone(visit);
   if (result.ray && isfinite(tree->incumbent.value))
@@ -142,7 +143,7 @@ static bool solve(mccormick_workspace *space, qb_visit *visit) {
         qb_ray_prove(visit->problem, tree->incumbent.x, result.ray, visit->proof, visit->watch);
   if (!qb_follow_up(visit, result.tightened ? QB_NARROWED : QB_UNCHANGED, job.cutoff))
     return false;
-  double size = node->domain.count + 4 * space->lp->mccormick.lifted.product_count;
+  double size = node->domain.count + space->lp->mccormick.lifted.product_count;
   if (result.point)
     qb_primal_round(visit->primal, &node->domain, &(qb_moments){.mean = result.point},
                     ROUNDING_WORK * qb_work_scale(visit, size));
@@ -166,16 +167,12 @@ static qb_need need_bound(qb_visit *visit) {
 static qb_decision run_bound(void *workspace, qb_visit *visit) {
   mccormick_workspace *space = workspace;
   qb_mccormick_lp_visit(space->lp, job_for(visit), visit->node->basis);
-  // Where only integrality is left to gain, no other relaxation is worth its cost.
-  const qb_errors *errors = &space->lp->errors;
-  bool is_open = solve(space, visit);
-  visit->lp_suffices =
-      is_open && visit->guide.point && errors->is_fractional && !errors->misses_products;
+  (void)solve(space, visit);
   return QB_CONTINUE;
 }
 
 const qb_bounder qb_mccormick_bounder = {
-    .part = {"mccormick", "the McCormick LP with semidefinite cuts, for quadratic rows"},
+    .part = {"mccormick", "the McCormick LP with its cuts, for sparse models"},
     .need = need_bound,
     .run = run_bound,
     .create = create,
@@ -184,36 +181,40 @@ const qb_bounder qb_mccormick_bounder = {
 
 // ---- OBBT ----
 
+// Without quadratic rows the SDP often settles the root, so it has its turn first.
 static qb_need need_obbt(qb_visit *visit) {
+  if (!visit->guide.point || visit->guide.probe != probe || qb_node_is_large(visit))
+    return QB_USELESS;
   const mccormick_workspace *space = workspace_of(visit);
-  return space && space->last_node == visit->node->number && visit->guide.point &&
-                 space->obbt_balance >= 0 && !qb_node_is_large(visit)
-             ? QB_OPTIONAL
-             : QB_USELESS;
+  bool leads = visit->problem->quadric_count > 0 || (visit->node->number > 0 && !space->outdone);
+  return leads && space->obbt_balance >= 0 ? QB_OPTIONAL : QB_USELESS;
+}
+
+// Returns whether another pass is worth its work.
+static bool tighten(mccormick_workspace *space, qb_visit *visit, double work) {
+  const qb_domain *domain = &visit->node->domain;
+  qb_lp_job job = job_for(visit);
+  qb_domain_copy(&space->before, domain);
+  space->has_basis = false;
+  if (!qb_follow_up(visit, qb_mccormick_obbt_pass(&space->obbt, job, work), job.cutoff))
+    return false;
+  double shrinkage = qb_domain_shrinkage(visit->problem, &space->before, domain).mean;
+  if (shrinkage <= RESOLVING_SHRINKAGE)
+    return false;
+  restore_basis(space, visit);
+  return solve(space, visit) && visit->guide.point && shrinkage > REPEATING_SHRINKAGE;
 }
 
 static qb_decision run_obbt(void *workspace, qb_visit *visit) {
   mccormick_workspace *space = workspace;
-  const qb_domain *domain = &visit->node->domain;
-  double work = visit->watch->profile->work;
-  double last_work = work + OBBT_FACTOR * space->solving_work +
-                     (visit->node->number == 0 ? SPARE_OBBT_WORK : (2e7));
-  for (int passes = visit->node->number == 0 ? ROOT_OBBT_PASSES : 1; passes > 0; passes--) {
-    qb_lp_job job = job_for(visit);
-    qb_domain_copy(&space->before, domain);
-    space->has_basis = false;
-    qb_narrowing outcome =
-        qb_mccormick_obbt_pass(&space->obbt, job, last_work - visit->watch->profile->work);
-    if (!qb_follow_up(visit, outcome, job.cutoff) ||
-        qb_domain_shrinkage(visit->problem, &space->before, domain).mean <= (0.002))
+  const double *work = &visit->watch->profile->work, start = *work;
+  bool is_root = visit->node->number == 0;
+  double end =
+      start + OBBT_FACTOR * space->solving_work + (is_root ? ROOT_OBBT_WORK : NODE_OBBT_WORK);
+  for (int passes = is_root ? ROOT_OBBT_PASSES : 1; passes > 0; passes--)
+    if (!tighten(space, visit, end - *work))
       break;
-    restore_basis(space, visit);
-    if (!solve(space, visit) || !visit->guide.point ||
-        qb_domain_shrinkage(visit->problem, &space->before, domain).mean <= RESOLVING_SHRINKAGE / 5)
-      break;
-  }
-  if (visit->node->number > 0)
-    space->obbt_balance -= visit->watch->profile->work - work;
+  space->obbt_balance -= is_root ? 0 : *work - start;
   return QB_CONTINUE;
 }
 

@@ -16,9 +16,10 @@ enum { MOST_ROUNDS = 200 };
 // Without a cutoff, this share of the value stands in for the gap.
 static const double NOMINAL_GAP = 0.1;
 // Below the first node, the separators that are not essential get this share of the LP's work.
-static const double CUT_SHARE = 0.05;
-// Exact arithmetic is tried if rounding costs more than this share of the bound.
-static const double TOLERATED_LOSS = 1e-7;
+// With 5%, their rows slowed the LP by more than they raised its bound.
+static const double CUT_SHARE = 0.01;
+// Exact arithmetic is tried if rounding costs more than this share of the bound, and of the gap.
+static const double TOLERATED_LOSS = 1e-7, TOLERATED_SHARE = 0.01;
 // New ends are moved outward by this share of max(1, |end|), which outweighs their rounding and
 // keeps ranges wider than the simplex method's tolerance.
 static const double END_MARGIN = 1e-8;
@@ -92,7 +93,7 @@ static double prove(qb_mccormick_lp *program) {
   qb_mccormick_lp_expand(program, QB_NO_AIM);
   double rounded = qb_expansion_least(lemma), loss = tolerated_loss(program, lemma->value);
   if (isfinite(cutoff))
-    loss = qb_max(loss, 0.01 * (cutoff - lemma->value));
+    loss = qb_max(loss, TOLERATED_SHARE * (cutoff - lemma->value));
   if (lemma->value - rounded <= loss || rounded >= cutoff)
     return rounded;
   qb_mccormick_lp_repair(program, loss / lemma->problem->variables);

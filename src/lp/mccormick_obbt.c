@@ -6,8 +6,8 @@
 
 // An integer at a vertex may be this much below the whole number that it stands for.
 static const double NEARLY_WHOLE = 1e-8;
-// The weight of a side's latest LP in its promise.
-static const double SMOOTHING = 0.3;
+// A side's promise at first, and the weight of its latest LP: five failures put it to rest.
+static const double FIRST_PROMISE = 0.25, SMOOTHING = 0.3;
 // Each pass adds this to the promise of a side that it leaves out, so that all get another turn.
 static const double TRIAL_PROMISE = 0.005;
 // A side is left out if it promises less than this.
@@ -25,7 +25,7 @@ qb_mccormick_obbt qb_mccormick_obbt_make(qb_mccormick_lp *program, qb_arena *are
                               lifted->pushed[p] & QB_PUSHED_UP))
       obbt.bends[lifted->products[p].first] = obbt.bends[lifted->products[p].second] = true;
   for (int side = 0; side < 2 * n && !arena->failed; side++)
-    obbt.promise[side] = 0.25;
+    obbt.promise[side] = FIRST_PROMISE;
   return obbt;
 }
 

@@ -31,9 +31,11 @@ qb_obbt *qb_obbt_of(qb_visit *visit) {
   return space ? space->obbt : NULL;
 }
 
-// Not needed where the McCormick LP has given a bound, as that includes the linear rows.
+// A McCormick LP includes the linear rows, and has an OBBT of its own where it leads.
 static bool has_use(const qb_visit *visit) {
-  return visit->problem->rows > 0 && isinf(visit->lp_bound);
+  bool sdp_may_lead = visit->problem->quadric_count == 0 && !visit->lp_suffices &&
+                      (visit->node->number == 0 || qb_lp_is_outdone(visit));
+  return visit->problem->rows > 0 && (isinf(visit->lp_bound) || sdp_may_lead);
 }
 
 // ---- Optimisation-based bound tightening ----
@@ -100,7 +102,7 @@ static bool is_monotone(const qb_problem *problem, const qb_domain *domain) {
 // A knapsack's cardinality row is not monotone, but has its own propagator. Without an incumbent
 // this test always runs, as nothing else prunes quickly.
 static qb_need need_feasibility(qb_visit *visit) {
-  if (!has_use(visit) || visit->problem->model->has_count ||
+  if (visit->problem->rows == 0 || isfinite(visit->lp_bound) || visit->problem->model->has_count ||
       is_monotone(visit->problem, &visit->node->domain))
     return QB_USELESS;
   const obbt_workspace *space = qb_workspace_of(visit, &qb_obbt_bounder);

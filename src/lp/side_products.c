@@ -6,7 +6,7 @@
 // A bound beyond this makes a row that the simplex method cannot resolve, so it counts as infinite.
 static const double LARGEST_END = 1e9;
 // A cut is renewed once one of its ends has moved by this share of the range that is left.
-static const double RENEWING_MOVE = 1e-3;
+static const double RENEWING_MOVE = 0.05;
 // The work of testing one product.
 static const double PRODUCT_WORK = 60;
 

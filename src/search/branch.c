@@ -8,6 +8,8 @@
 static const double CONTINUOUS_SHARE = 0.1;
 // The branching point is the relaxation's value, kept this share of the range away from its ends.
 static const double END_CLEARANCE = 0.2;
+// An LP's value tends to lie near an end, so it is first moved this share of the way to the middle.
+static const double MIDDLE_PULL = 0.25;
 // A range narrower than this share of its bounds' magnitude holds too few doubles to branch on.
 static const double NARROWEST = 1e-13;
 // On an infinite range, branch at 0 first, and then at GROWTH times its finite bound, up to a
@@ -68,7 +70,7 @@ bool qb_is_fractional(const qb_problem *problem, const qb_domain *domain, const 
 qb_branch qb_branch_at(const qb_problem *problem, const qb_domain *domain, int j, double value) {
   double middle = (domain->lower[j] + domain->upper[j]) / 2;
   if (isfinite(middle) && (!problem->integer[j] || fractionality(value) <= SETTLED)) {
-    value += (0.25) * (middle - value);
+    value += MIDDLE_PULL * (middle - value);
     if (problem->integer[j])
       value = rint(value);
   }

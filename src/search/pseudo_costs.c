@@ -5,27 +5,31 @@
 
 #include <stdlib.h>
 
-// A pseudo-cost is trusted once it rests on this many children.
-#define RELIABLE ((int)(is_spatial ? 2 : 4))
+// A pseudo-cost is trusted once it rests on this many children. Four and eight measured no better.
+enum { RELIABLE = 2 };
 // Strong branching ends after this many candidates in a row that are no better.
 enum { LOOKAHEAD = 6 };
 // It may take this share of all work, plus about 20 ms.
-static const double PROBING_SHARE = 0.3;
-static const double SPARE_PROBING = 4e7;
-// Beside the rise, the weights of how often a variable's children are pruned, and of its share of
-// the relaxation's error. They decide where the bound does not move.
-static const double PRUNING_WEIGHT = 0.01;
-static const double ERROR_WEIGHT = 1;
-// A child's rise counts as at least this share of the mean, so that the other one's still matters.
+static const double PROBING_SHARE = 0.3, SPARE_PROBING = 4e7;
+// Beside the rise, the weights of how often a variable's children are pruned, and of an integer's
+// fraction. They decide where the bound does not move.
+static const double PRUNING_WEIGHT = 0.05, FRACTION_WEIGHT = 0.002;
+// A child's rise counts as at least this share of the best, so that the other one's still matters.
 static const double LEAST_RISE = 1e-3;
-// A dive ends after this many nodes.
+// Rises are measured against at least NOISE of the bound. For ranges it is also TELLING_RISE of the
+// gap: one variable's tiny rises would otherwise draw every split.
+static const double NOISE = 1e-7, TELLING_RISE = 0.1;
+// The weight of the latest node in the mean rise.
+static const double SMOOTHING = 0.02;
+// A dive rounds up from this fraction, as that tends to fix more, and ends after so many nodes.
+static const double ROUNDING_UP = 0.3;
 enum { LONGEST_DIVE = 100 };
 
 static const qb_part STRONG_BRANCHING = {.name = "strong branching"};
 
 typedef struct qb_candidate {
   qb_branch branch;
-  double distances[2], rises[2]; // of the children, the lower one first
+  double rises[2]; // of the children, the lower one first
   double merit;
 } candidate;
 
@@ -56,10 +60,20 @@ static void note(qb_pseudo_costs *pseudo, const qb_visit *visit, qb_birth origin
 }
 
 void qb_pseudo_costs_learn(qb_pseudo_costs *pseudo, const qb_visit *visit) {
-  const qb_node *node = visit->node;
-  if (pseudo->candidates && node->origin.distance > 0 &&
-      (qb_is_pruned(visit) || visit->guide.point))
-    note(pseudo, visit, node->origin, qb_is_pruned(visit) ? INFINITY : visit->guide.value);
+  qb_birth origin = visit->node->origin;
+  if (!pseudo->candidates || origin.distance == 0 || !(qb_is_pruned(visit) || visit->guide.point))
+    return;
+  double value = qb_is_pruned(visit) ? INFINITY : visit->guide.value;
+  double rise = qb_max(qb_min(value, qb_tree_cutoff(visit->tree)) - origin.value, 0);
+  note(pseudo, visit, origin, value);
+  if (isfinite(rise))
+    pseudo->mean_rise += SMOOTHING * (rise - pseudo->mean_rise);
+}
+
+double qb_pseudo_costs_levels(const qb_pseudo_costs *pseudo, const qb_visit *visit) {
+  if (!has_guide(visit) || pseudo->mean_rise == 0)
+    return INFINITY;
+  return (qb_tree_cutoff(visit->tree) - visit->guide.value) / pseudo->mean_rise;
 }
 
 // ---- Candidates ----
@@ -115,14 +129,14 @@ static int list_candidates(qb_pseudo_costs *pseudo, const qb_visit *visit, bool 
 
 // ---- Merit ----
 
-// What a typical candidate of this node has.
+// The most that a candidate of this node has.
 typedef struct yardstick {
   bool is_spatial;
   double rise, error;
 } yardstick;
 
-static double saturated(double value, double typical) {
-  return value / (value + typical + DBL_MIN);
+static double saturated(double value, double scale) {
+  return value / (value + scale + DBL_MIN);
 }
 
 static double pruning_rate(qb_pseudo_cost cost) {
@@ -130,35 +144,32 @@ static double pruning_rate(qb_pseudo_cost cost) {
 }
 
 static double merit_of(const qb_pseudo_costs *pseudo, const qb_visit *visit, const candidate *c,
-                       yardstick typical) {
+                       yardstick scale) {
   int j = c->branch.variable;
-  const qb_pseudo_cost *costs = pseudo->costs[typical.is_spatial];
-  double least = LEAST_RISE * typical.rise;
+  const qb_pseudo_cost *costs = pseudo->costs[scale.is_spatial];
+  double least = LEAST_RISE * scale.rise;
   double rise = sqrt(qb_max(c->rises[0], least) * qb_max(c->rises[1], least));
   double pruning = pruning_rate(costs[side_of(j, 0)]) + pruning_rate(costs[side_of(j, 1)]);
   double x = visit->guide.point[j];
-  return saturated(rise, typical.rise) +
+  return saturated(rise, scale.rise) +
          PRUNING_WEIGHT *
              saturated(pruning, 2 * pruning_rate(costs[2 * (size_t)visit->problem->variables])) +
-         (typical.is_spatial ? ERROR_WEIGHT * saturated(visit->advice.score[j], typical.error)
-                             : PRUNING_WEIGHT * 0.1 * fabs(x - rint(x)) +
-                                   (0) * saturated(visit->advice.score[j], typical.error));
+         (scale.is_spatial ? saturated(visit->advice.score[j], scale.error)
+                           : FRACTION_WEIGHT * fabs(x - rint(x)));
 }
 
 static yardstick measure(const qb_pseudo_costs *pseudo, const qb_visit *visit, int count,
                          bool is_spatial) {
-  yardstick typical = {.is_spatial = is_spatial};
+  yardstick scale = {.is_spatial = is_spatial};
   for (const candidate *c = pseudo->candidates; c < pseudo->candidates + count; c++) {
-    typical.rise = qb_max(typical.rise, (c->rises[0] + c->rises[1]) / 2);
-    typical.error = qb_max(typical.error, visit->advice.score[c->branch.variable]);
+    scale.rise = qb_max(scale.rise, (c->rises[0] + c->rises[1]) / 2);
+    scale.error = qb_max(scale.error, visit->advice.score[c->branch.variable]);
   }
-  // Rises within rounding say nothing.
-  typical.rise =
-      qb_max(typical.rise, 1e-7 * qb_max(visit->problem->unit, fabs(visit->guide.value)));
+  scale.rise = qb_max(scale.rise, NOISE * qb_max(visit->problem->unit, fabs(visit->guide.value)));
   double gap = qb_tree_cutoff(visit->tree) - visit->guide.value;
   if (is_spatial && isfinite(gap))
-    typical.rise = qb_max(typical.rise, (0.1) * gap);
-  return typical;
+    scale.rise = qb_max(scale.rise, TELLING_RISE * gap);
+  return scale;
 }
 
 static int by_merit(const void *first, const void *second) {
@@ -167,9 +178,9 @@ static int by_merit(const void *first, const void *second) {
                               : a->branch.variable - b->branch.variable;
 }
 
-static void rank(qb_pseudo_costs *pseudo, const qb_visit *visit, int count, yardstick typical) {
+static void rank(qb_pseudo_costs *pseudo, const qb_visit *visit, int count, yardstick scale) {
   for (candidate *c = pseudo->candidates; c < pseudo->candidates + count; c++)
-    c->merit = merit_of(pseudo, visit, c, typical);
+    c->merit = merit_of(pseudo, visit, c, scale);
   qsort(pseudo->candidates, (size_t)count, sizeof(candidate), by_merit);
 }
 
@@ -181,7 +192,7 @@ static bool probe(qb_pseudo_costs *pseudo, qb_visit *visit, candidate *c, int ch
   qb_birth origin = origin_of(visit, c->branch, child);
   qb_domain_copy(&pseudo->part, &visit->node->domain);
   *qb_domain_end(&pseudo->part, origin.side) = c->branch.value + child * visit->problem->integer[j];
-  double value = !(1) || qb_fbbt(visit->problem, &pseudo->part, NULL)
+  double value = qb_fbbt(visit->problem, &pseudo->part, NULL)
                      ? visit->guide.probe(visit, &pseudo->part)
                      : INFINITY;
   if (isnan(value))
@@ -204,22 +215,23 @@ static bool may_probe(const qb_pseudo_costs *pseudo, qb_visit *visit) {
          pseudo->probing_work <= PROBING_SHARE * visit->watch->profile->work + SPARE_PROBING;
 }
 
-// Returns a candidate that has a pruned child, or NULL.
+// Returns a fractional integer that has a pruned child, or NULL. A range always has one, if it is
+// split near enough to its end.
 static const candidate *probe_candidates(qb_pseudo_costs *pseudo, qb_visit *visit, int count,
-                                         yardstick typical) {
+                                         yardstick scale) {
   double best = -INFINITY;
   for (int k = 0, idle = 0; k < count && idle < LOOKAHEAD && may_probe(pseudo, visit); k++) {
     candidate *c = &pseudo->candidates[k];
-    if (!is_reliable(pseudo, c->branch.variable, typical.is_spatial)) {
+    if (!is_reliable(pseudo, c->branch.variable, scale.is_spatial)) {
       double work = visit->watch->profile->work;
       int caller = qb_watch_enter(visit->watch, &STRONG_BRANCHING);
       bool prunes = probe(pseudo, visit, c, 0);
       prunes |= probe(pseudo, visit, c, 1);
       qb_watch_leave(visit->watch, caller);
       pseudo->probing_work += visit->watch->profile->work - work;
-      if (prunes && (!typical.is_spatial || (0)))
+      if (prunes && !scale.is_spatial)
         return c;
-      c->merit = merit_of(pseudo, visit, c, typical);
+      c->merit = merit_of(pseudo, visit, c, scale);
     }
     idle = c->merit > best ? 0 : idle + 1;
     best = qb_max(best, c->merit);
@@ -232,8 +244,6 @@ bool qb_pseudo_costs_choose(qb_pseudo_costs *pseudo, qb_visit *visit, qb_branch 
     return false;
   int count = list_candidates(pseudo, visit, false);
   bool is_spatial = count == 0;
-  if (is_spatial && !qb_domain_is_bounded(visit->problem, &visit->node->domain) && (0))
-    return false;
   if (is_spatial)
     count = list_candidates(pseudo, visit, true);
   if (count == 0)
@@ -251,8 +261,10 @@ bool qb_pseudo_costs_choose(qb_pseudo_costs *pseudo, qb_visit *visit, qb_branch 
 void qb_pseudo_costs_annotate(qb_pseudo_costs *pseudo, qb_visit *visit, qb_branch branch) {
   qb_birth origins[2] = {origin_of(visit, branch, 0), origin_of(visit, branch, 1)};
   double x = visit->guide.point[branch.variable];
-  int nearer = x > branch.value + (visit->problem->integer[branch.variable] ? (0.3) : 0);
-  if (++pseudo->dive_length > LONGEST_DIVE)
+  int nearer = x > branch.value + (visit->problem->integer[branch.variable] ? ROUNDING_UP : 0);
+  // Splitting ranges seldom leads to a point that the heuristics miss.
+  bool has_use = !origins[0].is_spatial || isinf(visit->tree->incumbent.value);
+  if (!has_use || ++pseudo->dive_length > LONGEST_DIVE)
     pseudo->dive_length = 0;
   qb_tree_annotate(visit->tree, origins, pseudo->dive_length > 0 ? nearer : -1);
 }

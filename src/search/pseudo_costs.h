@@ -21,11 +21,15 @@ typedef struct qb_pseudo_costs {
   struct qb_candidate *candidates;
   qb_domain part;
   double probing_work;
+  double mean_rise; // of the latest nodes over their parents
   int dive_length;
 } qb_pseudo_costs;
 
 // Learns from a node that has been bounded.
 void qb_pseudo_costs_learn(qb_pseudo_costs *pseudo, const qb_visit *visit);
+// How many levels of branching on the visit's guide would close the node's gap, at the latest
+// rises. INFINITY if nothing is known.
+double qb_pseudo_costs_levels(const qb_pseudo_costs *pseudo, const qb_visit *visit);
 // Chooses by the visit's guide. Returns false if there is none, or no variable would move its
 // point.
 bool qb_pseudo_costs_choose(qb_pseudo_costs *pseudo, qb_visit *visit, qb_branch *branch);

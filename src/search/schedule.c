@@ -8,6 +8,8 @@ static const double VISITS_SAVED = 2;
 // pays does not stop a bounder. It holds at most MOST_SAVED runs, so that a bounder that has
 // stopped paying soon pauses.
 static const double OVERDRAFT = 0.5, MOST_SAVED = 3;
+// A subtree with more levels than this outweighs any bounder.
+static const double MOST_LEVELS = 30;
 // The weight of the latest visit in the mean.
 static const double SMOOTHING = 0.1;
 // Taking a small share off every range is worth as much as closing this many times that share of
@@ -24,10 +26,14 @@ static void pay_in(qb_bounder_account *account, double amount) {
 }
 
 // A saved visit would have run this bounder too, so its work counts toward the saving.
-void qb_schedule_note_run(qb_schedule *schedule, int row, double gain, double work) {
+void qb_schedule_note_run(qb_schedule *schedule, int row, double gain, double work, double levels) {
   qb_bounder_account *account = &schedule->accounts[row];
   account->cost = work;
-  pay_in(account, gain * VISITS_SAVED * (schedule->visit_work + work) - work);
+  double saved = gain * VISITS_SAVED * (schedule->visit_work + work);
+  if (levels < MOST_LEVELS)
+    saved = qb_min(saved, VISITS_SAVED * schedule->visit_work *
+                              (exp2(levels) - exp2(levels * (1 - gain)) + gain));
+  pay_in(account, saved - work);
 }
 
 void qb_schedule_note_visit(qb_schedule *schedule, double work) {

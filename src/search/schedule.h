@@ -22,8 +22,9 @@ typedef struct qb_schedule {
 } qb_schedule;
 
 bool qb_schedule_is_due(const qb_schedule *schedule, int row);
-// `gain` runs from 0 for nothing to 1 for a node that is pruned.
-void qb_schedule_note_run(qb_schedule *schedule, int row, double gain, double work);
+// `gain` runs from 0 for nothing to 1 for a node that is pruned. `levels` estimates the depth of
+// the subtree that branching alone would take, and may be INFINITY.
+void qb_schedule_note_run(qb_schedule *schedule, int row, double gain, double work, double levels);
 void qb_schedule_note_visit(qb_schedule *schedule, double work);
 
 // The gain of a run that has closed a share of the gap, and taken `shrinkage` off the ranges (as

@@ -100,13 +100,14 @@ static qb_decision run_bounder(qb_worker *worker, int row, qb_need need) {
   const qb_bounder *bounder = worker->bounders[row];
   int caller = qb_watch_enter(visit->watch, &bounder->part);
   double bound = visit->node->bound, work = visit->watch->profile->work;
+  double levels = qb_pseudo_costs_levels(&worker->pseudo_costs, visit);
   void *workspace = qb_workspace_of(visit, bounder);
   worker->has_run[row] = !visit->tree->out_of_memory;
   qb_decision decision =
       review(visit, worker->has_run[row] ? bounder->run(workspace, visit) : QB_REQUEUE);
   double gain = take_stock(worker, bound, decision);
   if (need == QB_OPTIONAL)
-    qb_schedule_note_run(&worker->schedule, row, gain, visit->watch->profile->work - work);
+    qb_schedule_note_run(&worker->schedule, row, gain, visit->watch->profile->work - work, levels);
   qb_watch_leave(visit->watch, caller);
   return decision;
 }

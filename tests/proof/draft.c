@@ -82,8 +82,9 @@ static void print_random(qb_draft *draft, const char *pattern, const qb_model *m
 }
 
 void qb_draft_random_term(qb_draft *draft, const qb_model *model, qb_random *random) {
-  static const char *const TERMS[] = {"p:SSx",     "p:SSx", "t:uuux", "c:uurx", "z:vvx",  "e:qVx",
-                                      "h:kUUUUUx", "q:rx",  "a:Vd",   "s:x",    "times:x"};
+  static const char *const TERMS[] = {"p:SSx",   "p:SSx",     "t:uuux", "c:uurx", "z:vvx",
+                                      "e:qVx",   "h:kUUUUUx", "q:rx",   "a:Vd",   "s:x",
+                                      "times:x", "o:ssxdd",   "o:uuxdd"};
   print_random(draft, TERMS[qb_draw(random, 0, sizeof TERMS / sizeof *TERMS - 1)], model, random);
 }
 

@@ -8,6 +8,7 @@ unit_tests += {
   'large': files('test_large.c') + draft_sources,
   'lattice': files('test_lattice.c') + draft_sources,
   'linear-block': files('test_linear_block.c') + draft_sources,
+  'mccormick': files('test_mccormick.c') + draft_sources,
   'perspective': files('test_perspective.c') + draft_sources,
   'products': files('test_products.c') + draft_sources,
   'quadrics': files('test_quadrics.c') + draft_sources,

@@ -249,7 +249,7 @@ static const char *const KEYWORDS[] = {
     "s",     "plain",   "exclude",  "reach",      "enclose",     "ends",       "monotone", "round",
     "zero",  "grid",    "interval", "termwise",   "symmetry",    "orbits",     "detach",   "count",
     "widen", "suppose", "mirror",   "substitute", "split-count", "split-pair", "cone",     "b",
-    "g",     "cases",   "r",        "cut",        "times"};
+    "g",     "cases",   "r",        "cut",        "times",       "o"};
 enum { KEYWORD_COUNT = sizeof KEYWORDS / sizeof *KEYWORDS };
 
 static void note_keywords(const qb_draft *draft, bool *seen) {
