@@ -6,16 +6,19 @@ enum { PRODUCTS_PER_SQUARE = 4 };
 // A quotient's range is wider than the checker's cap by this factor, which outweighs all rounding.
 static const double CAP_ROOM = 1 + 1e-12;
 
-// Products of discrete variables have cuts that the cone does not imply.
+// Products of discrete variables have cuts that the cone does not imply. They are kept if they are
+// few. So are those of a convex side that is mostly in integers, which the SDP bounds better.
 static bool needs_products(const qb_switches *switches, const qb_cone *cone, qb_expression sum) {
-  bool is_discrete = false;
+  size_t products = sum.count - sum.linear_count, integers = 0;
+  bool is_switched = false;
   for (size_t k = 2 * sum.linear_count; k < 2 * sum.count; k++) {
     int j = k % 2 ? sum.terms[k / 2].second : sum.terms[k / 2].first;
-    is_discrete |=
-        switches->problem->integer[j] || (cone->is_convex && switches->binary[j] != QB_NO_SWITCH);
+    integers += switches->problem->integer[j];
+    is_switched |= cone->is_convex && switches->binary[j] != QB_NO_SWITCH;
   }
-  return !cone->is_tight || (is_discrete && sum.count - sum.linear_count <=
-                                                PRODUCTS_PER_SQUARE * (size_t)cone->square_count);
+  bool are_few = products <= PRODUCTS_PER_SQUARE * (size_t)cone->square_count;
+  return !cone->is_tight || (are_few && (integers > 0 || is_switched)) ||
+         (cone->is_convex && integers > products);
 }
 
 qb_lifted_cones qb_lifted_cones_make(const qb_switches *switches, qb_arena *arena) {
