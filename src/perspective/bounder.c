@@ -170,6 +170,14 @@ static void tune(perspective_workspace *space, qb_visit *visit) {
   space->points_work = 0;
 }
 
+// For strong branching.
+static double probe(qb_visit *visit, qb_domain *part) {
+  perspective_workspace *space = qb_workspace_of(visit, &qb_perspective_bounder);
+  qb_perspective *p = &space->perspective;
+  bool solved = qb_perspective_solve(p, part, goal_of(visit, NODE_SHARE));
+  return solved || p->pricing.bound >= qb_tree_cutoff(visit->tree) ? p->pricing.bound : NAN;
+}
+
 static qb_decision run(void *workspace, qb_visit *visit) {
   perspective_workspace *space = workspace;
   qb_perspective *p = &space->perspective;
@@ -182,6 +190,8 @@ static qb_decision run(void *workspace, qb_visit *visit) {
   if (!solved || qb_is_pruned(visit))
     return QB_CONTINUE;
   bool fractional = advise(space, visit);
+  if (fractional)
+    visit->guide = (qb_guide){space->point, p->pricing.bound, probe};
   if (!fractional || space->points_work <= POINTS_SHARE * space->work)
     find_points(space, visit);
   bool may_branch = fractional || (visit->problem->pair_count == 0 &&
