@@ -36,11 +36,10 @@ static double next_threshold(qb_curved *curved, double effort) {
   return qb_random_bits(random) & 1 ? qb_random_uniform(random) : SMALL_FRACTION;
 }
 
-// The two ways to a local minimum get the same work. Least squares are not tried on integers that a
-// relaxation has chosen, as that start is too good to give up soon.
+// The two ways to a local minimum get the same work.
 static void finish(qb_curved *curved, bool varied) {
   qb_walk *walk = curved->walk;
-  bool rows_first = curved->rows_first_lead < 0 && (varied || !curved->discrete);
+  bool rows_first = curved->rows_first_lead < 0;
   qb_course course = rows_first ? qb_feasible_course()
                      : varied   ? qb_random_course(walk)
                                 : qb_near_course();

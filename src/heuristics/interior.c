@@ -14,8 +14,10 @@ static const double PUSH = 1, FARTHEST_PUSH = 0.01;
 // A row is violated if that costs this many barriers. Rows without an interior cost a few.
 static const double VIOLATED = 100;
 // The penalty rises by PENALTY_RISE up to MOST_PENALTY. From FIRM_PENALTY on, a rise that leaves
-// STUBBORN of the violation shows a local minimum of it.
-static const double PENALTY_RISE = 10, MOST_PENALTY = 1e7, FIRM_PENALTY = 1e3, STUBBORN = 0.9;
+// STUBBORN of the violation shows a local minimum of it, if that costs FIRM_COST and so outweighs
+// the objective.
+static const double PENALTY_RISE = 10, MOST_PENALTY = 1e7, FIRM_PENALTY = 1e3, STUBBORN = 0.9,
+                    FIRM_COST = 10;
 // Both blocks of the KKT matrix are regularised by this, as its pivots are not chosen by size.
 static const double REGULARISATION = 1e-9;
 // A shift of the Hessian starts at FIRST_SHIFT and rises by SHIFT_RISE. The next iteration tries a
@@ -378,7 +380,8 @@ qb_ending qb_interior_descend(qb_iterate *it, qb_course course) {
       return QB_ENDS_CUT_OFF;
     if (violation > 0) {
       if (!goes_on || it->penalty >= MOST_PENALTY ||
-          (it->penalty >= FIRM_PENALTY && violation > STUBBORN * last_violation))
+          (it->penalty >= FIRM_PENALTY && it->penalty * violation > FIRM_COST &&
+           violation > STUBBORN * last_violation))
         return QB_ENDS_INFEASIBLE;
       raise_penalty(it);
     } else if (!goes_on || it->barrier <= course.last_barrier) {

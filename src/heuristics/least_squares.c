@@ -2,13 +2,13 @@
 
 #include "base/numeric.h"
 
-// It ends at the violation MET, or after SLOW_STEPS successive steps that each gain less than
+// It gives up after SLOW_STEPS successive steps that each gain less than
 // SLOW_GAIN. Runs that succeed nearly always need fewer than MOST_STEPS.
-static const double MET = 1e-6, SLOW_GAIN = 0.02;
+static const double SLOW_GAIN = 0.02;
 enum { SLOW_STEPS = 6, MOST_STEPS = 100 };
-// The damping is a multiple of the violation. The multiple changes by DAMPING_CHANGE with each
-// step.
-static const double FIRST_DAMPING = 0.1, DAMPING_CHANGE = 4;
+// The damping is a multiple of the violation, or of LEAST_DAMPING. The multiple changes by
+// DAMPING_CHANGE with each step.
+static const double FIRST_DAMPING = 0.1, DAMPING_CHANGE = 4, LEAST_DAMPING = 1e-10;
 
 static double excess_of(const qb_nlp *nlp, int r) {
   return nlp->functions[r].equality ? nlp->values[r] : qb_max(nlp->values[r], 0);
@@ -43,16 +43,16 @@ static void find_trial(qb_nlp *nlp, double damping, double *diagonal, double *tr
     trial[i] = qb_clamp(nlp->x[i] + trial[i], nlp->lower[i], nlp->upper[i]);
 }
 
-bool qb_least_squares(qb_nlp *nlp, qb_arena *arena) {
+bool qb_least_squares(qb_nlp *nlp, double goal, qb_arena *arena) {
   double *diagonal = QB_TAKE(arena, double, nlp->kkt.order);
   double *trial = QB_TAKE(arena, double, nlp->kkt.order);
   if (arena->failed)
     return false;
   double violation = violation_at(nlp, nlp->x), share = FIRST_DAMPING;
   for (int steps = 0, slow = 0;
-       steps < MOST_STEPS && slow < SLOW_STEPS && violation > MET && !qb_walk_stopped(nlp->walk);
+       steps < MOST_STEPS && slow < SLOW_STEPS && violation > goal && !qb_walk_stopped(nlp->walk);
        steps++) {
-    find_trial(nlp, share * violation, diagonal, trial);
+    find_trial(nlp, share * qb_max(violation, LEAST_DAMPING), diagonal, trial);
     double next = violation_at(nlp, trial);
     slow = next < (1 - SLOW_GAIN) * violation ? 0 : slow + 1;
     share *= next < violation ? 1 / DAMPING_CHANGE : DAMPING_CHANGE * DAMPING_CHANGE;
@@ -60,5 +60,5 @@ bool qb_least_squares(qb_nlp *nlp, qb_arena *arena) {
       memcpy(nlp->x, trial, (size_t)nlp->count * sizeof *trial);
     violation = next < violation ? next : violation_at(nlp, nlp->x);
   }
-  return violation <= MET;
+  return violation <= goal;
 }

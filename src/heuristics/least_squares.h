@@ -7,7 +7,8 @@
 
 #include "heuristics/nlp.h"
 
-// Moves the NLP's x. Returns whether it nearly meets the rows, which is false if the arena fails.
-bool qb_least_squares(qb_nlp *nlp, qb_arena *arena);
+// Moves the NLP's x. Returns whether the violation has fallen to `goal`, which is false if the
+// arena fails.
+bool qb_least_squares(qb_nlp *nlp, double goal, qb_arena *arena);
 
 #endif

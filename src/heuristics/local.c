@@ -11,6 +11,8 @@ static const double LEAST_BARRIER = 1e-4, MOST_BARRIER = 1e-1, LEAST_PENALTY = 1
 static const double LEAST_ROOM = 0.003, MOST_ROOM = 0.5;
 // The last barrier of a solve, and of a relaxation.
 static const double FINE_BARRIER = 1e-10, ROUGH_BARRIER = 2e-6;
+// The violation down to which least squares go before a descent.
+static const double NEARLY_MET = 1e-6;
 // Newton's method converges in two or three steps, unless the active rows are singular.
 enum { PROJECTION_STEPS = 12 };
 // It ends at the violation PROJECTED, or when a step leaves more than SLOW of it.
@@ -96,11 +98,20 @@ static bool project(qb_iterate *it, bool snaps) {
   return qb_problem_feasible(nlp->walk->problem, nlp->walk->here.x);
 }
 
+// The same from the NLP's x by least squares, which can also move a variable off its bound.
+static bool meet_rows(qb_nlp *nlp, qb_arena *arena) {
+  (void)qb_least_squares(nlp, PROJECTED, arena);
+  qb_nlp_report(nlp, nlp->x);
+  return qb_problem_feasible(nlp->walk->problem, nlp->walk->here.x);
+}
+
 // ---- The solves ----
 
 // If the objective leads off to infinity, any feasible point will do.
-static qb_ending descend(qb_iterate *it, qb_course course, bool finishes) {
+static qb_ending descend(qb_iterate *it, qb_course course, bool finishes, qb_arena *arena) {
   qb_nlp *nlp = it->nlp;
+  if (course.meets_rows_first && !qb_least_squares(nlp, NEARLY_MET, arena))
+    return QB_ENDS_INFEASIBLE;
   course.cutoff *= fabs(nlp->functions[nlp->rows].factor);
   qb_ending ending = qb_interior_descend(it, course);
   if (ending == QB_ENDS_DIVERGED) {
@@ -108,11 +119,16 @@ static qb_ending descend(qb_iterate *it, qb_course course, bool finishes) {
     course.cutoff = INFINITY;
     ending = qb_interior_descend(it, course);
   }
+  if (ending == QB_ENDS_INFEASIBLE && course.meets_rows_first) // the descent has lost the rows
+    return meet_rows(nlp, arena) ? QB_ENDS_FEASIBLE : ending;
   if (ending != QB_ENDS_FEASIBLE || !finishes) {
     qb_nlp_report(nlp, it->point);
     return ending;
   }
-  return project(it, true) || project(it, false) ? QB_ENDS_FEASIBLE : QB_ENDS_INFEASIBLE;
+  if (project(it, true) || project(it, false))
+    return QB_ENDS_FEASIBLE;
+  memcpy(nlp->x, it->point, (size_t)nlp->count * sizeof(double));
+  return meet_rows(nlp, arena) ? QB_ENDS_FEASIBLE : QB_ENDS_INFEASIBLE;
 }
 
 static qb_ending solve(qb_walk *walk, const qb_domain *domain, const double *wanted,
@@ -123,15 +139,14 @@ static qb_ending solve(qb_walk *walk, const qb_domain *domain, const double *wan
   qb_ending ending = QB_ENDS_INFEASIBLE;
   if (qb_nlp_build(&nlp, walk, domain, wanted, &arena))
     iterate = qb_iterate_take(&nlp, &arena);
-  bool may_descend = !iterate.nlp || !course.meets_rows_first || qb_least_squares(&nlp, &arena);
-  if (arena.failed) {
-    qb_watch_starve(walk->watch);
-  } else if (iterate.nlp) {
-    ending = may_descend ? descend(&iterate, course, finishes) : ending;
+  if (iterate.nlp && !arena.failed) {
+    ending = descend(&iterate, course, finishes, &arena);
   } else {
     qb_point_evaluate(walk, &walk->here);
     ending = qb_problem_feasible(walk->problem, walk->here.x) ? QB_ENDS_FEASIBLE : ending;
   }
+  if (arena.failed)
+    qb_watch_starve(walk->watch);
   qb_arena_free(&arena);
   return ending;
 }

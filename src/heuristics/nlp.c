@@ -8,7 +8,7 @@ static const double MOST_FACTOR_WORK = 3e8;
 static const double MOST_TERMS = 2e6;
 // Widths, in multiples of 1 + |x|. A range below FIXED is a point that rounding has widened. One
 // below NARROWEST has no room for an interior, so the model's bounds replace it. A variable's unit
-// is its width, up to WIDEST, and 1 if that is infinite.
+// is its width, up to WIDEST, and 1 if that is infinite or replaced.
 static const double FIXED = 1e-13, NARROWEST = 1e-6, WIDEST = 16;
 // A product's slope is taken as if its variables were at least this many units from 0.
 static const double LEAST_REACH = 0.1;
@@ -36,8 +36,8 @@ static void choose_variables(builder *to, const qb_domain *domain, const double 
     if (fixed)
       continue;
     const qb_domain *bounds = width < NARROWEST * size ? &walk->domain : domain;
-    double unit = exp2(round(
-        log2(qb_min(bounds->upper[j] - bounds->lower[j], (isinf(width) ? 1 : WIDEST) * size))));
+    double unit = exp2(round(log2(qb_min(bounds->upper[j] - bounds->lower[j],
+                                         (isinf(width) || bounds != domain ? 1 : WIDEST) * size))));
     int i = nlp->count++;
     nlp->variables[i] = j;
     nlp->units[i] = unit;
