@@ -8,10 +8,12 @@
 // The checker finds the lemma's least value from a factor in floating point. This many times the
 // rounding error of the bound's own sums leaves room for that.
 static const double CHECKER_ROOM = 64;
+// A doubt costs at most its size in the lemma, and half as much in the curvature that it takes.
+static const double DOUBT_ROOM = 4;
 
 qb_pricing qb_pricing_make(const qb_problem *problem, qb_arena *arena) {
   qb_pricing l = {.multipliers = QB_TAKE(arena, double, problem->rows)};
-  double **arrays[] = {&l.centre, &l.slopes, &l.errors, &l.prices, &l.pulls, &l.sizes};
+  double **arrays[] = {&l.centre, &l.slopes, &l.errors, &l.prices, &l.doubts, &l.pulls, &l.sizes};
   for (size_t k = 0; k < sizeof arrays / sizeof *arrays; k++)
     *arrays[k] = QB_TAKE(arena, double, problem->variables);
   return l;
@@ -126,6 +128,22 @@ static double loss_by_slopes(const qb_pricing *l, const qb_on_off *node) {
   return loss;
 }
 
+// A variable without a square has no curvature to absorb that rounding, which then acts on its
+// whole range while its switch is free. Returns the sum of the doubts.
+static double find_doubts(qb_pricing *l, const qb_on_off *node) {
+  double total = 0;
+  memset(l->doubts, 0, (size_t)node->problem->variables * sizeof *l->doubts);
+  for (int j = 0; j < node->problem->variables; j++) {
+    int binary = node->items[j].binary;
+    if (binary == QB_NO_SWITCH || l->weight * node->diagonal->d[j] > 0 || l->errors[j] == 0)
+      continue;
+    double doubt = l->errors[j] * qb_max(node->domain->upper[j], -node->domain->lower[j]);
+    l->doubts[binary] += doubt;
+    total += doubt;
+  }
+  return total;
+}
+
 void qb_pricing_evaluate(qb_pricing *pricing, const qb_on_off *node) {
   qb_pricing *l = pricing;
   const qb_problem *problem = node->problem;
@@ -143,7 +161,7 @@ void qb_pricing_evaluate(qb_pricing *pricing, const qb_on_off *node) {
         qb_rounding_error(l->errors[j], order + qb_sparse_slice(&problem->by_column, j).count + 6);
   add_variables(l, node, &total);
   l->allowance = CHECKER_ROOM * qb_rounding_error(total.magnitude, 3 * n + problem->rows + 4) +
-                 CHECKER_ROOM * loss_by_slopes(l, node) +
+                 CHECKER_ROOM * loss_by_slopes(l, node) + DOUBT_ROOM * find_doubts(l, node) +
                  qb_rounding_error(fabs(problem->constant), 2);
   l->bound = problem->constant + (total.value - l->allowance);
   l->bound = isfinite(l->bound) ? l->bound : -INFINITY;
@@ -173,11 +191,13 @@ static void record_variable(const qb_pricing *pricing, const qb_on_off *node, in
   qb_record_chord(binary, d * t * t, proof);
 }
 
-// A switch's last term turns price times y into a square.
+// A switch's last term turns price times y into a square. The price of a fractional switch is 0, so
+// it gets a little more curvature, or rounding would leave the lemma indefinite.
 void qb_pricing_record(const qb_pricing *pricing, const qb_on_off *node,
                        const qb_proof_log *proof) {
   if (!proof)
     return;
+  double spare = pricing->allowance / (2 * node->problem->variables);
   qb_proof_record(proof, (qb_step){.kind = QB_STEP_LEMMA, .value = 1});
   if (node->form->side != QB_ONE)
     qb_proof_record(proof, (qb_step){QB_STEP_QUADRIC, node->form->side, .value = pricing->weight});
@@ -186,7 +206,7 @@ void qb_pricing_record(const qb_pricing *pricing, const qb_on_off *node,
                      fabs(pricing->multipliers[r]));
   for (int j = 0; j < node->problem->variables; j++)
     if (qb_is_free_switch(node, j))
-      qb_record_chord(j, fabs(pricing->prices[j]), proof);
+      qb_record_chord(j, fabs(pricing->prices[j]) + 2 * pricing->doubts[j] + spare, proof);
     else if (node->domain->lower[j] < node->domain->upper[j])
       record_variable(pricing, node, j, proof);
   qb_proof_record(

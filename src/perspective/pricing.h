@@ -31,6 +31,7 @@ typedef struct qb_pricing {
   double weight;           // of the form: 1 for f, and else its row's multiplier, at least 0
   double *slopes, *errors; // g, and how far it may be off
   double *prices;          // of the free switches, rounded down
+  double *doubts; // for each free switch: what rounding may cost on its variables without a square
   double bound, allowance; // the allowance for the sums has been taken off the bound
   double *pulls, *sizes;   // work arrays over the core
 } qb_pricing;

@@ -239,9 +239,7 @@ static bool agrees_on(int seed, int *failures) {
   qb_verdict verdict;
   const char *fault =
       fault_of(result, sense == QB_MINIMIZE ? 1 : -1, least_over_supports(&p), p.unit);
-  // Ranges that FBBT has not narrowed can cost the checker more than the gap in rounding.
-  bool checks = !strstr(disabled, "fbbt") || p.on.upper[0] <= 1e3;
-  if (!fault && checks && qb_check(model, qb_scratch_path(), &verdict) != QB_VALID)
+  if (!fault && qb_check(model, qb_scratch_path(), &verdict) != QB_VALID)
     fault = verdict.reason;
   if (fault && getenv("QB_SEED"))
     assert_ok(qb_model_write(model, "on-off.lp", NULL, NULL));
