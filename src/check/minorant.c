@@ -156,6 +156,15 @@ static void take_squares(qb_minorant_work *bounder, const qb_exact *multiple) {
                 bounder->has_squares ? bounder->hint.rows : NULL);
 }
 
+// What elimination leaves may be linear but for rounding. Squares then lose far more than none.
+static void drop_harmful_squares(qb_minorant_work *bounder) {
+  double squared = bound_whole(&bounder->squared);
+  find_minorant(&bounder->squared, &bounder->prepared, NULL);
+  bounder->has_squares = bound_whole(&bounder->squared) <= squared;
+  if (bounder->has_squares)
+    find_minorant(&bounder->squared, &bounder->prepared, bounder->hint.rows);
+}
+
 static qb_span first_span(qb_preparation preparation) {
   return preparation == QB_ALL_RECENTRED || preparation == QB_ALL_ELIMINATED ? QB_BOXED
                                                                              : QB_NONNEGATIVE;
@@ -172,6 +181,8 @@ static void decompose(qb_minorant_work *bounder, qb_preparation preparation, int
     bounder->prepared.polynomial = bounder->changed;
   }
   take_squares(bounder, &multiple);
+  if (preparation >= QB_UNBOUNDED_ELIMINATED && bounder->has_squares)
+    drop_harmful_squares(bounder);
   if (preparation > QB_AS_IT_IS && preparation < QB_UNBOUNDED_ELIMINATED && bounder->has_squares) {
     qb_recentre(lemma, first_span(preparation), qb_hint_centre(&bounder->hint, lemma->order),
                 &bounder->changed, bounder->moved);
