@@ -5,6 +5,8 @@
 
 // Up to this order, exact elimination takes about a millisecond.
 enum { SMALL_ORDER = 32 };
+// A factor in doubles is coarse if the entries exceed the level by this many bits.
+enum { COARSE_BITS = 30 };
 
 static void minorant_init(qb_minorant *minorant, int variables) {
   minorant->linear = QB_NEW(qb_exact, variables + 1);
@@ -196,6 +198,13 @@ static bool reaches(const qb_minorant *minorant, const qb_exact *level) {
   return minorant->unbounded == 0 && qb_compare(&minorant->least, level) >= 0;
 }
 
+// On ranges this wide, a factor may reach a loose level by luck and still be too coarse for the
+// parts.
+static bool is_coarse(const qb_minorant_work *bounder) {
+  return bounder->preparation == QB_AS_IT_IS && qb_sign(&bounder->level) != 0 &&
+         2 * bounder->hint.power > qb_magnitude(&bounder->level) + COARSE_BITS;
+}
+
 // Tries each preparation until the level is reached, and else keeps the best.
 static void find_squares(qb_minorant_work *bounder) {
   const qb_lemma *lemma = bounder->lemma;
@@ -210,7 +219,7 @@ static void find_squares(qb_minorant_work *bounder) {
       continue;
     decompose(bounder, tried, 0);
     // Without squares, the level may be reached and yet no part be bounded any better.
-    if ((bounder->has_squares || tried >= QB_UNBOUNDED_ELIMINATED) &&
+    if ((bounder->has_squares || tried >= QB_UNBOUNDED_ELIMINATED) && !is_coarse(bounder) &&
         (reaches(&bounder->squared, &bounder->goal) ||
          (boxed && reaches(&bounder->plain, &bounder->level))))
       return;
