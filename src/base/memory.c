@@ -4,6 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/asan_interface.h>
+#endif
+
 enum {
   ALIGNMENT = 64,     // a cache line, and the widest vector
   FIRST_CAPACITY = 16 // spares small arrays their first few moves
@@ -27,7 +31,12 @@ void *qb_arena_take(qb_arena *arena, size_t count, size_t size) {
   arena->blocks = block;
   arena->bytes += (double)count * (double)size;
   char *start = (char *)(block + 1);
-  return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT);
+  size_t before = ALIGNMENT - (uintptr_t)start % ALIGNMENT;
+#ifdef __SANITIZE_ADDRESS__ // or the slack for alignment would hide small overflows
+  ASAN_POISON_MEMORY_REGION(start, before);
+  ASAN_POISON_MEMORY_REGION(start + before + count * size, ALIGNMENT - before);
+#endif
+  return start + before;
 }
 
 void *qb_arena_copy(qb_arena *arena, const void *items, size_t count, size_t spare, size_t size) {

@@ -94,8 +94,12 @@ void qb_convex_aim(qb_convex *convex, double cutoff) {
   convex->cutoff = cutoff;
 }
 
+bool qb_objective_is_convex(qb_convex *convex, qb_watch *watch) {
+  return qb_shape_is_convex(&convex->shape, watch);
+}
+
 bool qb_convex_is_exact(qb_convex *convex, qb_watch *watch) {
-  return convex->problem->quadric_count == 0 && qb_shape_is_convex(&convex->shape, watch);
+  return convex->problem->quadric_count == 0 && qb_objective_is_convex(convex, watch);
 }
 
 bool qb_is_barely_convex(qb_convex *convex, const qb_domain *domain, qb_watch *watch) {

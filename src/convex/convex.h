@@ -28,6 +28,8 @@ void qb_convex_free(qb_convex *convex);
 void qb_convex_aim(qb_convex *convex, double cutoff);
 
 // Whether f is convex, to rounding, where the model's equalities hold.
+bool qb_objective_is_convex(qb_convex *convex, qb_watch *watch);
+// Whether it is, and there are no quadratic rows.
 bool qb_convex_is_exact(qb_convex *convex, qb_watch *watch);
 // Whether f is convex only to within rounding, along unbounded variables that are in no quadratic
 // row. No bound can then be proved.

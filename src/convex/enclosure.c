@@ -12,7 +12,7 @@
 // Each try builds a problem, so the number of tries is limited.
 enum { MOST_TRIES = 100 };
 // Multipliers are scaled and rounded to integers of about this many bits.
-enum { MULTIPLIER_BITS = 12 };
+enum { MULTIPLIER_BITS = 16 };
 // Each term of a Lagrangian is lowered by this share of its size, which outweighs the rounding of a
 // sum of up to MOST_TERMS terms.
 static const double TERM_MARGIN = 1e-9;
@@ -25,6 +25,7 @@ typedef struct combination {
   int count;
   int *sides;
   double *multipliers;
+  bool only_if_convex; // its least value is wanted only then, and no ranges
   // For the translation of lemmas about it into lemmas about the model.
   const qb_proof_log *target;
   double level_scale;
@@ -77,17 +78,18 @@ static bool may_enclose(const qb_quadric *quadric, const qb_domain *domain, doub
 }
 
 // Returns false if the variant's objective is above the cutoff throughout.
-static bool cut_tails(const qb_problem *variant, double cutoff, qb_domain *domain,
-                      const qb_proof_log *proof, qb_watch *watch) {
+static bool cut_tails(const qb_problem *variant, double cutoff, bool only_if_convex,
+                      qb_domain *domain, const qb_proof_log *proof, qb_watch *watch) {
   qb_arena arena = {0};
   qb_convex *convex = NULL;
   double *centre = QB_TAKE(&arena, double, variant->variables);
   qb_convex_result least = {.bound = -INFINITY};
-  if (centre && qb_convex_new(variant, &convex, NULL) == QB_OK) {
+  if (centre && qb_convex_new(variant, &convex, NULL) == QB_OK &&
+      (!only_if_convex || qb_objective_is_convex(convex, watch))) {
     least = qb_convex_bound(convex, domain, NULL, cutoff, proof, watch);
     if (least.point)
       memcpy(centre, least.point, (size_t)variant->variables * sizeof *centre);
-    if (least.bound <= cutoff)
+    if (least.bound <= cutoff && !only_if_convex)
       (void)qb_convex_enclose(convex, domain, centre, cutoff, proof, watch);
   }
   qb_convex_free(convex);
@@ -101,7 +103,7 @@ static bool enclose(const qb_model *model, combination *sum, double cutoff, qb_d
   qb_problem variant;
   if (qb_problem_build(model, &variant, NULL) != QB_OK)
     return true;
-  bool left = cut_tails(&variant, cutoff, domain,
+  bool left = cut_tails(&variant, cutoff, sum->only_if_convex, domain,
                         sum->target ? &(qb_proof_log){translate, sum} : NULL, watch);
   qb_problem_free(&variant);
   return left;
@@ -189,11 +191,11 @@ static bool combine(const qb_problem *problem, const double *multipliers, combin
 }
 
 bool qb_enclose_by_lagrangian(const qb_problem *problem, qb_domain *domain,
-                              const double *multipliers, double cutoff, const qb_proof_log *proof,
-                              qb_watch *watch) {
+                              const double *multipliers, double cutoff, bool encloses,
+                              const qb_proof_log *proof, qb_watch *watch) {
   qb_arena arena = {0};
   qb_model model = *problem->model;
-  combination sum = {.target = proof};
+  combination sum = {.only_if_convex = !encloses, .target = proof};
   bool left = true;
   if (combine(problem, multipliers, &sum, &model, &arena)) {
     left = enclose(&model, &sum, sum.weight * cutoff, domain, watch);

@@ -16,9 +16,10 @@
 bool qb_enclose_by_quadrics(const qb_problem *problem, qb_domain *domain, const qb_proof_log *proof,
                             qb_watch *watch);
 // Cuts off parts in which f is at least `cutoff`, by its Lagrangian. There is one multiplier for
-// each row, signed as in qb_lp_multipliers; only those of quadratic rows are read.
+// each row, signed as in qb_lp_multipliers; only those of quadratic rows are read. Unless it
+// `encloses`, it cuts off all or nothing, and tries only a convex Lagrangian.
 bool qb_enclose_by_lagrangian(const qb_problem *problem, qb_domain *domain,
-                              const double *multipliers, double cutoff, const qb_proof_log *proof,
-                              qb_watch *watch);
+                              const double *multipliers, double cutoff, bool encloses,
+                              const qb_proof_log *proof, qb_watch *watch);
 
 #endif

@@ -6,5 +6,7 @@ solving_sources += files(
   'enclosure.c',
   'groups.c',
   'screening.c',
+  'lagrangian_bounder.c',
+  'multipliers.c',
   'shape.c',
 )

@@ -1,7 +1,5 @@
-// The bounders that use the McCormick LP: its bound, OBBT over it, and its multipliers to cut off
-// infinite ranges.
+// The bounders that use the McCormick LP: its bound, and OBBT over it.
 #include "convex/bounder.h"
-#include "convex/enclosure.h"
 #include "heuristics/primal.h"
 #include "lemma/ray.h"
 #include "lp/mccormick_obbt.h"
@@ -30,19 +28,17 @@ extern const qb_bounder qb_mccormick_bounder;
 typedef struct mccormick_workspace {
   qb_mccormick_lp *lp;
   qb_mccormick_obbt obbt;
-  double obbt_balance;     // the work that OBBT may still take
-  double solving_work;     // of the last solve
-  qb_domain before;        // the domain before a round of OBBT
-  bool has_basis;          // the LP is at the basis that the node hands on
-  bool outdone;            // its last bound was far below the node's
-  double enclosing_cutoff; // the last at which the Lagrangian was tried
+  double obbt_balance; // the work that OBBT may still take
+  double solving_work; // of the last solve
+  qb_domain before;    // the domain before a round of OBBT
+  bool has_basis;      // the LP is at the basis that the node hands on
+  bool outdone;        // its last bound was far below the node's
 } mccormick_workspace;
 
 static void *create(qb_visit *visit) {
   mccormick_workspace *space = QB_TAKE(&visit->arena, mccormick_workspace, 1);
   if (!space)
     return NULL;
-  *space = (mccormick_workspace){.enclosing_cutoff = INFINITY};
   space->before = qb_domain_of_model(visit->problem, &visit->arena);
   space->lp = qb_mccormick_lp_new(visit->problem);
   if (!space->lp)
@@ -225,42 +221,3 @@ const qb_bounder qb_mccormick_obbt_bounder = {
     .create = create,
     .destroy = destroy,
     .takes_infinite_ranges = true};
-
-// ---- Infinite ranges ----
-
-static qb_need need_enclosure(qb_visit *visit) {
-  return visit->problem->quadric_count > 0 && has_lp(visit) && !is_bounded(visit) ? QB_NEEDED
-                                                                                  : QB_USELESS;
-}
-
-// Each incumbent is tried once, with its own multipliers.
-static void enclose_by_lagrangian(mccormick_workspace *space, qb_visit *visit) {
-  qb_domain *domain = &visit->node->domain;
-  double cutoff = qb_tree_cutoff(visit->tree);
-  if (isinf(cutoff) || cutoff == space->enclosing_cutoff)
-    return;
-  space->enclosing_cutoff = cutoff;
-  const double *multipliers =
-      qb_mccormick_lp_multipliers_at(space->lp, domain, visit->tree->incumbent.x, visit->watch);
-  if (!multipliers)
-    return;
-  bool left = qb_enclose_by_lagrangian(visit->problem, domain, multipliers, cutoff, visit->proof,
-                                       visit->watch);
-  (void)qb_follow_up(visit, left ? QB_NARROWED : QB_EMPTIED, cutoff);
-}
-
-static qb_decision enclose(void *space, qb_visit *visit) {
-  qb_node *node = visit->node;
-  enclose_by_lagrangian(space, visit);
-  if (node->number == 0 && !qb_is_pruned(visit) &&
-      !qb_enclose_by_quadrics(visit->problem, &node->domain, visit->proof, visit->watch))
-    return qb_close_as_empty(visit);
-  return QB_CONTINUE;
-}
-
-const qb_bounder qb_quadric_enclosure_bounder = {.part = {.name = QB_INFINITE_RANGES},
-                                                 .need = need_enclosure,
-                                                 .run = enclose,
-                                                 .create = create,
-                                                 .destroy = destroy,
-                                                 .takes_infinite_ranges = true};

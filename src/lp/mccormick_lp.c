@@ -23,8 +23,6 @@ static const double TOLERATED_LOSS = 1e-7, TOLERATED_SHARE = 0.01;
 // New ends are moved outward by this share of max(1, |end|), which outweighs their rounding and
 // keeps ranges wider than the simplex method's tolerance.
 static const double END_MARGIN = 1e-8;
-// The box that estimates multipliers reaches this share of max(1, |x|) from its point.
-static const double NEARNESS = 1e-3;
 // The pivots of one estimate in strong branching.
 enum { PROBE_PIVOTS = 30 };
 // The work around one solve for each entry and range: fitting, the lemma and the scores.
@@ -39,7 +37,6 @@ qb_mccormick_lp *qb_mccormick_lp_new(const qb_problem *problem) {
                         &program->objective.curvature};
   for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++)
     *vectors[k] = QB_TAKE(&program->arena, double, program->mccormick.lifted.columns);
-  program->near = qb_domain_of_model(problem, &program->arena);
   program->errors = qb_errors_make(&program->mccormick.lifted, &program->arena);
   if (!made || program->arena.failed) {
     qb_mccormick_lp_free(program);
@@ -284,19 +281,4 @@ double qb_mccormick_lp_probe(qb_mccormick_lp *program, qb_domain *part) {
   qb_mccormick_purge(mccormick, count);
   mccormick->job.domain = whole;
   return value + mccormick->linear.constant;
-}
-
-const double *qb_mccormick_lp_multipliers_at(qb_mccormick_lp *program, const qb_domain *domain,
-                                             const double *point, qb_watch *watch) {
-  qb_mccormick *mccormick = &program->mccormick;
-  qb_domain_copy(&program->near, domain);
-  for (int j = 0; j < mccormick->problem->variables; j++) {
-    double radius = NEARNESS * qb_max(1, fabs(point[j]));
-    program->near.lower[j] = qb_clamp(point[j] - radius, domain->lower[j], domain->upper[j]);
-    program->near.upper[j] = qb_clamp(point[j] + radius, domain->lower[j], domain->upper[j]);
-  }
-  qb_mccormick_move_to(mccormick, (qb_lp_job){&program->near, INFINITY, NULL, watch}, NULL);
-  (void)qb_mccormick_seed(mccormick);
-  return minimize(program) == QB_LP_OPTIMAL ? qb_lp_multipliers(mccormick->lp) + QB_FIRST_MODEL_ROW
-                                            : NULL;
 }

@@ -13,7 +13,6 @@ typedef struct qb_mccormick_lp {
   qb_errors errors;
   qb_underestimator objective; // linear, so without products
   double *point, *ray, *cost;  // over the LP's columns
-  qb_domain near;
   double cut_balance; // the work that the separators which are not essential may still take
   qb_arena arena;
 } qb_mccormick_lp;
@@ -36,10 +35,6 @@ void qb_mccormick_lp_visit(qb_mccormick_lp *program, qb_lp_job job, const qb_war
 qb_mccormick_lp_result qb_mccormick_lp_bound(qb_mccormick_lp *program, qb_lp_job job, double known);
 // Estimates the bound on a part of the domain of the last solve, or returns NaN.
 double qb_mccormick_lp_probe(qb_mccormick_lp *program, qb_domain *part);
-// The multipliers of the problem's rows over a small box around the point, which estimate those of
-// a local minimum. NULL if there are none; else valid until the next call.
-const double *qb_mccormick_lp_multipliers_at(qb_mccormick_lp *program, const qb_domain *domain,
-                                             const double *point, qb_watch *watch);
 
 // ---- For OBBT ----
 

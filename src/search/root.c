@@ -2,6 +2,7 @@
 
 #include "convex/bounder.h"
 #include "convex/enclosure.h"
+#include "convex/lagrangian_bounder.h"
 #include "heuristics/primal.h"
 #include "lp/obbt_bounder.h"
 #include "perspective/bounder.h"
@@ -71,23 +72,34 @@ static bool has_linear_block(const qb_visit *visit) {
          qb_watch_allows(visit->watch, &qb_linear_block_part);
 }
 
+// Under quadratic rows, a local solve comes before the LPs for finite ranges, which can take long.
+// If the problem is convex, its multipliers then make them needless.
+static bool settles_locally(qb_visit *visit) {
+  const qb_problem *problem = visit->problem;
+  bool is_continuous = problem->pair_count == 0;
+  for (int j = 0; j < problem->variables; j++)
+    is_continuous &= !problem->integer[j];
+  if (problem->quadric_count == 0 ||
+      (!is_continuous && qb_domain_is_bounded(problem, &visit->node->domain)))
+    return false;
+  for (int j = 0; j < problem->variables; j++)
+    visit->scratch[j] = qb_clamp(0, visit->node->domain.lower[j], visit->node->domain.upper[j]);
+  qb_primal_improve(visit->primal, visit->scratch);
+  return is_continuous && visit->tree->options.node_limit > 0 && qb_close_by_lagrangian(visit);
+}
+
 // Derives finite ranges where the rows imply them, unless the convex bound needs none. A large
 // problem cannot afford the LPs.
 static qb_code enclose(qb_visit *visit, qb_error *error) {
   qb_domain *domain = &visit->node->domain;
   bool feasible = true;
-  if (qb_problem_is_large(visit->problem))
+  if (qb_problem_is_large(visit->problem) || settles_locally(visit))
     return QB_OK;
   if (!qb_domain_is_bounded(visit->problem, domain)) {
     qb_convex *convex = qb_convex_of(visit);
     qb_obbt *obbt = qb_obbt_of(visit);
     if (!convex || !obbt)
       return qb_out_of_memory(error, "the search");
-    // The LPs can take long, and a local solve needs no finite ranges.
-    if (visit->problem->quadric_count > 0) {
-      memset(visit->scratch, 0, (size_t)visit->problem->variables * sizeof(double));
-      qb_primal_improve(visit->primal, visit->scratch);
-    }
     feasible = qb_convex_settles(convex, domain, visit->watch) ||
                qb_obbt_enclose(obbt, domain, visit->proof, visit->watch);
   }
@@ -126,9 +138,11 @@ qb_code qb_prepare_root(qb_worker *worker, qb_error *error) {
   QB_TRY(qb_find_structure(visit, true, has_linear_block(visit), error));
   if (root->bound < INFINITY)
     QB_TRY(enclose(visit, error));
-  if (root->bound == INFINITY)
+  if (root->bound == INFINITY && isinf(tree->incumbent.value))
     return QB_OK;
   take_start(visit);
+  if (root->bound == INFINITY)
+    return QB_OK;
   take_first_bounds(worker);
   // Random starts seldom beat that point, and on such models can take longer than the whole tree.
   if (!qb_perspective_has_dived(visit))

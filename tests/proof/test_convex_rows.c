@@ -307,7 +307,37 @@ static void wordings_agree_with_their_optima(void **state_) {
   assert_true(only || perspective_cuts > 0);
 }
 
+// With Q = I + 11'/n, the least sum of free variables on x'Qx <= 1 is -sqrt(n / 2).
+static void a_continuous_model_is_settled_by_its_lagrangian(void **state) {
+  (void)state;
+  enum { ORDER = 64 };
+  static qb_term terms[ORDER * (ORDER + 1) / 2];
+  qb_model *model = NULL;
+  assert_ok(qb_model_new(&model, NULL));
+  for (int j = 0; j < ORDER; j++) {
+    assert_ok(qb_model_add_variable(model, NULL, QB_CONTINUOUS, -INFINITY, INFINITY, NULL));
+    terms[j] = (qb_term){j, QB_LINEAR, 1};
+  }
+  assert_ok(qb_model_set_objective(model, QB_MINIMIZE, 0, terms, ORDER, NULL));
+  size_t count = 0;
+  for (int j = 0; j < ORDER; j++)
+    for (int i = 0; i <= j; i++)
+      terms[count++] = (qb_term){i, j, i < j ? 2.0 / ORDER : 1 + 1.0 / ORDER};
+  assert_ok(qb_model_add_row(model, NULL, -INFINITY, 1, terms, count, NULL));
+  qb_result *result = qb_solve_certified(model, "socp", 1);
+  qb_verdict verdict;
+  assert_int_equal(qb_result_status(result), QB_STATUS_OPTIMAL);
+  assert_true(qb_result_bound(result) <= -sqrt(ORDER / 2.0));
+  assert_true(qb_result_objective(result) <= 1e-6 - sqrt(ORDER / 2.0));
+  assert_true(qb_result_statistic(result, "mccormick", "calls") == 0);
+  assert_int_equal(qb_check(model, qb_scratch_path(), &verdict), QB_VALID);
+  qb_result_free(result);
+  qb_model_free(model);
+}
+
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(wordings_agree_with_their_optima)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(a_continuous_model_is_settled_by_its_lagrangian),
+      cmocka_unit_test(wordings_agree_with_their_optima)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
