@@ -138,6 +138,7 @@ static void start(qb_checker *checker) {
   checker->started = true;
   if (checker->changed)
     qb_facts_find(&checker->facts, checker->changed);
+  qb_facts_list_products(&checker->facts);
   int n = checker->facts.variables;
   checker->notes = QB_NEW(struct qb_note, 2 * n);
   checker->addends = QB_NEW(qb_addend, n + 1);

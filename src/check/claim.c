@@ -69,7 +69,7 @@ const char *qb_step_grid(qb_checker *checker, const qb_fields *fields) {
     bool fits = on_grid(grid, column->linear, 1, column->square) &&
                 (binary || on_grid(grid, 0, 2, column->square));
     for (const qb_occurrence *other = column->products; other; other = other->next)
-      fits &= other->index < j || on_grid(grid, other->coefficient, 0, 0);
+      fits &= other->index < j || fmod(other->coefficient, grid) == 0; // which is exact
     if (!fits)
       return "a coefficient of the objective is not on the grid";
   }

@@ -29,10 +29,14 @@ void qb_exact_finish(void) {
   qb_exact_free(&kept[1]);
 }
 
+static qb_unsigned_wide size_of(qb_wide integer) {
+  return (qb_unsigned_wide)(integer < 0 ? -integer : integer);
+}
+
 static mpz_srcptr integer_of(const qb_exact *x, view *room) {
   if (x->small == QB_IS_BIG)
     return x->big;
-  qb_unsigned_wide size = (qb_unsigned_wide)(x->small < 0 ? -x->small : x->small);
+  qb_unsigned_wide size = size_of(x->small);
   room->limbs[0] = (mp_limb_t)size;
   room->limbs[1] = (mp_limb_t)(size >> 64);
   return mpz_roinit_n(room->integer, room->limbs, x->small < 0 ? -2 : 2);
@@ -123,19 +127,52 @@ void qb_set_quotient(qb_exact *x, const qb_exact *a, const qb_exact *b) {
   mpz_divexact(make_big(x), scratch(0), scratch(1));
 }
 
+void qb_shorten(qb_exact *x) {
+  if (qb_sign(x) == 0) {
+    qb_set_zero(x);
+  } else if (x->small == QB_IS_BIG) {
+    x->exponent = odd_part(x->big, x);
+    if (mpz_sizeinbase(x->big, 2) < 127)
+      x->small = mpz_sgn(x->big) * (qb_wide)((qb_unsigned_wide)mpz_getlimbn(x->big, 1) << 64 |
+                                             mpz_getlimbn(x->big, 0));
+  } else {
+    int zeros = __builtin_ctzll((uint64_t)x->small | (uint64_t)1 << 63);
+    x->small >>= zeros;
+    x->exponent += zeros;
+  }
+}
+
 int64_t qb_magnitude(const qb_exact *x) {
-  view room;
-  return x->exponent + (int64_t)mpz_sizeinbase(integer_of(x, &room), 2);
+  if (x->small == QB_IS_BIG)
+    return x->exponent + (int64_t)mpz_sizeinbase(x->big, 2);
+  qb_unsigned_wide size = size_of(x->small);
+  return x->exponent + (size >> 64 ? 128 - __builtin_clzll((uint64_t)(size >> 64))
+                                   : 64 - __builtin_clzll((uint64_t)size | 1));
 }
 
 static double times_power(double value, int64_t power) {
-  return ldexp(value, (int)qb_clamp((double)power, -LARGEST_POWER, LARGEST_POWER));
+  if (power < DBL_MIN_EXP || power >= DBL_MAX_EXP)
+    return ldexp(value, (int)qb_clamp((double)power, -LARGEST_POWER, LARGEST_POWER));
+  uint64_t bits = (uint64_t)(power + DBL_MAX_EXP - 1) << (DBL_MANT_DIG - 1);
+  double scale = 0;
+  memcpy(&scale, &bits, sizeof scale);
+  return value * scale;
 }
 
+// The leading 63 bits are rounded to a double.
 double qb_approximate(const qb_exact *x, int64_t power) {
-  long places = 0;
-  double leading = x->small == QB_IS_BIG ? mpz_get_d_2exp(&places, x->big) : (double)x->small;
-  return times_power(leading, places + x->exponent - power);
+  if (qb_sign(x) == 0)
+    return 0;
+  int64_t dropped = qb_magnitude(x) - x->exponent - 63;
+  dropped = dropped > 0 ? dropped : 0;
+  qb_unsigned_wide leading = 0;
+  if (x->small == QB_IS_BIG)
+    leading = ((qb_unsigned_wide)mpz_getlimbn(x->big, dropped / 64 + 1) << 64 |
+               mpz_getlimbn(x->big, dropped / 64)) >>
+              dropped % 64;
+  else
+    leading = size_of(x->small) >> dropped;
+  return times_power(qb_sign(x) * (double)(int64_t)leading, dropped + x->exponent - power);
 }
 
 static bool is_at_most(double guess, const qb_exact *a, const qb_exact *b) {

@@ -98,6 +98,8 @@ static inline void qb_set(qb_exact *x, const qb_exact *a) {
   qb_set_product(x, a, QB_DYADIC(1, 0));
 }
 
+// Keeps the value, and takes the factors of two out of its integer.
+void qb_shorten(qb_exact *x);
 // `digits` is an optional minus sign and decimal digits.
 void qb_set_digits(qb_exact *x, const char *digits, int64_t exponent);
 // The sign of a - b.
@@ -111,7 +113,7 @@ void qb_set_quotient(qb_exact *x, const qb_exact *a, const qb_exact *b);
 
 // The power with 2^(power - 1) <= |x| < 2^power, for x other than 0.
 int64_t qb_magnitude(const qb_exact *x);
-// Roughly x / 2^power. For hints only.
+// Roughly x / 2^power, for hints only. It depends on the value of x, not on how that is held.
 double qb_approximate(const qb_exact *x, int64_t power);
 // The greatest double that is at most a / b, for b > 0. It may be -INFINITY, but not INFINITY.
 double qb_round_down(const qb_exact *a, const qb_exact *b);

@@ -90,19 +90,33 @@ static void take_row(qb_facts *facts, int r) {
 
 static void take_objective(qb_facts *facts) {
   const qb_expression *sum = &facts->model->objective;
-  qb_occurrence *room = QB_NEW(qb_occurrence, 2 * sum->count);
-  for (size_t k = 0; k < sum->count; k++) {
-    int i = sum->terms[k].first, j = sum->terms[k].second;
-    double value = facts->sign * sum->terms[k].coefficient;
-    if (j == QB_LINEAR) {
-      facts->columns[i].linear = value;
-    } else if (j == i) {
-      facts->columns[i].square = value;
-    } else {
-      prepend(&facts->columns[i].products, room++, j, value);
-      prepend(&facts->columns[j].products, room++, i, value);
-    }
+  for (const qb_term *term = sum->terms; term < sum->terms + sum->count; term++)
+    if (term->second == QB_LINEAR)
+      facts->columns[term->first].linear = facts->sign * term->coefficient;
+    else if (term->second == term->first)
+      facts->columns[term->first].square = facts->sign * term->coefficient;
+}
+
+// Each list lies in one run of memory, as it is walked often.
+void qb_facts_list_products(qb_facts *facts) {
+  const qb_expression *sum = &facts->model->objective;
+  const qb_term *first = sum->terms + sum->linear_count, *end = sum->terms + sum->count;
+  size_t *place = QB_NEW(size_t, facts->variables + 1);
+  for (const qb_term *term = first; term < end; term++) {
+    place[term->first]++;
+    place[term->second]++;
   }
+  for (int j = 0; j < facts->variables; j++)
+    place[j + 1] += place[j];
+  qb_occurrence *room = QB_NEW(qb_occurrence, place[facts->variables]);
+  for (const qb_term *term = first; term < end; term++) {
+    int i = term->first, j = term->second;
+    if (i == j)
+      continue;
+    prepend(&facts->columns[i].products, &room[--place[i]], j, facts->sign * term->coefficient);
+    prepend(&facts->columns[j].products, &room[--place[j]], i, facts->sign * term->coefficient);
+  }
+  qb_heap_free(place);
 }
 
 void qb_facts_find(qb_facts *facts, const qb_model *model) {

@@ -16,9 +16,10 @@ typedef struct qb_occurrence {
 } qb_occurrence;
 
 typedef struct qb_column {
-  double linear, square;                // in f
-  const qb_occurrence *products, *rows; // with other variables in f; in linear rows
-  const qb_occurrence *sets;            // that hold it, by falling index
+  double linear, square;         // in f
+  const qb_occurrence *products; // with other variables in f, by falling index
+  const qb_occurrence *rows;     // in linear rows
+  const qb_occurrence *sets;     // that hold it, by falling index
   bool integer, paired;
   bool in_quadric;  // in a quadratic row with a finite side that does not state pairs
   bool constrained; // paired, or in a row with a finite side
@@ -35,7 +36,9 @@ typedef struct qb_facts {
   int set_count;
 } qb_facts;
 
+// This leaves out the lists of products, which only the final model needs.
 void qb_facts_find(qb_facts *facts, const qb_model *model);
+void qb_facts_list_products(qb_facts *facts);
 bool qb_are_paired(const qb_facts *facts, int first, int second);
 // Whether the condition holds for both variables of some pair.
 bool qb_holds_for_a_pair(const qb_facts *facts,

@@ -14,6 +14,7 @@ void qb_hint_init(qb_hint *hint, int variables) {
   hint->tangent.integers = QB_NEW(int64_t, variables);
   hint->position = QB_NEW(int, variables + 1);
   hint->coordinate = QB_NEW(int, variables + 2);
+  hint->zeros = QB_NEW(int, variables + 2);
   hint->matrix = QB_NEW(double, size);
   hint->factor = QB_NEW(double, size);
   hint->solution = QB_NEW(double, variables + 1);
@@ -28,14 +29,16 @@ static double dot(const double *a, const double *b, int count) {
   return sum;
 }
 
-static void round_to_integers(qb_vector *vector, const double *values, int length, int64_t power) {
+static void round_to_integers(qb_vector *vector, const double *values, int start, int length,
+                              int64_t power) {
   const double limit = (double)((int64_t)1 << QB_HINT_BITS);
   int exponent = 0;
-  double norm = sqrt(dot(values, values, length));
+  double norm = sqrt(dot(values + start, values + start, length - start));
   (void)frexp(isfinite(norm) ? norm : 0, &exponent);
   double scale = ldexp(limit, -exponent);
-  for (int k = 0; k < length; k++) // clamping also takes care of NaN
+  for (int k = start; k < length; k++) // clamping also takes care of NaN
     vector->integers[k] = (int64_t)qb_clamp(values[k] * scale, -limit, limit);
+  vector->start = start;
   vector->length = length;
   vector->exponent = power + exponent - QB_HINT_BITS;
 }
@@ -73,11 +76,15 @@ static void choose_rows(qb_hint *hint, const qb_lemma *lemma) {
 static void fill_matrix(qb_hint *hint, const qb_lemma *lemma, const qb_exact *level) {
   const qb_polynomial *polynomial = &lemma->polynomial;
   int last = hint->count + 1;
-  for (int p = 1; p <= last; p++)
-    for (int q = 1; q <= p; q++)
-      hint->matrix[qb_packed(p, q)] =
-          qb_approximate(qb_coefficient(polynomial, hint->coordinate[p], hint->coordinate[q]),
-                         2 * hint->power + (p != q));
+  for (int p = 1; p <= last; p++) {
+    double *row = hint->matrix + qb_packed(p, 1);
+    for (int q = 1; q <= p; q++) {
+      const qb_exact *entry = qb_coefficient(polynomial, hint->coordinate[p], hint->coordinate[q]);
+      row[q - 1] = entry->small == 0 ? 0 : qb_approximate(entry, 2 * hint->power + (p != q));
+    }
+    for (hint->zeros[p] = 0; hint->zeros[p] < p - 1 && row[hint->zeros[p]] == 0;)
+      hint->factor[qb_packed(p, ++hint->zeros[p])] = 0;
+  }
   QB_LOCAL room = {0};
   qb_set(&room, &polynomial->linear[0]);
   qb_add(&room, -1, level);
@@ -93,15 +100,18 @@ static double factor(qb_hint *hint, const qb_lemma *lemma, double shift) {
   for (int p = 1;; p++) {
     const double *entries = hint->matrix + qb_packed(p, 1);
     double *row = hint->factor + qb_packed(p, 1);
-    for (int k = 0; k < p - 1; k++) {
+    int start = hint->zeros[p];
+    for (int k = start; k < p - 1; k++) {
       const double *other = hint->factor + qb_packed(k + 1, 1);
-      row[k] = (entries[k] - dot(row, other, k)) / other[k];
+      int from = start > hint->zeros[k + 1] ? start : hint->zeros[k + 1];
+      row[k] = (entries[k] - dot(row + from, other + from, k - from)) / other[k];
     }
+    double taken = dot(row + start, row + start, p - 1 - start);
     if (p > hint->count)
-      return qb_min(cost + dot(row, row, p - 1), INFINITY);
+      return qb_min(cost + taken, INFINITY);
     bool bounded = is_bounded(lemma, hint->coordinate[p]);
-    double pivot = entries[p - 1] + (bounded ? shift : -MARGIN * lemma->order * entries[p - 1]) -
-                   dot(row, row, p - 1);
+    double pivot =
+        entries[p - 1] + (bounded ? shift : -MARGIN * lemma->order * entries[p - 1]) - taken;
     if (!(pivot > 0))
       return INFINITY;
     row[p - 1] = sqrt(pivot);
@@ -137,7 +147,8 @@ bool qb_hint_squares(qb_hint *hint, const qb_lemma *lemma, const qb_exact *level
     int p = hint->position[i];
     size_t start = p > 0 ? qb_packed(p, 1) : 0;
     hint->rows[i].integers = hint->integers + start;
-    round_to_integers(&hint->rows[i], hint->factor + start, i > 0 ? p : hint->count, hint->power);
+    round_to_integers(&hint->rows[i], hint->factor + start, hint->zeros[p], i > 0 ? p : hint->count,
+                      hint->power);
   }
   return true;
 }
@@ -163,12 +174,13 @@ bool qb_hint_tangent(qb_hint *hint, int coordinate, double lower, double upper) 
   memset(u, 0, (size_t)first * sizeof *u);
   for (int k = first; k < count; k++) {
     const double *row = hint->factor + qb_packed(k + 1, 1);
-    u[k] = ((k == first) - dot(row + first, u + first, k - first)) / row[k];
+    int from = first > hint->zeros[k + 1] ? first : hint->zeros[k + 1];
+    u[k] = ((k == first) - dot(row + from, u + from, k - from)) / row[k];
   }
   double best = -dot(u, hint->factor + qb_packed(count + 1, 1), count);
   double length = (qb_clamp(best, lower, upper) - best) / dot(u, u, count);
   for (int k = first; k < count; k++)
     u[k] *= length;
-  round_to_integers(&hint->tangent, u, count, hint->power);
+  round_to_integers(&hint->tangent, u, first, count, hint->power);
   return length != 0;
 }

@@ -9,10 +9,10 @@
 enum { QB_HINT_BITS = 56 };
 _Static_assert(QB_MOST_DENSE < 1 << (126 - 2 * QB_HINT_BITS), "inner products must fit");
 
-// The first `length` entries are integers times 2^exponent, and the rest is zero.
+// The entries from `start` to before `length` are integers times 2^exponent, and the rest is zero.
 typedef struct qb_vector {
   int64_t *integers;
-  int length;
+  int start, length;
   int64_t exponent;
 } qb_vector;
 
@@ -25,6 +25,7 @@ typedef struct qb_hint {
   int count;     // of coordinates with a row, the constant aside
   int *position; // of each coordinate in the matrix, counted from 1; or 0
   int *coordinate;
+  int *zeros;    // by position: how many its row starts with, in the matrix and so in the factor
   int64_t power; // the matrix is the polynomial's, divided by 4^power
   double *matrix, *factor, *solution;
   int64_t *integers;

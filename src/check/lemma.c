@@ -38,6 +38,7 @@ void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts) {
   lemma->polynomial = dense ? qb_polynomial_new(n)
                             : (qb_polynomial){.linear = QB_NEW(qb_exact, n + 1),
                                               .scattered = QB_NEW(qb_monomials, 1)};
+  qb_expansion_init(&lemma->expansion, facts);
   lemma->coordinates = QB_NEW(qb_coordinate, n + 1);
   lemma->place = QB_NEW(int, n);
   lemma->forms = QB_NEW(qb_form, (n + facts->rows) * QB_FACTOR_KINDS + 1);
@@ -57,14 +58,13 @@ static int place_of(qb_lemma *lemma, int variable) {
   z->variable = variable;
   qb_set_zero(&z->origin);
   qb_set_zero(&z->scale);
+  qb_add_origin(&z->origin, 1, range);
   if (qb_is_boxed(lemma->region, variable)) {
     z->span = qb_is_two_valued(lemma->region, variable) ? QB_TWO_VALUED : QB_BOXED;
-    qb_add_half(&z->origin, 1, range);
     qb_add_half(&z->scale, -1, range);
   } else {
     bool downward = isfinite(range[1]);
     z->span = isfinite(range[downward]) ? QB_NONNEGATIVE : QB_FREE;
-    qb_set(&z->origin, QB_EXACTLY(z->span == QB_FREE ? 0 : range[downward]));
     qb_set(&z->scale, QB_DYADIC(downward ? -1 : 1, 0));
   }
   lemma->place[variable] = lemma->order++;
@@ -175,6 +175,48 @@ void qb_lemma_subtract_sum(qb_lemma *lemma, const qb_exact *value, const qb_expr
   }
 }
 
+// L += weight coefficient z[i] z[j] times their scales, where `scaled` is weight times that of i.
+static inline void add_monomial(qb_lemma *lemma, int i, int j, const qb_exact *scaled,
+                                double coefficient, qb_exact *work) {
+  qb_set_product(work, scaled, QB_EXACTLY(coefficient));
+  qb_add_product(qb_coefficient(&lemma->polynomial, i, j), 1, work, &lemma->coordinates[j].scale);
+  lemma->polynomial.curved = true;
+}
+
+// Adds the variable's square in weight f, and its products with later variables.
+static void add_curvature(qb_lemma *lemma, int variable) {
+  const qb_column *column = &lemma->region->facts->columns[variable];
+  if (qb_is_fixed(lemma->region, variable) || (column->square == 0 && !column->products))
+    return;
+  QB_LOCAL scaled = {0};
+  QB_LOCAL work = {0};
+  int i = place_of(lemma, variable);
+  qb_set_product(&scaled, &lemma->weight, &lemma->coordinates[i].scale);
+  if (column->square != 0)
+    add_monomial(lemma, i, i, &scaled, column->square, &work);
+  for (const qb_occurrence *other = column->products; other && other->index > variable;
+       other = other->next)
+    if (!qb_is_fixed(lemma->region, other->index))
+      add_monomial(lemma, i, place_of(lemma, other->index), &scaled, other->coefficient, &work);
+}
+
+static void add_objective(qb_lemma *lemma) {
+  const qb_expansion *f = &lemma->expansion;
+  int n = lemma->region->facts->variables;
+  QB_LOCAL slope = {0};
+  qb_expansion_move(&lemma->expansion, lemma->region);
+  qb_set_product(&lemma->polynomial.linear[0], &lemma->weight, &f->value);
+  for (int j = 0; j < n; j++) {
+    int i = qb_sign(&f->gradient[j]) != 0 ? place_of(lemma, j) : 0;
+    if (i == 0)
+      continue;
+    qb_set_product(&slope, &f->gradient[j], &lemma->coordinates[i].scale);
+    qb_set_product(&lemma->polynomial.linear[i], &lemma->weight, &slope);
+  }
+  for (int j = 0; j < n; j++)
+    add_curvature(lemma, j);
+}
+
 void qb_lemma_start(qb_lemma *lemma, const qb_region *region, const qb_exact *weight) {
   qb_polynomial *polynomial = &lemma->polynomial;
   for (size_t k = 0; polynomial->curved && polynomial->square && k < qb_packed_size(lemma->order);
@@ -194,11 +236,8 @@ void qb_lemma_start(qb_lemma *lemma, const qb_region *region, const qb_exact *we
   lemma->serial++;
   lemma->entry_count = lemma->waiting_count = 0;
   qb_set(&lemma->weight, weight);
-  const qb_facts *facts = region->facts;
-  QB_LOCAL negated = {0};
-  qb_add(&negated, -facts->sign, weight);
   if (qb_sign(weight) != 0)
-    qb_lemma_subtract_sum(lemma, &negated, &facts->model->objective, facts->model->constant);
+    add_objective(lemma);
 }
 
 void qb_lemma_subtract(qb_lemma *lemma, const qb_exact *value, int first, int second) {

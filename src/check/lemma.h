@@ -8,8 +8,8 @@
 #ifndef QB_CHECK_LEMMA_H
 #define QB_CHECK_LEMMA_H
 
+#include "check/expansion.h"
 #include "check/monomials.h"
-#include "check/region.h"
 
 typedef enum qb_span {
   QB_BOXED,       // -1 <= z <= 1
@@ -56,6 +56,7 @@ typedef struct qb_lemma {
   int *place; // of each variable among the coordinates, or 0
 
   // Work memory
+  qb_expansion expansion;
   int64_t serial;             // of this lemma; dates the forms
   struct qb_form *forms;      // by factor + 1
   struct qb_entry *entries;   // of the forms

@@ -8,6 +8,7 @@ check_sources += files(
   'edit.c',
   'eliminate.c',
   'exact.c',
+  'expansion.c',
   'factored.c',
   'facts.c',
   'heap.c',

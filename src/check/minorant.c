@@ -93,9 +93,12 @@ static double bound_part(const qb_minorant *minorant, const qb_lemma *lemma, int
 // ---- From a polynomial to a minorant ----
 
 // sum += sign 2^power a'b
-static void add_inner(qb_exact *sum, int sign, int power, const qb_vector *a, const qb_vector *b) {
+static inline void add_inner(qb_exact *sum, int sign, int power, const qb_vector *a,
+                             const qb_vector *b) {
   qb_wide total = 0;
-  for (int k = 0; k < a->length && k < b->length; k++)
+  int end = a->length < b->length ? a->length : b->length;
+#pragma GCC unroll 4
+  for (int k = a->start > b->start ? a->start : b->start; k < end; k++)
     total += (qb_wide)a->integers[k] * b->integers[k];
   qb_add(sum, sign, QB_DYADIC(total, a->exponent + b->exponent + power));
 }
@@ -118,10 +121,15 @@ static void separate(qb_minorant *minorant, const qb_lemma *lemma, int i, int j,
   }
 }
 
-static void take_term(qb_minorant *minorant, const qb_lemma *lemma, int i, int j,
-                      const qb_exact *entry, int64_t balance) {
+static inline void take_term(qb_minorant *minorant, const qb_lemma *lemma, int i, int j,
+                             const qb_exact *entry, int64_t balance) {
+  if (entry->small == 0)
+    return;
   if (i == j)
     qb_add(&minorant->diagonal[i], 1, entry);
+  else if (lemma->coordinates[i].span == QB_TWO_VALUED &&
+           lemma->coordinates[j].span == QB_TWO_VALUED)
+    qb_add(&minorant->linear[0], qb_sign(entry) > 0 ? -1 : 1, entry);
   else
     separate(minorant, lemma, i, j, entry, balance);
 }

@@ -45,10 +45,6 @@ static bool is_at_ends(const qb_region *region, int quantity) {
   return quantity < region->facts->variables && region->at_ends[quantity];
 }
 
-bool qb_is_fixed(const qb_region *region, int quantity) {
-  return qb_range(region, quantity)[0] == qb_range(region, quantity)[1];
-}
-
 bool qb_is_boxed(const qb_region *region, int quantity) {
   return isfinite(qb_range(region, quantity)[0]) && isfinite(qb_range(region, quantity)[1]);
 }
@@ -114,6 +110,12 @@ qb_region *qb_region_beyond(const qb_region *region, int side, double value) {
 void qb_add_half(qb_exact *sum, int sign, const double range[2]) {
   qb_add_product(sum, sign, QB_EXACTLY(range[0]), QB_DYADIC(1, -1));
   qb_add_product(sum, 1, QB_EXACTLY(range[1]), QB_DYADIC(1, -1));
+}
+
+void qb_add_origin(qb_exact *sum, int sign, const double range[2]) {
+  for (int k = 0; k < 2; k++)
+    if (isfinite(range[k]))
+      qb_add_product(sum, sign, QB_EXACTLY(range[k]), QB_DYADIC(1, isfinite(range[!k]) ? -1 : 0));
 }
 
 bool qb_add_least(qb_exact *sum, double coefficient, const double range[2]) {

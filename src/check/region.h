@@ -31,7 +31,10 @@ static inline const double *qb_range(const qb_region *region, int quantity) {
 qb_region *qb_region_of_model(const qb_facts *facts);
 qb_region *qb_region_copy(const qb_region *region);
 
-bool qb_is_fixed(const qb_region *region, int quantity);
+static inline bool qb_is_fixed(const qb_region *region, int quantity) {
+  return qb_range(region, quantity)[0] == qb_range(region, quantity)[1];
+}
+
 bool qb_is_boxed(const qb_region *region, int quantity);
 // Whether the quantity is a variable that takes no value between its ends.
 bool qb_is_two_valued(const qb_region *region, int quantity);
@@ -47,6 +50,8 @@ qb_region *qb_region_beyond(const qb_region *region, int side, double value);
 
 // sum += (sign range[0] + range[1]) / 2
 void qb_add_half(qb_exact *sum, int sign, const double range[2]);
+// Adds sign times the middle of the range, or else its finite end, if it has one.
+void qb_add_origin(qb_exact *sum, int sign, const double range[2]);
 // Adds the least value of coefficient * x over the range. Returns false if it has none.
 bool qb_add_least(qb_exact *sum, double coefficient, const double range[2]);
 // Whether, by the variables' ranges alone, direction * (row - value) has at least this sign.
