@@ -144,7 +144,7 @@ solver = executable('quadbound', 'src/cli/main.c', dependencies: commands, insta
 # The checker links nothing that bounds or searches.
 checking = declare_dependency(
   link_with: static_library('checking', check_sources, dependencies: [reading, gmp]),
-  dependencies: [reading, gmp],
+  dependencies: [reading, gmp, threads],
 )
 checker_needs = [checking, ampl, jansson]
 checker = executable('quadbound-check', 'src/check/main.c', dependencies: checker_needs, install: true)

@@ -1,5 +1,5 @@
 // Reads the certificate line by line, and hands each to its rule.
-#include "check/steps.h"
+#include "check/deferred.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -27,6 +27,9 @@ enum {
   ON_POINT = 4096,    // its index is of the model before the steps of presolve
   IN_LATTICE = 8192,
   SINCE_5 = 16384,
+  ENDS_LEMMA = 1 << 15, // these three are roles: see deferred.h
+  USES_LEMMA = 1 << 16,
+  NEEDS_RANGES = 1 << 17,
   PRESOLVE = BETWEEN_VISITS | ON_MODEL | SINCE_4,
 };
 
@@ -58,37 +61,39 @@ static const line_kind KINDS[] = {
     {"u", "Sd", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_cone_factor},
     {"cone", "Sdd", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_cone},
     {"b", "kx", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_budget},
-    {"exclude", "sd", IN_VISIT | AFTER_LEMMA | UNLESS_EMPTY | KEEPS_ORBITS, qb_step_exclude},
-    {"lemma", "x", IN_REGION | KEEPS_ORBITS, qb_step_lemma},
-    {"level", "D", IN_LEMMA, qb_step_level},
-    {"plain", "", IN_LEMMA | SINCE_2, qb_step_plain},
-    {"factored", "d", IN_LEMMA | SINCE_4, qb_step_factored},
-    {"bound", "", IN_REGION | AFTER_LEMMA | KEEPS_ORBITS, qb_step_bound},
-    {"node", "n", BETWEEN_VISITS, qb_step_node},
-    {"leaf", "", IN_VISIT, qb_step_leaf},
-    {"defer", "n", IN_VISIT, qb_step_defer},
-    {"split", "nvd", IN_VISIT, qb_step_split},
-    {"split-count", "nd", IN_VISIT | SINCE_2, qb_step_split_count},
-    {"split-pair", "nvv", IN_VISIT, qb_step_split_pair},
-    {"detach", "nud", IN_VISIT | SINCE_2 | KEEPS_ORBITS, qb_step_detach},
-    {"swap", "qq", IN_VISIT | UNLESS_EMPTY | SINCE_2 | KEEPS_ORBITS, qb_step_swap},
-    {"symmetry", "", IN_VISIT | UNLESS_EMPTY | SINCE_2 | KEEPS_ORBITS, qb_step_symmetry},
-    {"orbits", "", IN_VISIT | UNLESS_EMPTY | SINCE_2 | KEEPS_ORBITS, qb_step_orbits},
-    {"suppose", "ud", IN_VISIT, qb_step_suppose},
+    {"exclude", "sd", IN_VISIT | AFTER_LEMMA | UNLESS_EMPTY | KEEPS_ORBITS | USES_LEMMA,
+     qb_step_exclude},
+    {"lemma", "x", IN_REGION | KEEPS_ORBITS | NEEDS_RANGES, qb_step_lemma},
+    {"level", "D", IN_LEMMA | ENDS_LEMMA, qb_step_level},
+    {"plain", "", IN_LEMMA | SINCE_2 | ENDS_LEMMA, qb_step_plain},
+    {"factored", "d", IN_LEMMA | SINCE_4 | ENDS_LEMMA, qb_step_factored},
+    {"bound", "", IN_REGION | AFTER_LEMMA | KEEPS_ORBITS | USES_LEMMA, qb_step_bound},
+    {"node", "n", BETWEEN_VISITS | NEEDS_RANGES, qb_step_node},
+    {"leaf", "", IN_VISIT | NEEDS_RANGES, qb_step_leaf},
+    {"defer", "n", IN_VISIT | NEEDS_RANGES, qb_step_defer},
+    {"split", "nvd", IN_VISIT | NEEDS_RANGES, qb_step_split},
+    {"split-count", "nd", IN_VISIT | SINCE_2 | NEEDS_RANGES, qb_step_split_count},
+    {"split-pair", "nvv", IN_VISIT | NEEDS_RANGES, qb_step_split_pair},
+    {"detach", "nud", IN_VISIT | SINCE_2 | KEEPS_ORBITS | NEEDS_RANGES, qb_step_detach},
+    {"swap", "qq", IN_VISIT | UNLESS_EMPTY | SINCE_2 | KEEPS_ORBITS | NEEDS_RANGES, qb_step_swap},
+    {"symmetry", "", IN_VISIT | UNLESS_EMPTY | SINCE_2 | KEEPS_ORBITS | NEEDS_RANGES,
+     qb_step_symmetry},
+    {"orbits", "", IN_VISIT | UNLESS_EMPTY | SINCE_2 | KEEPS_ORBITS | NEEDS_RANGES, qb_step_orbits},
+    {"suppose", "ud", IN_VISIT | NEEDS_RANGES, qb_step_suppose},
     {"reach", "u", IN_VISIT | AFTER_LEMMA | UNLESS_EMPTY, qb_step_reach},
     {"enclose", "d", IN_VISIT | UNLESS_EMPTY, qb_step_enclose},
     {"ends", "v", IN_VISIT | UNLESS_EMPTY, qb_step_ends},
-    {"monotone", "ud", IN_VISIT | UNLESS_EMPTY, qb_step_monotone},
+    {"monotone", "ud", IN_VISIT | UNLESS_EMPTY | NEEDS_RANGES, qb_step_monotone},
     {"mirror", "v", IN_VISIT | UNLESS_EMPTY, qb_step_mirror},
-    {"round", "rd", IN_VISIT | UNLESS_EMPTY, qb_step_round},
-    {"zero", "vv", IN_VISIT | UNLESS_EMPTY, qb_step_zero},
-    {"interval", "uSd", IN_VISIT | UNLESS_EMPTY | SINCE_2, qb_step_interval},
-    {"termwise", "", IN_VISIT | UNLESS_EMPTY | SINCE_3, qb_step_termwise},
-    {"lattice", "", IN_VISIT | SINCE_4, qb_step_lattice},
-    {"tilt", "sd", IN_LATTICE | UNLESS_EMPTY | SINCE_4, qb_step_tilt},
-    {"shear", "Vvd", IN_LATTICE | UNLESS_EMPTY | SINCE_4, qb_step_shear},
-    {"exchange", "vv", IN_LATTICE | UNLESS_EMPTY | SINCE_4, qb_step_exchange},
-    {"enumerate", "d", IN_LATTICE | SINCE_4, qb_step_enumerate},
+    {"round", "rd", IN_VISIT | UNLESS_EMPTY | NEEDS_RANGES, qb_step_round},
+    {"zero", "vv", IN_VISIT | UNLESS_EMPTY | NEEDS_RANGES, qb_step_zero},
+    {"interval", "uSd", IN_VISIT | UNLESS_EMPTY | SINCE_2 | NEEDS_RANGES, qb_step_interval},
+    {"termwise", "", IN_VISIT | UNLESS_EMPTY | SINCE_3 | NEEDS_RANGES, qb_step_termwise},
+    {"lattice", "", IN_VISIT | SINCE_4 | NEEDS_RANGES, qb_step_lattice},
+    {"tilt", "sd", IN_LATTICE | UNLESS_EMPTY | SINCE_4 | NEEDS_RANGES, qb_step_tilt},
+    {"shear", "Vvd", IN_LATTICE | UNLESS_EMPTY | SINCE_4 | NEEDS_RANGES, qb_step_shear},
+    {"exchange", "vv", IN_LATTICE | UNLESS_EMPTY | SINCE_4 | NEEDS_RANGES, qb_step_exchange},
+    {"enumerate", "d", IN_LATTICE | SINCE_4 | NEEDS_RANGES, qb_step_enumerate},
     {"widen", "s", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_3, qb_step_widen},
     {"products", "", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_5, qb_step_products},
     {"disjunctions", "", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_4, qb_step_disjunctions},
@@ -141,12 +146,11 @@ static void start(qb_checker *checker) {
   qb_facts_list_products(&checker->facts);
   int n = checker->facts.variables;
   checker->notes = QB_NEW(struct qb_note, 2 * n);
-  checker->addends = QB_NEW(qb_addend, n + 1);
   checker->x = QB_NEW(double, qb_point_facts(checker)->variables);
   checker->ray = QB_NEW(qb_exact, qb_point_facts(checker)->variables);
-  qb_lemma_init(&checker->lemma, &checker->facts);
-  qb_minorant_work_init(&checker->bounder, &checker->lemma, checker->facts.variables);
+  qb_prepare_lemmas(checker);
   qb_tree_start(checker);
+  qb_start_deferring(checker);
 }
 
 static int first_version(const line_kind *kind) {
@@ -160,11 +164,24 @@ static bool is_scaled_term(const qb_checker *checker, const line_kind *kind) {
          strchr(kind->signature, 'x') && kind->rule != qb_step_times;
 }
 
-static const char *check_line(qb_checker *checker, char *text, qb_fields *fields) {
+static qb_line_role role_of(const line_kind *kind) {
+  if ((kind->where & (ANYWHERE | UNLESS_EMPTY)) == (IN_LEMMA | UNLESS_EMPTY))
+    return QB_IS_TERM;
+  return kind->where & ENDS_LEMMA     ? QB_ENDS_LEMMA
+         : kind->where & USES_LEMMA   ? QB_USES_LEMMA
+         : kind->where & NEEDS_RANGES ? QB_NEEDS_RANGES
+                                      : QB_NEEDS_ALL;
+}
+
+const char *qb_check_line(qb_checker *checker, char *text, qb_fields *fields) {
   size_t length = strcspn(text, " ");
   for (const line_kind *kind = KINDS; kind < KINDS + sizeof KINDS / sizeof *KINDS; kind++) {
-    if (strncmp(kind->keyword, text, length) != 0 || kind->keyword[length] != '\0')
+    if (*kind->keyword != *text || strncmp(kind->keyword, text, length) != 0 ||
+        kind->keyword[length] != '\0')
       continue;
+    const char *fault = NULL;
+    if (qb_defer_line(checker, role_of(kind), text, &fault))
+      return fault;
     if (checker->version < first_version(kind))
       return qb_because(checker, "this step is unknown in version %d", checker->version);
     if (!(kind->where & AS_READ) && qb_has_disjunctions(checker->facts.model))
@@ -174,7 +191,7 @@ static const char *check_line(qb_checker *checker, char *text, qb_fields *fields
     if (!checker->started && !(kind->where & ON_MODEL))
       start(checker);
     const qb_facts *facts = kind->where & ON_POINT ? qb_point_facts(checker) : &checker->facts;
-    const char *fault = qb_parse_fields(text + length, kind->signature, facts, fields);
+    fault = qb_parse_fields(text + length, kind->signature, facts, fields);
     if (fault)
       return fault;
     if (!(kind->where & place(checker)))
@@ -213,20 +230,23 @@ static const char *check_lines(qb_checker *checker) {
     if (checker->verdict->status)
       fault = "the file goes on after its claim";
     else if (reader->text[0] != '#')
-      fault = check_line(checker, reader->text, &fields);
+      fault = qb_check_line(checker, reader->text, &fields);
   }
   return fault || checker->verdict->status ? fault : "the file ends before its claim";
 }
 
 static qb_check_result check_body(qb_checker *checker, const char *path) {
-  const char *fault = check_lines(checker);
+  qb_fault first = {.cause = check_lines(checker)};
+  first.line = checker->reader.number;
+  first.node = checker->region ? checker->node : -1;
+  qb_stop_deferring(checker, &first);
   char node[32] = "";
-  if (checker->region)
-    (void)snprintf(node, sizeof node, "node %" PRId64 ": ", checker->node);
-  if (fault)
+  if (first.node >= 0)
+    (void)snprintf(node, sizeof node, "node %" PRId64 ": ", first.node);
+  if (first.cause)
     (void)snprintf(checker->verdict->reason, sizeof checker->verdict->reason,
-                   "%s:%" PRId64 ": %s%s", path, checker->reader.number, node, fault);
-  return fault ? QB_REJECTED : QB_VALID;
+                   "%s:%" PRId64 ": %s%s", path, first.line, node, first.cause);
+  return first.cause ? QB_REJECTED : QB_VALID;
 }
 
 static const char *open_certificate(qb_step_reader *reader, const char *path, int *version) {
@@ -243,9 +263,15 @@ static const char *open_certificate(qb_step_reader *reader, const char *path, in
 }
 
 qb_check_result qb_check(const qb_model *model, const char *path, qb_verdict *verdict) {
+  return qb_check_on_threads(model, path, 1, verdict);
+}
+
+qb_check_result qb_check_on_threads(const qb_model *model, const char *path, int threads,
+                                    qb_verdict *verdict) {
   *verdict = (qb_verdict){.objective = NAN, .gap = NAN, .relative_gap = NAN};
   qb_checker checker = {.stated = model, .verdict = verdict, .least = INFINITY, .objective = NAN};
   qb_check_result outcome = QB_UNREADABLE;
+  checker.threads = threads;
   qb_heap_open();
   const char *fault = open_certificate(&checker.reader, path, &checker.version);
   if (model->matrices)

@@ -25,5 +25,9 @@ typedef struct qb_verdict {
 } qb_verdict;
 
 qb_check_result qb_check(const qb_model *model, const char *path, qb_verdict *verdict);
+// With more than one thread, up to so many check lemmas while the caller's reads. The verdict is
+// the same.
+qb_check_result qb_check_on_threads(const qb_model *model, const char *path, int threads,
+                                    qb_verdict *verdict);
 
 #endif

@@ -8,7 +8,7 @@ _Static_assert(GMP_NUMB_BITS == 64, "a small integer must be two of GMP's limbs"
 static const double LARGEST_POWER = 4096;
 
 // Two integers that are kept from call to call, which spares their allocation.
-static qb_exact kept[2];
+static _Thread_local qb_exact kept[2];
 
 // Lets GMP read a small integer in place.
 typedef struct view {

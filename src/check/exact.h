@@ -29,7 +29,7 @@ typedef struct qb_exact {
 #define QB_LOCAL __attribute__((cleanup(qb_exact_free))) qb_exact
 
 void qb_exact_free(qb_exact *x);
-// Frees the work memory of this module. It must be called before the heap is closed.
+// Frees the work memory of this thread. It must be called before the thread's blocks are freed.
 void qb_exact_finish(void);
 
 static inline qb_exact qb_exact_of(double value) {

@@ -3,6 +3,8 @@
 #include "check/check.h"
 
 #include <gmp.h>
+#include <pthread.h>
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,13 +17,32 @@ typedef struct block {
   size_t counted;
 } block;
 
+// A thread tells the others what it holds only when that has changed by more than this.
+enum { UNREPORTED_BYTES = 1 << 16 };
+
 // GMP's hooks take no context, so this state cannot be passed around.
-static block *blocks;
-static size_t held, limit = SIZE_MAX;
+static _Thread_local block *blocks;
+static _Thread_local size_t held, reported;
+static atomic_size_t reported_by_all;
+static size_t limit = SIZE_MAX;
 
 static _Noreturn void give_up(const char *cause) {
+  static pthread_mutex_t once = PTHREAD_MUTEX_INITIALIZER; // only one thread may call exit
+  (void)pthread_mutex_lock(&once);
   (void)fprintf(stderr, "quadbound-check: out of memory%s\n", cause);
   exit(QB_UNREADABLE);
+}
+
+static void report(size_t slack) {
+  if (held > reported + slack || reported > held + slack) {
+    reported_by_all += held - reported;
+    reported = held;
+  }
+}
+
+size_t qb_heap_room(void) {
+  size_t total = reported_by_all - reported + held;
+  return total < limit ? limit - total : 0;
 }
 
 void qb_heap_exhausted(void) {
@@ -32,6 +53,7 @@ static void *enter(block *fresh, size_t counted) {
   if (!fresh)
     qb_heap_exhausted();
   held += fresh->counted = counted;
+  report(UNREPORTED_BYTES);
   DL_PREPEND(blocks, fresh);
   return fresh + 1;
 }
@@ -51,7 +73,7 @@ void *qb_heap_take(size_t size) {
 
 void *qb_heap_resize(void *memory, size_t size) {
   size += sizeof(block);
-  if (size > limit - held)
+  if (size > qb_heap_room())
     give_up(": the certificate needs more than --memory-limit allows");
   return enter(realloc(leave(memory), size), size);
 }
@@ -84,8 +106,13 @@ void qb_heap_open(void) {
 
 void qb_heap_close(void) {
   mp_set_memory_functions(NULL, NULL, NULL);
+  qb_heap_free_all();
+}
+
+void qb_heap_free_all(void) {
   while (blocks)
     qb_heap_free(blocks + 1);
+  report(0);
 }
 
 void *qb_with_room(void *items, size_t count, size_t *capacity, size_t size) {

@@ -1,5 +1,6 @@
 // All the memory of a check, GMP's included. It is freed at once at the end, and the part that a
 // certificate can make grow is limited. If memory runs out, the process says so and exits with 2.
+// A block belongs to the thread that took it, which alone may resize or free it.
 #ifndef QB_CHECK_HEAP_H
 #define QB_CHECK_HEAP_H
 
@@ -7,9 +8,13 @@
 
 // There is no limit until this is called.
 void qb_heap_limit(size_t bytes);
-// From opening to closing, GMP allocates here. Closing frees every block.
+// What is left of it.
+size_t qb_heap_room(void);
+// From opening to closing, GMP allocates here. Closing frees the thread's blocks.
 void qb_heap_open(void);
 void qb_heap_close(void);
+// Frees the thread's blocks.
+void qb_heap_free_all(void);
 // Reports that an allocation has failed, and exits.
 _Noreturn void qb_heap_exhausted(void);
 

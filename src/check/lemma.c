@@ -38,7 +38,7 @@ void qb_lemma_init(qb_lemma *lemma, const qb_facts *facts) {
   lemma->polynomial = dense ? qb_polynomial_new(n)
                             : (qb_polynomial){.linear = QB_NEW(qb_exact, n + 1),
                                               .scattered = QB_NEW(qb_monomials, 1)};
-  qb_expansion_init(&lemma->expansion, facts);
+  qb_gradient_init(&lemma->gradient, facts);
   lemma->coordinates = QB_NEW(qb_coordinate, n + 1);
   lemma->place = QB_NEW(int, n);
   lemma->forms = QB_NEW(qb_form, (n + facts->rows) * QB_FACTOR_KINDS + 1);
@@ -201,16 +201,16 @@ static void add_curvature(qb_lemma *lemma, int variable) {
 }
 
 static void add_objective(qb_lemma *lemma) {
-  const qb_expansion *f = &lemma->expansion;
+  const qb_gradient *f = &lemma->gradient;
   int n = lemma->region->facts->variables;
   QB_LOCAL slope = {0};
-  qb_expansion_move(&lemma->expansion, lemma->region);
+  qb_gradient_move(&lemma->gradient, lemma->region);
   qb_set_product(&lemma->polynomial.linear[0], &lemma->weight, &f->value);
   for (int j = 0; j < n; j++) {
-    int i = qb_sign(&f->gradient[j]) != 0 ? place_of(lemma, j) : 0;
+    int i = qb_sign(&f->slopes[j]) != 0 ? place_of(lemma, j) : 0;
     if (i == 0)
       continue;
-    qb_set_product(&slope, &f->gradient[j], &lemma->coordinates[i].scale);
+    qb_set_product(&slope, &f->slopes[j], &lemma->coordinates[i].scale);
     qb_set_product(&lemma->polynomial.linear[i], &lemma->weight, &slope);
   }
   for (int j = 0; j < n; j++)

@@ -8,7 +8,7 @@
 #ifndef QB_CHECK_LEMMA_H
 #define QB_CHECK_LEMMA_H
 
-#include "check/expansion.h"
+#include "check/gradient.h"
 #include "check/monomials.h"
 
 typedef enum qb_span {
@@ -56,7 +56,7 @@ typedef struct qb_lemma {
   int *place; // of each variable among the coordinates, or 0
 
   // Work memory
-  qb_expansion expansion;
+  qb_gradient gradient;
   int64_t serial;             // of this lemma; dates the forms
   struct qb_form *forms;      // by factor + 1
   struct qb_entry *entries;   // of the forms

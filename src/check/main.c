@@ -1,6 +1,7 @@
 // The command quadbound-check.
 #include "ampl/nl.h"
 #include "base/error.h"
+#include "base/machine.h"
 #include "base/options.h"
 #include "check/check.h"
 #include "check/heap.h"
@@ -31,6 +32,7 @@ static const char USAGE[] =
     "  --problem P        on a graph: clique, stable, maxcut or partition\n"
     "  --sizes A,B,...    the sizes of a partition's parts\n"
     "  --memory-limit MB  what the certificate's nodes and numbers may take (4096)\n"
+    "  --threads N        how many check lemmas; 0, the default, is one for each core\n"
     "  --help, --version\n"
     "\n"
     "Exits with 0 if the certificate is valid, 1 if it is rejected, 2 if a file is unreadable.\n";
@@ -42,6 +44,7 @@ static const struct option FLAGS[] = {{"json", no_argument, NULL, 'j'},
                                       {"instance", required_argument, NULL, 'o'},
                                       {"problem", required_argument, NULL, 'o'},
                                       {"sizes", required_argument, NULL, 'o'},
+                                      {"threads", required_argument, NULL, 'o'},
                                       {"help", no_argument, NULL, 'h'},
                                       {"version", no_argument, NULL, 'v'},
                                       {"memory-limit", required_argument, NULL, 'm'},
@@ -152,7 +155,7 @@ static qb_check_result check_files(char *const paths[2], const qb_options *optio
   qb_model *model = NULL;
   qb_check_result outcome = QB_UNREADABLE;
   if (qb_read_any_format(paths[0], options, &model, &error) == QB_OK)
-    outcome = qb_check(model, paths[1], &verdict);
+    outcome = qb_check_on_threads(model, paths[1], qb_machine_threads(options->threads), &verdict);
   else
     (void)snprintf(verdict.reason, sizeof verdict.reason, "%s", error.message);
   if (outcome == QB_VALID && falls_short(&verdict, asked))

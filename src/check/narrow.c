@@ -1,5 +1,5 @@
 // The steps that use a lemma to bound a region or to tighten it.
-#include "check/steps.h"
+#include "check/deferred.h"
 
 #include "base/numeric.h"
 
@@ -15,24 +15,6 @@ const char *qb_step_suppose(qb_checker *checker, const qb_fields *fields) {
   checker->region = qb_region_beyond(checker->kept, fields->index[0], fields->value[0]);
   qb_narrow(checker->kept, fields->index[0], fields->value[0]);
   checker->lemma_state = QB_NO_LEMMA;
-  return NULL;
-}
-
-const char *qb_step_bound(qb_checker *checker, const qb_fields *fields) {
-  (void)fields;
-  qb_region *region = checker->region;
-  if (region->bound < INFINITY) {
-    region->bound = qb_max(region->bound, qb_bound_whole(&checker->bounder));
-    if (qb_sign(&checker->lemma.weight) == 0 && region->bound < INFINITY)
-      return NOT_EMPTY;
-  }
-  if (checker->kept) {
-    qb_close(checker, region->bound);
-    qb_heap_free(region);
-    checker->region = checker->kept;
-    checker->kept = NULL;
-    checker->lemma_state = QB_NO_LEMMA;
-  }
   return NULL;
 }
 
@@ -52,24 +34,49 @@ static const char *exclude_from_row(qb_checker *checker, int side, double value)
   return holds ? NULL : "the lemma does not bound the row by this value";
 }
 
-static const char *exclude_from_variable(qb_checker *checker, int side, double value) {
+const char *qb_prove(qb_checker *checker, int side, double value, double *bound) {
   double range[2];
-  if (!qb_range_beyond(checker->region, side, value, range))
-    return NULL;
-  double bound = qb_bound_part(&checker->bounder, side / 2, range, value);
-  if (qb_sign(&checker->lemma.weight) == 0 && bound < INFINITY)
-    return NOT_EMPTY;
-  qb_close(checker, qb_max(bound, checker->region->bound));
+  *bound = INFINITY;
+  if (side == QB_WHOLE_BOX)
+    *bound = qb_bound_whole(&checker->bounder);
+  else if (side / 2 >= checker->facts.variables)
+    return exclude_from_row(checker, side, value);
+  else if (qb_range_beyond(checker->region, side, value, range))
+    *bound = qb_bound_part(&checker->bounder, side / 2, range, value);
+  return qb_sign(&checker->lemma.weight) == 0 && *bound < INFINITY ? NOT_EMPTY : NULL;
+}
+
+const char *qb_step_bound(qb_checker *checker, const qb_fields *fields) {
+  (void)fields;
+  qb_region *region = checker->region;
+  if (region->bound < INFINITY && !qb_defer_use(checker, QB_WHOLE_BOX, 0)) {
+    double bound = -INFINITY;
+    const char *fault = qb_prove(checker, QB_WHOLE_BOX, 0, &bound);
+    if (fault)
+      return fault;
+    region->bound = qb_max(region->bound, bound);
+  }
+  if (checker->kept) {
+    qb_close(checker, region->bound);
+    qb_heap_free(region);
+    checker->region = checker->kept;
+    checker->kept = NULL;
+    checker->lemma_state = QB_NO_LEMMA;
+  }
   return NULL;
 }
 
 const char *qb_step_exclude(qb_checker *checker, const qb_fields *fields) {
   int side = fields->index[0];
-  const char *fault = side / 2 < checker->facts.variables
-                          ? exclude_from_variable(checker, side, fields->value[0])
-                          : exclude_from_row(checker, side, fields->value[0]);
+  if (!qb_defer_use(checker, side, fields->value[0])) {
+    double bound = -INFINITY;
+    const char *fault = qb_prove(checker, side, fields->value[0], &bound);
+    if (fault)
+      return fault;
+    qb_close(checker, qb_max(bound, checker->region->bound));
+  }
   qb_narrow(checker->region, side, fields->value[0]);
-  return fault;
+  return NULL;
 }
 
 void qb_forget_notes(qb_checker *checker) {

@@ -5,7 +5,7 @@
 // Below this, adding 1 to a whole double is exact.
 static const double WHOLE_LIMIT = 0x1p53;
 
-static size_t region_size(const qb_facts *facts) {
+size_t qb_region_size(const qb_facts *facts) {
   return sizeof(qb_region) + 2 * sizeof(double) * (size_t)(facts->variables + facts->rows);
 }
 
@@ -19,8 +19,8 @@ static void narrow_range(qb_region *region, int quantity, double lower, double u
 
 qb_region *qb_region_of_model(const qb_facts *facts) {
   const qb_model *model = facts->model;
-  qb_region *region = qb_heap_resize(NULL, region_size(facts));
-  *region = (qb_region){facts, QB_NEW(bool, facts->variables), -INFINITY};
+  qb_region *region = qb_heap_resize(NULL, qb_region_size(facts));
+  *region = (qb_region){facts, QB_NEW(bool, facts->variables), -INFINITY, 0};
   for (int j = 0; j < facts->variables; j++)
     narrow_range(region, j, model->variables[j].lower, model->variables[j].upper);
   for (int r = 0; r < facts->rows; r++) {
@@ -33,7 +33,7 @@ qb_region *qb_region_of_model(const qb_facts *facts) {
 }
 
 qb_region *qb_region_copy(const qb_region *region) {
-  size_t size = region_size(region->facts);
+  size_t size = qb_region_size(region->facts);
   return memcpy(qb_heap_resize(NULL, size), region, size);
 }
 

@@ -12,9 +12,10 @@
 
 typedef struct qb_region {
   const qb_facts *facts;
-  bool *at_ends; // by variable, shared by all regions: only the two ends of its range count
-  double bound;  // INFINITY if the region is known to be empty
-  double end[];  // by side
+  bool *at_ends;  // by variable, shared by all regions: only the two ends of its range count
+  double bound;   // INFINITY if the region is known to be empty
+  size_t pending; // 1 + the place in the log of a deferred raise of the bound, or 0
+  double end[];   // by side
 } qb_region;
 
 // 1 for an upper side and -1 for a lower one.
@@ -27,6 +28,7 @@ static inline const double *qb_range(const qb_region *region, int quantity) {
   return &region->end[2 * (size_t)quantity];
 }
 
+size_t qb_region_size(const qb_facts *facts);
 // Regions are freed with qb_heap_free.
 qb_region *qb_region_of_model(const qb_facts *facts);
 qb_region *qb_region_copy(const qb_region *region);

@@ -12,12 +12,22 @@
 #include "check/minorant.h"
 #include "check/reader.h"
 
+typedef enum qb_lemma_state {
+  QB_NO_LEMMA,
+  QB_IN_LEMMA,
+  QB_HAS_LEMMA,
+  QB_IN_LATTICE
+} qb_lemma_state;
+
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one, grouped by topic
 typedef struct qb_checker {
   qb_facts facts;
   qb_step_reader reader;
   qb_verdict *verdict;
   char cause[512]; // room for a reason that holds numbers
+
+  int threads;                  // how many may check lemmas
+  struct qb_deferral *deferral; // NULL if this one does
 
   int version;
   const qb_model *stated;     // the model as read
@@ -40,7 +50,7 @@ typedef struct qb_checker {
   qb_exact charge; // what `mirror` may have added to the optimum
 
   // The last lemma
-  enum { QB_NO_LEMMA, QB_IN_LEMMA, QB_HAS_LEMMA, QB_IN_LATTICE } lemma_state;
+  qb_lemma_state lemma_state;
   struct qb_lattice *lattice; // NULL until the first one
   qb_lemma lemma;
   qb_minorant_work bounder;
@@ -76,12 +86,18 @@ typedef const char *qb_rule(qb_checker *checker, const qb_fields *fields);
 // Formats a reason, which lasts until the next one.
 const char *qb_because(qb_checker *checker, const char *format, ...) QB_PRINTF(2, 3);
 
+const char *qb_check_line(qb_checker *checker, char *text, qb_fields *fields);
+
 // tree.c
 void qb_tree_start(qb_checker *checker);
 // A node that is named but not finished, or -1.
 int64_t qb_tree_unfinished(const qb_checker *checker);
 // Counts the bound of a region that is searched no further.
 void qb_close(qb_checker *checker, double bound);
+void qb_close_at(qb_checker *checker, double bound, int64_t node, int64_t line);
+// Calls `action` on the region of each open node that was named at that line or later.
+void qb_for_nodes_since(qb_checker *checker, int64_t line,
+                        void (*action)(qb_checker *checker, qb_region *region));
 qb_rule qb_step_node, qb_step_leaf, qb_step_defer, qb_step_split, qb_step_split_pair,
     qb_step_detach;
 
@@ -90,6 +106,9 @@ qb_rule qb_step_count, qb_step_split_count;
 
 // terms.c
 extern const char qb_negative_multiplier[], qb_infinite_side[];
+// Takes the work memory for lemmas, once the model is final.
+void qb_prepare_lemmas(qb_checker *checker);
+void qb_begin_lemma(qb_checker *checker, const qb_exact *weight);
 // The form lasts until the next addend.
 qb_affine qb_take_addends(qb_checker *checker);
 void qb_scale_multiplier(const qb_checker *checker, qb_exact *multiplier);
@@ -114,6 +133,9 @@ qb_rule qb_step_factored;
 qb_rule qb_step_lattice, qb_step_tilt, qb_step_shear, qb_step_exchange, qb_step_enumerate;
 
 // narrow.c
+enum { QB_WHOLE_BOX = -1 };
+// Sets the bound that the lemma proves beyond the value on that side, or on its whole box.
+const char *qb_prove(qb_checker *checker, int side, double value, double *bound);
 void qb_forget_notes(qb_checker *checker);
 qb_rule qb_step_bound, qb_step_exclude, qb_step_suppose, qb_step_reach, qb_step_enclose;
 

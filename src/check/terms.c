@@ -1,21 +1,34 @@
 // The steps that state a lemma. No term may be negative at a point of the region.
-#include "check/steps.h"
+#include "check/deferred.h"
 
 #include <math.h>
 
 const char qb_negative_multiplier[] = "a multiplier is negative";
 const char qb_infinite_side[] = "a term uses a side that is infinite";
 
-const char *qb_step_lemma(qb_checker *checker, const qb_fields *fields) {
-  if (qb_sign(&fields->exact) < 0)
-    return "the weight is negative";
+void qb_prepare_lemmas(qb_checker *checker) {
+  checker->addends = QB_NEW(qb_addend, checker->facts.variables + 1);
+  qb_lemma_init(&checker->lemma, &checker->facts);
+  qb_minorant_work_init(&checker->bounder, &checker->lemma, checker->facts.variables);
+}
+
+void qb_begin_lemma(qb_checker *checker, const qb_exact *weight) {
   checker->lemma_state = QB_IN_LEMMA;
   checker->addend_count = 0;
   checker->is_scaled = false;
   qb_forget_cones(checker);
   qb_forget_cases(checker);
   if (checker->region->bound < INFINITY)
-    qb_lemma_start(&checker->lemma, checker->region, &fields->exact);
+    qb_lemma_start(&checker->lemma, checker->region, weight);
+}
+
+const char *qb_step_lemma(qb_checker *checker, const qb_fields *fields) {
+  if (qb_sign(&fields->exact) < 0)
+    return "the weight is negative";
+  if (qb_defer_lemma(checker, &fields->exact))
+    checker->lemma_state = QB_IN_LEMMA;
+  else
+    qb_begin_lemma(checker, &fields->exact);
   return NULL;
 }
 

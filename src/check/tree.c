@@ -1,5 +1,5 @@
 // The steps that make and visit nodes. Children are cut from their parent here, so they cover it.
-#include "check/steps.h"
+#include "check/deferred.h"
 
 #include "model/count.h"
 
@@ -10,7 +10,7 @@
 #include <uthash.h>
 
 typedef struct qb_open_node {
-  int64_t name;
+  int64_t name, line;
   qb_region *region;
   UT_hash_handle hh;
 } qb_open_node;
@@ -24,7 +24,7 @@ static qb_open_node *find(const qb_checker *checker, int64_t name) {
 // Takes over the region.
 static void open_node(qb_checker *checker, int64_t name, qb_region *region) {
   qb_open_node *node = qb_heap_resize(NULL, sizeof *node);
-  *node = (qb_open_node){.name = name, .region = region};
+  *node = (qb_open_node){.name = name, .line = checker->reader.number, .region = region};
   HASH_ADD(hh, checker->open, name, sizeof name, node);
 }
 
@@ -38,12 +38,26 @@ int64_t qb_tree_unfinished(const qb_checker *checker) {
   return checker->open ? checker->open->name : -1;
 }
 
-void qb_close(qb_checker *checker, double bound) {
+// The table keeps the order in which the nodes were added.
+void qb_for_nodes_since(qb_checker *checker, int64_t line,
+                        void (*action)(qb_checker *checker, qb_region *region)) {
+  const UT_hash_table *table = checker->open ? checker->open->hh.tbl : NULL;
+  qb_open_node *node = table ? ELMT_FROM_HH(table, table->tail) : NULL;
+  for (; node && node->line >= line; node = node->hh.prev)
+    action(checker, node->region);
+}
+
+void qb_close_at(qb_checker *checker, double bound, int64_t node, int64_t line) {
   if (bound < checker->least) {
     checker->least = bound;
-    checker->least_node = checker->node;
-    checker->least_line = checker->reader.number;
+    checker->least_node = node;
+    checker->least_line = line;
   }
+}
+
+void qb_close(qb_checker *checker, double bound) {
+  if (!qb_defer_closing(checker, bound))
+    qb_close_at(checker, bound, checker->node, checker->reader.number);
 }
 
 const char *qb_step_node(qb_checker *checker, const qb_fields *fields) {

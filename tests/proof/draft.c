@@ -116,7 +116,13 @@ qb_check_result qb_draft_check(const qb_draft *draft, const qb_model *model, qb_
   assert_non_null(file);
   assert_int_equal(fwrite(draft->text, 1, draft->length, file), draft->length);
   assert_int_equal(fclose(file), 0);
-  return qb_check(model, qb_scratch_path(), verdict);
+  qb_verdict threaded;
+  qb_check_result result = qb_check(model, qb_scratch_path(), verdict);
+  assert_int_equal(qb_check_on_threads(model, qb_scratch_path(), 3, &threaded), result);
+  assert_string_equal(threaded.reason, verdict->reason);
+  assert_true(result != QB_VALID || (threaded.uncapped_bound == verdict->uncapped_bound &&
+                                     threaded.nodes == verdict->nodes));
+  return result;
 }
 
 bool qb_is_refuted(const qb_trial *trial, const qb_verdict *verdict) {

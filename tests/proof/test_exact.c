@@ -70,6 +70,33 @@ static void sums_of_products_are_exact(void **state) {
     qb_exact_free(&x[k]);
 }
 
+// Hints must not depend on what a thread has computed before.
+static void shortening_keeps_the_value_and_its_approximation(void **state) {
+  (void)state;
+  qb_random random = {4};
+  mpq_t expected;
+  mpq_init(expected);
+  for (int round = 0; round < ROUNDS / 10; round++) {
+    QB_LOCAL a = {0};
+    QB_LOCAL x = {0};
+    QB_LOCAL passing = {0};
+    draw(&random, &a);
+    draw(&random, &passing);
+    qb_set_product(&x, &a, round % 2 ? &a : QB_DYADIC(1, 0));
+    to_rational(expected, &x);
+    double approximation = qb_approximate(&x, 0);
+    assert_true(fabs(approximation - mpq_get_d(expected)) <= DBL_EPSILON * fabs(approximation));
+    qb_add(&x, 1, &passing);
+    qb_add(&x, -1, &passing);
+    assert_true(qb_approximate(&x, 0) == approximation);
+    qb_shorten(&x);
+    assert_equals(&x, expected);
+    assert_true(qb_approximate(&x, 0) == approximation);
+    assert_true(round % 2 || x.small != QB_IS_BIG || qb_magnitude(&a) - a.exponent > 126);
+  }
+  mpq_clear(expected);
+}
+
 static void doubles_convert_exactly(void **state) {
   (void)state;
   qb_random random = {2};
@@ -122,6 +149,7 @@ static void quotients_round_down(void **state) {
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(sums_of_products_are_exact),
+      cmocka_unit_test(shortening_keeps_the_value_and_its_approximation),
       cmocka_unit_test(doubles_convert_exactly),
       cmocka_unit_test(quotients_round_down),
   };

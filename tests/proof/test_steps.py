@@ -48,7 +48,9 @@ class FolderTest(unittest.TestCase):
         (self.folder / "m.lp").write_text(model)
         data = certificate if isinstance(certificate, bytes) else certificate.encode()
         (self.folder / "c").write_bytes(data)
-        run = self.run_checker("m.lp", "c", "--json", *flags)
+        run = self.run_checker("m.lp", "c", "--json", "--threads", "1", *flags)
+        threaded = self.run_checker("m.lp", "c", "--json", "--threads", "3", *flags)
+        self.assertEqual(threaded.stdout, run.stdout)
         verdict = json.loads(run.stdout)
         self.assertEqual(verdict["valid"], run.returncode == 0)
         return run.returncode, verdict

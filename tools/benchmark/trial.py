@@ -77,7 +77,9 @@ def certify(known: Known, settings: Settings, figures: dict[str, float]) -> None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "certificate.gz"
         reported = printed_result(solve(known, settings, f"--certificate={path}"))
-        check = run([str(checker), str(known.path), str(path), "--json", *known.reading_flags])
+        threads = [flag for flag in settings.flags if flag.startswith("--threads=")]
+        command = [str(checker), str(known.path), str(path), "--json", "--threads=1", *threads]
+        check = run([*command, *known.reading_flags])
         size = path.stat().st_size / 1e6
     figures.update(certified=reported["seconds"], check=check.seconds, proof_MB=size)
     judge(known, settings, reported)
