@@ -131,7 +131,7 @@ QB_API void qb_options_free(qb_options *options);
 
 // Sets an option by the name of its command-line flag, without the dashes in front.
 //   Numbers: time-limit, gap, abs-gap, memory-limit, checkpoint-interval.
-//   Integers: node-limit, threads, seed, instance.
+//   Integers: node-limit, threads, seed, instance, solutions, and explain, which is 0 or 1.
 //   Text: format, problem, sizes, method, relaxation, certificate, report, checkpoint, resume, and
 //   disable, which lists parts (see qb_part_name) with commas between them. "" turns all on again.
 // qb_options_set_text also parses a number or an integer, in any locale as in "C".
@@ -237,6 +237,72 @@ QB_API double qb_result_relative_gap(const qb_result *result);
 QB_API int64_t qb_result_nodes(const qb_result *result);
 QB_API int64_t qb_result_iterations(const qb_result *result);
 QB_API double qb_result_seconds(const qb_result *result);
+
+// ---- The K best points ----
+
+// With the option `solutions` at K, qb_solve lists the K best points that differ in their discrete
+// variables: in an integer's value, or in whether a semi-continuous variable is off. The status is
+// then QB_STATUS_OPTIMAL only if the list is proved. By default K is 1.
+QB_API int qb_result_solution_count(const qb_result *result);
+// Counted from 0, best first, so the first is that of qb_result_x. NULL or NaN past the last.
+QB_API const double *qb_result_solution_x(const qb_result *result, int solution);
+QB_API double qb_result_solution_objective(const qb_result *result, int solution);
+// Nonzero if the points are proved to be the K best within the gap, or to be all that there are.
+QB_API int qb_result_solutions_proved(const qb_result *result);
+
+// ---- Conflicts ----
+
+typedef enum qb_constraint_kind {
+  QB_CONSTRAINT_ROW = 0,
+  QB_CONSTRAINT_LOWER_BOUND = 1,
+  QB_CONSTRAINT_UPPER_BOUND = 2,
+  QB_CONSTRAINT_INDICATOR = 3,
+  QB_CONSTRAINT_SOS1 = 4,
+  QB_CONSTRAINT_SOS2 = 5
+} qb_constraint_kind;
+
+// The library owns it, and later releases may append fields.
+typedef struct qb_constraint {
+  qb_constraint_kind kind;
+  int index;        // among those of its kind, in the order added; for a bound, the variable's
+  const char *name; // for a bound, the variable's
+} qb_constraint;
+
+// "row", "lower_bound" and so on.
+QB_API const char *qb_constraint_kind_name(qb_constraint_kind kind);
+// A conflict is a set of constraints that no point meets, given the variables' types. An infeasible
+// result of qb_solve has one if the option `explain` is 1, or if bounds cross. Otherwise this is 0.
+QB_API int qb_result_conflict_count(const qb_result *result);
+// Counted from 0, and owned by the result; NULL past the last.
+QB_API const qb_constraint *qb_result_conflict(const qb_result *result, int member);
+// Nonzero if it is proved that without any one member, some point meets the others.
+QB_API int qb_result_conflict_minimal(const qb_result *result);
+
+// ---- Inspection ----
+
+typedef struct qb_inspection qb_inspection;
+
+// Describes a model without a search. Uses the option disable. The inspection outlives the model.
+QB_API qb_code qb_inspect(const qb_model *model, const qb_options *options,
+                          qb_inspection **inspection, qb_error *error);
+QB_API void qb_inspection_free(qb_inspection *inspection);
+
+// The inspection owns these two, and later releases may append fields.
+typedef struct qb_fact {
+  const char *name; // such as "variables" or "structure"
+  const char *text; // NULL if the fact is a number
+  double number;    // NaN for a text, and for what does not exist
+} qb_fact;
+
+typedef struct qb_tip {
+  const char *topic;   // a fixed name, such as "big-m"
+  const char *finding; // what may make the search slow, for people
+  const char *cure;
+} qb_tip;
+
+// Both count from 0, and return NULL past the last. A later release may add entries anywhere.
+QB_API const qb_fact *qb_inspection_fact(const qb_inspection *inspection, int fact);
+QB_API const qb_tip *qb_inspection_advice(const qb_inspection *inspection, int tip);
 
 // ---- Parts and their statistics ----
 

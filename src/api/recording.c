@@ -13,7 +13,7 @@ qb_code qb_recording_start(const char *path, qb_history **history, qb_error *err
 }
 
 qb_code qb_recording_write(qb_history *history, const qb_model *model, const qb_options *options,
-                           const qb_result *result, qb_error *error) {
+                           const qb_result *result, const qb_tips *tips, qb_error *error) {
   const double *x = qb_result_x(result);
   double sign = model->sense == QB_MAXIMIZE ? -1 : 1;
   qb_history_note(history, (qb_standing){result->seconds, x ? sign * result->objective : INFINITY,
@@ -30,6 +30,10 @@ qb_code qb_recording_write(qb_history *history, const qb_model *model, const qb_
                             .nodes = result->nodes,
                             .iterations = result->iterations,
                             .history = history,
+                            .tips = tips,
+                            .conflict = result->conflict,
+                            .conflict_count = result->conflict_count,
+                            .is_minimal = result->is_minimal,
                             .profile = &result->profile};
   return qb_report_write(&report, options->report, error);
 }

@@ -1,9 +1,14 @@
-// The result of a solve, in the model's own sense. One block of memory.
+// The result of a solve, in the model's own sense.
 #ifndef QB_API_RESULT_H
 #define QB_API_RESULT_H
 
 #include "quadbound.h"
 #include "tree/request.h"
+
+typedef struct qb_listed_point {
+  double objective;
+  double *x;
+} qb_listed_point;
 
 struct qb_result {
   qb_status status;
@@ -11,6 +16,12 @@ struct qb_result {
   double bound, seconds;
   int64_t nodes, iterations;
   qb_profile profile;
+  qb_listed_point *runners_up; // the points that follow x in the list of the best
+  int runner_up_count;
+  qb_constraint *conflict;
+  int conflict_count;
+  bool is_minimal;
+  qb_arena arena; // owns those lists
   double x[];
 };
 

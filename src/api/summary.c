@@ -6,7 +6,7 @@ static bool is_assignment(const qb_problem *problem, const qb_domain *domain, qb
   return qb_assignment_find(problem, domain, arena).size > 0;
 }
 
-static const char *structure_of(const qb_problem *problem, qb_arena *arena) {
+const char *qb_structure_name(const qb_problem *problem, qb_arena *arena) {
   qb_domain domain = qb_domain_of_model(problem, arena);
   const qb_expression *objective = &problem->model->objective;
   int integers = 0;
@@ -39,6 +39,6 @@ void qb_log_presolve(const qb_stack *stack, const qb_problem *problem) {
               "presolve removed %d of %d variables and %d of %d rows, and found %s",
               base->variable_count - problem->variables, base->variable_count,
               base->row_count - (problem->rows - problem->model->has_count), base->row_count,
-              structure_of(problem, &arena));
+              qb_structure_name(problem, &arena));
   qb_arena_free(&arena);
 }

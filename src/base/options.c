@@ -11,13 +11,15 @@ static const qb_options DEFAULTS = {.time_limit = INFINITY,
                                     .gap = QB_DEFAULT_GAP,
                                     .absolute_gap = -1,
                                     .checkpoint_interval = -1,
-                                    .node_limit = INT64_MAX};
+                                    .node_limit = INT64_MAX,
+                                    .solutions = 1};
 
 typedef enum option_kind {
   DURATION,
   SIZE,
   TOLERANCE,
   INTEGER,
+  SWITCH, // an integer that is 0 or 1
   TEXT,
   PARTS, // see api/parts.c
   METHOD,
@@ -40,6 +42,8 @@ static const option OPTIONS[] = {
     {"node-limit", INTEGER, offsetof(qb_options, node_limit), 0},
     {"threads", INTEGER, offsetof(qb_options, threads), 0},
     {"seed", INTEGER, offsetof(qb_options, seed), 0},
+    {"solutions", INTEGER, offsetof(qb_options, solutions), 1},
+    {"explain", SWITCH, offsetof(qb_options, explain), 0},
     {"instance", INTEGER, offsetof(qb_options, instance), 1},
     {"format", TEXT, offsetof(qb_options, format), 0},
     {"problem", TEXT, offsetof(qb_options, problem), 0},
@@ -116,6 +120,10 @@ static bool is_number(const option *entry) {
   return entry->kind == DURATION || entry->kind == SIZE || entry->kind == TOLERANCE;
 }
 
+static bool is_integer(const option *entry) {
+  return entry->kind == INTEGER || entry->kind == SWITCH;
+}
+
 // Says what the option takes and, unless `given` is NULL, what it got instead.
 static qb_code refuse(const option *entry, const char *given, qb_error *error) {
   const char *wanted = "a text that is not empty";
@@ -127,6 +135,8 @@ static qb_code refuse(const option *entry, const char *given, qb_error *error) {
     wanted = "a finite number, 0 or more";
   else if (entry->kind == INTEGER)
     wanted = entry->least > 0 ? "an integer from 1 to 2^63 - 1" : "an integer from 0 to 2^63 - 1";
+  else if (entry->kind == SWITCH)
+    wanted = "0 or 1";
   else if (entry->kind == PARTS)
     wanted = "names of parts, with commas between them";
   else if (entry->kind == METHOD)
@@ -147,9 +157,9 @@ static bool store_number(qb_options *options, const option *entry, double value)
 }
 
 static bool store_integer(qb_options *options, const option *entry, int64_t value) {
-  if (entry->kind != INTEGER)
+  if (!is_integer(entry))
     return store_number(options, entry, (double)value);
-  if (value < entry->least)
+  if (value < entry->least || (entry->kind == SWITCH && value > 1))
     return false;
   *(int64_t *)field(options, entry) = value;
   return true;
@@ -233,7 +243,7 @@ qb_code qb_options_parse(qb_options *options, const char *name, const char *valu
     return refuse(entry, NULL, error);
   if (is_number(entry))
     return parse_number(options, entry, value, error);
-  if (entry->kind == INTEGER)
+  if (is_integer(entry))
     return parse_integer(options, entry, value, error);
   if (entry->kind == METHOD || entry->kind == RELAXATION)
     return store_choice(options, entry, value, error);

@@ -27,6 +27,8 @@ struct qb_options {
   int64_t node_limit;
   int64_t threads; // the most that may be used; 0 for all processors
   int64_t seed;
+  int64_t solutions;          // how many points to list
+  int64_t explain;            // 0 or 1
   int64_t instance;           // counted from 1; 0 if not given
   char *format;               // NULL if not given
   char *problem, *sizes;      // likewise; like the format, they are checked when a model is read

@@ -26,6 +26,7 @@ static const char HELP[] =
     "  seed         seed of the heuristics (0)\n"
     "  method       what bounds a node: burer, prsm or apg\n"
     "  certificate  write a proof to this file, for quadbound-check\n"
+    "  explain      1 logs a minimal conflict of an infeasible model (0)\n"
     "  outlev       0 prints only warnings and the result; 1 also the log (1)\n"
     "\n"
     "memory_limit, disable, checkpoint, checkpoint_interval, resume and report work as for "
@@ -52,6 +53,9 @@ static qb_code set_option(call *asked, char *key, const char *value) {
   }
   if (strcmp(key, "wantsol") == 0) // every solver takes this, and the file is always written
     return QB_OK;
+  if (strcmp(key, "solutions") == 0)
+    return qb_misuse(asked->arguments, asked->error,
+                     "a .sol file holds one point, so 'solutions' is only for 'quadbound solve'");
   bool is_output = strcmp(key, "certificate") == 0 || strcmp(key, "report") == 0 ||
                    strcmp(key, "checkpoint") == 0;
   if (is_output && (qb_is_standard_stream(value) || qb_would_replace(value, asked->model) ||

@@ -13,7 +13,8 @@ typedef struct qb_command {
   bool has_parts; // it takes --disable, so its help ends with their names
 } qb_command;
 
-extern const qb_command qb_solve_command, qb_bound_command, qb_generate_command, qb_convert_command;
+extern const qb_command qb_solve_command, qb_bound_command, qb_inspect_command, qb_generate_command,
+    qb_convert_command;
 
 // It has no name on the command line, so it gets all the words.
 extern const qb_command qb_ampl_command;

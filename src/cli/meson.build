@@ -3,6 +3,8 @@ cli_sources += files(
   'arguments.c',
   'convert.c',
   'generate.c',
+  'inspect.c',
+  'json.c',
   'process.c',
   'program.c',
   'progress.c',

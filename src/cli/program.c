@@ -19,6 +19,7 @@ static const char HELP[] =
     "Commands:\n"
     "  solve FILE        find an optimum, and a bound that proves it\n"
     "  bound FILE        bound the optimum by a relaxation, without a search\n"
+    "  inspect FILE      describe a model, and what may make it slow\n"
     "  generate KIND     write a seeded random instance\n"
     "  convert IN OUT    write a model as an LP, MPS or QPLIB file\n"
     "  STUB -AMPL        solve STUB.nl for AMPL or Pyomo, and write STUB.sol\n"
@@ -32,7 +33,8 @@ static const char HELP[] =
     "such as a full disk.\n";
 
 static const qb_command *find_command(const char *name) {
-  const qb_command *const commands[] = {&qb_solve_command, &qb_bound_command, &qb_generate_command,
+  const qb_command *const commands[] = {&qb_solve_command,   &qb_bound_command,
+                                        &qb_inspect_command, &qb_generate_command,
                                         &qb_convert_command, NULL};
   const qb_command *const *command = commands;
   while (*command && strcmp((*command)->name, name) != 0)

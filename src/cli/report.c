@@ -1,10 +1,10 @@
 #include "cli/report.h"
 
+#include "cli/json.h"
 #include "model/builders.h"
 
 #include <float.h>
 #include <inttypes.h>
-#include <jansson.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -102,7 +102,28 @@ void qb_print_bound(const qb_model *model, const qb_result *result) {
   print_work(result);
 }
 
-void qb_print_result(const qb_model *model, const qb_result *result) {
+static void print_solutions(const qb_model *model, const qb_result *result) {
+  int count = qb_result_solution_count(result);
+  (void)printf("solutions   %d, %sproved to be the best\n", count,
+               qb_result_solutions_proved(result) ? "" : "not ");
+  for (int k = 1; k < count; k++) {
+    (void)printf("\nsolution    %d\n", k + 1);
+    print_value("", "objective", qb_result_solution_objective(result, k));
+    print_answer(model, qb_result_solution_x(result, k));
+  }
+}
+
+static void print_conflict(const qb_result *result) {
+  int count = qb_result_conflict_count(result);
+  (void)printf("conflict    %d, %s\n", count,
+               qb_result_conflict_minimal(result) ? "minimal" : "not proved minimal");
+  for (int k = 0; k < count; k++) {
+    const qb_constraint *member = qb_result_conflict(result, k);
+    (void)printf("  %-11s %s\n", qb_constraint_kind_name(member->kind), member->name);
+  }
+}
+
+void qb_print_result(const qb_model *model, const qb_result *result, qb_extras extras) {
   print_status(model, result);
   print_value("", "objective", qb_result_objective(result));
   print_value("", "bound", qb_result_bound(result));
@@ -112,43 +133,10 @@ void qb_print_result(const qb_model *model, const qb_result *result) {
   print_work(result);
   if (qb_result_x(result))
     print_answer(model, qb_result_x(result));
-}
-
-static json_t *number_or_null(double value) {
-  return isfinite(value) ? json_real(value + 0.0) : json_null();
-}
-
-// Whole values go without a fraction, so that scripts can use them as indices and flags.
-static json_t *coordinate(double value) {
-  bool whole = fabs(value) < 0x1p53 && value == floor(value);
-  return whole ? json_integer((json_int_t)value) : number_or_null(value);
-}
-
-// JSON must be UTF-8. Any other name is taken for Latin-1, which keeps all of its bytes.
-static json_t *name_string(const char *name) {
-  json_t *string = json_string(name);
-  if (string)
-    return string;
-  char *recoded = malloc(2 * strlen(name) + 1);
-  if (!recoded)
-    return NULL;
-  size_t length = 0;
-  for (const unsigned char *byte = (const unsigned char *)name; *byte; byte++) {
-    if (*byte >= 0x80)
-      recoded[length++] = (char)(0xC0 | *byte >> 6);
-    recoded[length++] = (char)(*byte >= 0x80 ? 0x80 | (*byte & 0x3F) : *byte);
-  }
-  string = json_stringn(recoded, length);
-  free(recoded);
-  return string;
-}
-
-// Returns the array, or frees it and returns NULL.
-static json_t *append(json_t *array, json_t *item) {
-  if (json_array_append_new(array, item) == 0)
-    return array;
-  json_decref(array);
-  return NULL;
+  if (extras.solutions && qb_result_x(result))
+    print_solutions(model, result);
+  if (qb_result_conflict_count(result) > 0)
+    print_conflict(result);
 }
 
 // The items' labels counted from `first`, or their names if `x` is NULL.
@@ -156,8 +144,8 @@ static json_t *item_array(const qb_model *model, const double *x, int first) {
   int count = model->origin.items;
   json_t *array = json_array();
   for (int k = 0; k < count; k++)
-    array = append(array, x ? json_integer(first + qb_model_label(model, x, k))
-                            : json_sprintf("x%d", k + 1));
+    array = qb_json_append(array, x ? json_integer(first + qb_model_label(model, x, k))
+                                    : json_sprintf("x%d", k + 1));
   return array;
 }
 
@@ -168,16 +156,9 @@ static json_t *variable_array(const qb_model *model, const double *x) {
     return item_array(model, x, 0);
   json_t *array = json_array();
   for (int j = 0; j < qb_model_variable_count(model); j++)
-    array = append(array, x ? coordinate(x[j]) : name_string(qb_model_variable_name(model, j)));
+    array = qb_json_append(array, x ? qb_json_whole(x[j])
+                                    : qb_json_name(qb_model_variable_name(model, j)));
   return array;
-}
-
-// Returns the object, or frees it and returns NULL.
-static json_t *put(json_t *object, const char *key, json_t *value) {
-  if (json_object_set_new(object, key, value) == 0)
-    return object;
-  json_decref(object);
-  return NULL;
 }
 
 static json_t *statistics_of(const qb_result *result) {
@@ -187,34 +168,59 @@ static json_t *statistics_of(const qb_result *result) {
     json_t *values = json_object();
     for (int k = 0; (name = qb_statistic_name(k)); k++) {
       double value = qb_result_statistic(result, part, name);
-      values = put(values, name,
-                   strcmp(name, "seconds") == 0 ? json_real(value) : coordinate(round(value)));
+      values = qb_json_put(values, name,
+                           strcmp(name, "seconds") == 0 ? json_real(value)
+                                                        : qb_json_whole(round(value)));
     }
-    parts = put(parts, part, values);
+    parts = qb_json_put(parts, part, values);
   }
   return parts;
-}
-
-// Frees the object, which is NULL if memory has run out.
-static bool print_object(json_t *object) {
-  char *text = object ? json_dumps(object, JSON_REAL_PRECISION(DBL_DECIMAL_DIG)) : NULL;
-  json_decref(object);
-  if (!text)
-    return false;
-  (void)puts(text);
-  free(text);
-  return true;
 }
 
 bool qb_print_bound_json(const qb_model *model, const qb_result *result) {
   json_t *object = json_pack(
       "{s:s, s:s, s:o, s:I, s:f}", "status", qb_status_name(qb_result_status(result)), "sense",
-      sense_name(model), "bound", number_or_null(qb_result_bound(result)), "iterations",
+      sense_name(model), "bound", qb_json_number(qb_result_bound(result)), "iterations",
       (json_int_t)qb_result_iterations(result), "seconds", qb_result_seconds(result));
-  return print_object(put(object, "statistics", statistics_of(result)));
+  return qb_json_print(qb_json_put(object, "statistics", statistics_of(result)));
 }
 
-bool qb_print_json(const qb_model *model, const qb_result *result) {
+// Adds the permutation of an assignment, whose point may be NULL.
+static json_t *with_permutation(json_t *object, const qb_model *model, const double *x) {
+  if (qb_model_kind(model) != QB_KIND_ASSIGNMENT)
+    return object;
+  return qb_json_put(object, "permutation", x ? item_array(model, x, 1) : json_null());
+}
+
+static json_t *with_solutions(json_t *object, const qb_model *model, const qb_result *result) {
+  json_t *list = json_array();
+  for (int k = 0; k < qb_result_solution_count(result); k++) {
+    const double *x = qb_result_solution_x(result, k);
+    json_t *entry = qb_json_put(json_object(), "objective",
+                                qb_json_number(qb_result_solution_objective(result, k)));
+    entry = qb_json_put(entry, "x", variable_array(model, x));
+    list = qb_json_append(list, with_permutation(entry, model, x));
+  }
+  object = qb_json_put(object, "solutions", list);
+  return qb_json_put(object, "solutions_proved", json_boolean(qb_result_solutions_proved(result)));
+}
+
+static json_t *with_conflict(json_t *object, const qb_result *result) {
+  int count = qb_result_conflict_count(result);
+  json_t *list = count > 0 ? json_array() : json_null();
+  for (int k = 0; k < count; k++) {
+    const qb_constraint *member = qb_result_conflict(result, k);
+    json_t *entry =
+        qb_json_put(json_object(), "kind", json_string(qb_constraint_kind_name(member->kind)));
+    entry = qb_json_put(entry, "name", qb_json_name(member->name));
+    list = qb_json_append(list, qb_json_put(entry, "index", json_integer(member->index)));
+  }
+  object = qb_json_put(object, "conflict", list);
+  return qb_json_put(object, "conflict_minimal",
+                     count > 0 ? json_boolean(qb_result_conflict_minimal(result)) : json_null());
+}
+
+bool qb_print_json(const qb_model *model, const qb_result *result, qb_extras extras) {
   const double *x = qb_result_x(result);
   const struct {
     const char *key;
@@ -222,20 +228,23 @@ bool qb_print_json(const qb_model *model, const qb_result *result) {
   } fields[] = {
       {"status", json_string(qb_status_name(qb_result_status(result)))},
       {"sense", json_string(sense_name(model))},
-      {"objective", number_or_null(qb_result_objective(result))},
-      {"bound", number_or_null(qb_result_bound(result))},
-      {"gap", number_or_null(qb_result_gap(result))},
-      {"relative_gap", number_or_null(qb_result_relative_gap(result))},
+      {"objective", qb_json_number(qb_result_objective(result))},
+      {"bound", qb_json_number(qb_result_bound(result))},
+      {"gap", qb_json_number(qb_result_gap(result))},
+      {"relative_gap", qb_json_number(qb_result_relative_gap(result))},
       {"nodes", json_integer(qb_result_nodes(result))},
       {"iterations", json_integer(qb_result_iterations(result))},
-      {"seconds", number_or_null(qb_result_seconds(result))},
+      {"seconds", qb_json_number(qb_result_seconds(result))},
       {"x", x ? variable_array(model, x) : json_null()},
       {"names", variable_array(model, NULL)},
   };
   json_t *object = json_object();
   for (size_t k = 0; k < sizeof fields / sizeof *fields; k++)
-    object = put(object, fields[k].key, fields[k].value);
-  if (qb_model_kind(model) == QB_KIND_ASSIGNMENT)
-    object = put(object, "permutation", x ? item_array(model, x, 1) : json_null());
-  return print_object(put(object, "statistics", statistics_of(result)));
+    object = qb_json_put(object, fields[k].key, fields[k].value);
+  object = with_permutation(object, model, x);
+  if (extras.solutions)
+    object = with_solutions(object, model, result);
+  if (extras.conflict || qb_result_conflict_count(result) > 0)
+    object = with_conflict(object, result);
+  return qb_json_print(qb_json_put(object, "statistics", statistics_of(result)));
 }

@@ -7,9 +7,14 @@
 
 #include <stdbool.h>
 
-void qb_print_result(const qb_model *model, const qb_result *result);
+// What the flags have asked for. A conflict that the result has is printed in any case.
+typedef struct qb_extras {
+  bool solutions, conflict;
+} qb_extras;
+
+void qb_print_result(const qb_model *model, const qb_result *result, qb_extras extras);
 // False if memory ran out, and then nothing is printed.
-bool qb_print_json(const qb_model *model, const qb_result *result);
+bool qb_print_json(const qb_model *model, const qb_result *result, qb_extras extras);
 
 // The same two for the result of qb_bound.
 void qb_print_bound(const qb_model *model, const qb_result *result);

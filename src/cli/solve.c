@@ -28,6 +28,10 @@ static const char SOLVE_HELP[] =
     "  --method METHOD       what bounds a node: burer (the default), prsm or apg\n"
     "  --disable NAME,...    turn off these parts of the solver; see below\n"
     "\n"
+    "Answers:\n"
+    "  --solutions K         list the K best points that differ in their discrete variables\n"
+    "  --explain             if infeasible, name a minimal set of conflicting rows and bounds\n"
+    "\n"
     "Long searches:\n"
     "  --checkpoint FILE     save the search at intervals, and when it stops or is told to\n"
     "  --checkpoint-interval SECONDS\n"
@@ -66,15 +70,14 @@ typedef struct request {
   const char *model, *start, *solution, *certificate; // paths, or NULL
   const char *report, *checkpoint, *resume;           // likewise
   char disabled[4096];                                // the values of all --disable flags
-  bool json;
+  bool json, lists, explains;                         // --json, --solutions and --explain are given
   qb_display display;
 } request;
 
 static bool is_option(const qb_arguments *arguments, const request *asked) {
   static const char *const OF_SOLVE[] = {
-      "time-limit", "node-limit", "memory-limit", "checkpoint-interval",
-      "gap",        "abs-gap",    "seed",         "threads",
-      "method",     NULL};
+      "time-limit", "node-limit", "memory-limit", "checkpoint-interval", "gap", "abs-gap",
+      "seed",       "threads",    "method",       "solutions",           NULL};
   static const char *const OF_BOUND[] = {"time-limit", "threads", "method", "relaxation", NULL};
   for (const char *const *name = asked->searches ? OF_SOLVE : OF_BOUND; *name; name++)
     if (qb_is_flag(arguments, *name))
@@ -96,6 +99,7 @@ static qb_code take_disabled(qb_arguments *arguments, request *asked, qb_options
 
 static qb_code take_argument(qb_arguments *arguments, request *asked, qb_options *options,
                              qb_error *error) {
+  asked->lists |= qb_is_flag(arguments, "solutions");
   if (is_option(arguments, asked))
     return qb_take_option(arguments, options, error);
   if (asked->searches && qb_is_flag(arguments, "start"))
@@ -108,6 +112,8 @@ static qb_code take_argument(qb_arguments *arguments, request *asked, qb_options
     return qb_take_value(arguments, &asked->checkpoint, error);
   if (asked->searches && qb_is_flag(arguments, "resume"))
     return qb_take_value(arguments, &asked->resume, error);
+  if (asked->searches && qb_is_flag(arguments, "explain"))
+    return qb_take_switch(arguments, &asked->explains, error);
   if (qb_is_flag(arguments, "disable"))
     return take_disabled(arguments, asked, options, error);
   if (qb_is_flag(arguments, "certificate"))
@@ -193,6 +199,8 @@ static qb_code parse(qb_arguments *arguments, request *asked, qb_options *option
     code = pass_output(options, "report", asked->report, error);
   if (code == QB_OK)
     code = pass_output(options, "checkpoint", asked->checkpoint, error);
+  if (code == QB_OK)
+    code = qb_options_set_integer(options, "explain", asked->explains, error);
   if (code == QB_OK && asked->resume)
     code = qb_options_set_text(options, "resume", asked->resume, error);
   return code;
@@ -230,9 +238,14 @@ static qb_code deliver(const request *asked, const qb_model *model, const qb_res
     *error = failure;
     code = failure.code;
   }
-  if (asked->json && (asked->searches ? qb_print_json : qb_print_bound_json)(model, result))
+  qb_extras extras = {asked->lists, asked->explains};
+  if (asked->json &&
+      (asked->searches ? qb_print_json(model, result, extras) : qb_print_bound_json(model, result)))
     return code;
-  (asked->searches ? qb_print_result : qb_print_bound)(model, result);
+  if (asked->searches)
+    qb_print_result(model, result, extras);
+  else
+    qb_print_bound(model, result);
   if (!asked->json || code != QB_OK)
     return code;
   *error = (qb_error){QB_ERROR_MEMORY, "out of memory for the JSON result"};

@@ -55,6 +55,9 @@ static const char STYLE[] =
     "bdi{white-space:pre-wrap}\n";
 
 static const char *meaning_of(const qb_report *report) {
+  if (report->status != QB_STATUS_OPTIMAL && report->x && report->options->solutions > 1 &&
+      report->status != QB_STATUS_UNBOUNDED)
+    return "The search ended before the list of the best points was proved.";
   switch (report->status) {
   case QB_STATUS_OPTIMAL:
     return "The bound proves the point optimal, within the requested gap.";
@@ -121,6 +124,32 @@ static void write_result(qb_output *output, const qb_report *report) {
                             qb_figure_count(report->iterations)});
 }
 
+static void write_advice(qb_output *output, const qb_tips *tips) {
+  qb_output_print(output, "<h2>Advice</h2>\n");
+  for (int k = 0; k < tips->count; k++) {
+    qb_output_print(output, "<p>");
+    qb_html_text(output, tips->list[k].finding);
+    qb_output_print(output, " ");
+    qb_html_text(output, tips->list[k].cure);
+    qb_output_print(output, "</p>\n");
+  }
+}
+
+static void write_conflict(qb_output *output, const qb_report *report) {
+  static const char *const KINDS[] = {"row",           "lower bound", "upper bound",
+                                      "indicator row", "SOS1 set",    "SOS2 set"};
+  qb_output_print(output,
+                  "<h2>Conflict</h2>\n<p><small>No point meets all of these. The set is %s."
+                  "</small></p>\n<ul class=\"values\">\n",
+                  report->is_minimal ? "minimal" : "not proved minimal");
+  for (int k = 0; k < report->conflict_count; k++) {
+    qb_output_print(output, "<li><bdi>");
+    qb_html_text(output, report->conflict[k].name);
+    qb_output_print(output, "</bdi><span>%s</span></li>\n", KINDS[report->conflict[k].kind]);
+  }
+  qb_output_print(output, "</ul>\n");
+}
+
 static void write_values(qb_output *output, const qb_model *model, const double *x) {
   int nonzeros = 0;
   for (int j = 0; j < model->variable_count; j++)
@@ -177,6 +206,10 @@ qb_code qb_report_write(const qb_report *report, const char *path, qb_error *err
   QB_TRY(qb_output_open(path, &output, error));
   write_heading(output, report->model);
   write_result(output, report);
+  if (report->tips && report->tips->count > 0)
+    write_advice(output, report->tips);
+  if (report->conflict_count > 0)
+    write_conflict(output, report);
   qb_report_progress(output, report);
   qb_report_parts(output, report);
   if (report->x) {

@@ -5,7 +5,7 @@
 #include "base/history.h"
 #include "base/options.h"
 #include "base/profile.h"
-#include "model/model.h"
+#include "report/tips.h"
 
 // The numbers are in the model's sense, as in a qb_result.
 typedef struct qb_report {
@@ -18,6 +18,10 @@ typedef struct qb_report {
   int64_t nodes, iterations;
   const qb_history *history;
   const qb_profile *profile;
+  const qb_tips *tips; // may be NULL
+  const qb_constraint *conflict;
+  int conflict_count;
+  bool is_minimal;
 } qb_report;
 
 qb_code qb_report_write(const qb_report *report, const char *path, qb_error *error);

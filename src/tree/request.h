@@ -23,6 +23,9 @@ typedef struct qb_request {
   qb_team *team;
   const qb_checkpoint_hook *checkpoint_hook; // may be NULL
   qb_history *history;                       // may be NULL
+  // If not NULL, nodes are pruned as if a point of this value were known. A search that finds no
+  // better one ends as stalled, with a bound within the gap of this value.
+  const double *ceiling;
 } qb_request;
 
 // In terms of the minimised f.

@@ -53,7 +53,8 @@ bool qb_tree_open(qb_tree *tree, qb_shared *shared, int seat) {
                                .options = &tree->options,
                                .watch = &tree->watch,
                                .proof = request->sink ? &tree->proof : request->proof,
-                               .enough = request->enough};
+                               .enough = request->enough,
+                               .ceiling = request->ceiling};
   tree->watch.disabled = tree->options.disabled;
   tree->incumbent.watch = &tree->watch;
   if (request->sink)
@@ -92,9 +93,14 @@ double qb_mixed_gap(double objective, double bound) {
   return fabs(objective - bound) / qb_max(1, fabs(objective));
 }
 
+static double value_to_beat(const qb_tree *tree) {
+  const double *ceiling = tree->request.ceiling;
+  return ceiling ? qb_min(*ceiling, tree->incumbent.value) : tree->incumbent.value;
+}
+
 double qb_tree_tolerance(const qb_tree *tree) {
   const qb_options *options = tree->request.options;
-  double value = isfinite(tree->incumbent.value) ? tree->incumbent.value : 0;
+  double value = isfinite(value_to_beat(tree)) ? value_to_beat(tree) : 0;
   // With a relative gap above 1, the cutoff could rise as the incumbent falls.
   double allowed = qb_max(options->absolute_gap, qb_min(options->gap, 1) * fabs(value));
   return qb_max(allowed - tree->request.problem->verifier.error, allowed / 2);
@@ -109,9 +115,9 @@ double qb_tree_settle(const qb_tree *tree, double bound) {
 
 double qb_tree_cutoff(const qb_tree *tree) {
   const qb_problem *problem = tree->request.problem;
-  if (isinf(tree->incumbent.value))
+  if (isinf(value_to_beat(tree)))
     return INFINITY;
-  double target = tree->incumbent.value - GAP_USED * qb_tree_tolerance(tree);
+  double target = value_to_beat(tree) - GAP_USED * qb_tree_tolerance(tree);
   double next = qb_round_up_to_grid(problem, target);
   double cutoff = next - (1 - GRID_CLEARANCE) * problem->grid + 2 * tree->symmetry_error +
                   qb_rounding_error(fabs(next) + fabs(problem->constant), 16);

@@ -118,17 +118,22 @@ static bool survives_each_failure(const qb_trial *trial) {
 
 // ---- Models that need exact arithmetic, whose certificates are checked too ----
 
-static void check_model(const char *text, double optimum) {
+static qb_model *model_of(const char *text) {
   FILE *file = fopen(qb_scratch_path(), "w");
   assert_true(file && fputs(text, file) >= 0 && fclose(file) == 0);
   qb_model *model = NULL;
+  assert_ok(qb_model_read(qb_scratch_path(), NULL, &model, NULL));
+  return model;
+}
+
+static void check_model(const char *text, double optimum) {
+  qb_model *model = model_of(text);
   job work = {.options = short_search(qb_scratch_path()),
               .searches = true,
               .optimum = optimum,
               .slack = isfinite(optimum) ? 1e-12 : 0,
               .certificate = qb_scratch_path(),
               .stride = 1 + FINE_STRIDE / qb_from_environment("QB_THINNING", 1)};
-  assert_ok(qb_model_read(qb_scratch_path(), NULL, &model, NULL));
   work.model = model;
   if (!survives(&work))
     fail_msg("%s", work.fault);
@@ -169,6 +174,66 @@ static void disjunctions_of_each_kind(void **state) {
               -2);
 }
 
+// ---- Lists, conflicts and inspections ----
+
+static bool lists_rightly(const qb_model *model, const qb_options *options) {
+  static const double BEST[] = {-3, -2, -1};
+  qb_result *result = NULL;
+  if (qb_solve(model, options, &result, NULL) != QB_OK)
+    return true;
+  bool right = true;
+  for (int k = 0; k < 3 && qb_result_solutions_proved(result); k++)
+    right &= qb_result_solution_objective(result, k) == BEST[k];
+  qb_result_free(result);
+  return right;
+}
+
+static bool explains_rightly(const qb_model *model, const qb_options *options) {
+  qb_result *result = NULL;
+  if (qb_solve(model, options, &result, NULL) != QB_OK)
+    return true;
+  int count = qb_result_conflict_count(result);
+  bool right = qb_result_conflict_minimal(result) ? count == 2 : count != 1;
+  right &= count == 0 || strcmp(qb_result_conflict(result, 0)->name, "a") == 0;
+  qb_result_free(result);
+  return right;
+}
+
+static bool inspects_rightly(const qb_model *model, const qb_options *options) {
+  qb_inspection *inspection = NULL;
+  qb_code code = qb_inspect(model, options, &inspection, NULL);
+  bool right =
+      code == QB_OK ? qb_inspection_advice(inspection, 0) != NULL : code == QB_ERROR_MEMORY;
+  qb_inspection_free(inspection);
+  return right;
+}
+
+static void check_answer(const char *text, bool (*is_right)(const qb_model *, const qb_options *)) {
+  qb_model *model = model_of(text);
+  qb_options *options = short_search(NULL);
+  assert_ok(qb_options_set_integer(options, "node-limit", 1000, NULL));
+  assert_ok(qb_options_set_integer(options, "solutions", 3, NULL));
+  assert_ok(qb_options_set_integer(options, "explain", 1, NULL));
+  for (int first = 1, refusals = 1; refusals > 0; first += 1 + first / FINE_STRIDE) {
+    qb_refusals_begin(first, false);
+    bool right = is_right(model, options);
+    refusals = qb_refusals_end();
+    if (!right)
+      fail_msg("the answer is wrong when allocation %d fails", first);
+  }
+  qb_options_free(options);
+  qb_model_free(model);
+}
+
+static void answers_beyond_the_optimum(void **state) {
+  (void)state;
+  check_answer("min\n - x - 2 y\nst\nbin\n x y\nend\n", lists_rightly);
+  check_answer("min\n x\nst\n a: x + y >= 3\n b: x - y <= 7\n c: x + y <= 2\nend\n",
+               explains_rightly);
+  check_answer("min\n [ x^2 + 1.8 x*y + y^2 + 1.8 y*z + z^2 ] / 2\nst\n [ x*y ] = 1\nend\n",
+               inspects_rightly);
+}
+
 int main(void) {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(multipliers_over_free_variables),
@@ -176,6 +241,7 @@ int main(void) {
       cmocka_unit_test(a_ray_that_must_be_corrected),
       cmocka_unit_test(an_ellipsoid_around_free_variables),
       cmocka_unit_test(disjunctions_of_each_kind),
+      cmocka_unit_test(answers_beyond_the_optimum),
   };
   return qb_test_classes(survives_each_failure, THINNING) +
          cmocka_run_group_tests(tests, NULL, NULL);

@@ -12,7 +12,7 @@ class Help(ProgramTest):
 
     def test_each_command_is_listed_and_has_its_own_help(self):
         overview = self.run_program("--help").stdout
-        for command in ("solve", "bound", "generate", "convert"):
+        for command in ("solve", "bound", "inspect", "generate", "convert"):
             self.assertIn(f"\n  {command} ", overview)
             for flag in ("--help", "-h"):
                 done = self.run_program(command, "anything", flag)
@@ -21,7 +21,7 @@ class Help(ProgramTest):
 
     def test_the_manual_has_every_flag_of_the_help(self):
         manual = (ROOT / "docs" / "cli.md").read_text()
-        for command in ("solve", "bound", "generate", "convert"):
+        for command in ("solve", "bound", "inspect", "generate", "convert"):
             for flag in re.findall(r"--[a-z-]+", self.run_program(command, "--help").stdout):
                 self.assertIn(flag, manual)
 

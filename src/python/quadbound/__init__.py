@@ -5,6 +5,7 @@ such as `time_limit=60` or `certificate="proof.gz"`. Ctrl-C ends a search with t
 """
 
 from ._check import Verdict, check
+from ._inspect import inspect
 from ._native import InputError, OutputError, UnsupportedError, library
 from ._problems import (
     IndicatorRow,
@@ -16,20 +17,23 @@ from ._problems import (
     solve_qp,
     solve_qubo,
 )
-from ._search import Progress, Result
+from ._search import Constraint, Progress, Result, Solution
 
 __version__: str = library.qb_version().decode()
 
 __all__ = [
+    "Constraint",
     "IndicatorRow",
     "InputError",
     "OutputError",
     "Progress",
     "QuadraticRow",
     "Result",
+    "Solution",
     "UnsupportedError",
     "Verdict",
     "check",
+    "inspect",
     "solve_file",
     "solve_knapsack",
     "solve_maxcut",

@@ -190,6 +190,8 @@ def path_text(name: str, value: object) -> bytes:
 
 def option_text(name: str, value: object) -> bytes:
     """The value as the command line would spell it."""
+    if name == "explain" and isinstance(value, (bool, np.bool_)):
+        return b"1" if value else b"0"
     if isinstance(value, (str, bytes, os.PathLike)):
         return path_text(name, value)
     if isinstance(value, (list, tuple, np.ndarray)) and np.ndim(value) == 1:

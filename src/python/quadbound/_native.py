@@ -65,11 +65,26 @@ class State(ctypes.Structure):
     )
 
 
+class Member(ctypes.Structure):
+    """qb_constraint."""
+
+    _fields_ = (("kind", c_int), ("index", c_int), ("name", c_char_p))
+
+
+class Fact(ctypes.Structure):
+    _fields_ = (("name", c_char_p), ("text", c_char_p), ("number", c_double))
+
+
+class Tip(ctypes.Structure):
+    _fields_ = (("topic", c_char_p), ("finding", c_char_p), ("cure", c_char_p))
+
+
 LogCallback = ctypes.CFUNCTYPE(None, c_int, c_char_p, c_void_p)
 ProgressCallback = ctypes.CFUNCTYPE(c_int, ctypes.POINTER(State), c_void_p)
 
 # Each function's result and arguments. Those that can fail also take a qb_error, which `call` adds.
 FALLIBLE: dict[str, list[Any]] = {
+    "inspect": [c_void_p, c_void_p, c_void_p],
     "model_new": [c_void_p],
     "model_add_variable": [c_void_p, c_char_p, c_int, c_double, c_double],
     "model_set_objective": [c_void_p, c_int, c_double, c_void_p, c_size_t],
@@ -96,7 +111,7 @@ FALLIBLE: dict[str, list[Any]] = {
 }
 SIGNATURES: dict[str, list[Any]] = {
     **{name: [c_int, *arguments, c_void_p] for name, arguments in FALLIBLE.items()},
-    **{f"{kind}_free": [None, c_void_p] for kind in ("model", "options", "result")},
+    **{f"{kind}_free": [None, c_void_p] for kind in ("model", "options", "result", "inspection")},
     **{f"model_{name}": [c_int, c_void_p] for name in ("variable_count", "sense", "kind")},
     **{
         f"result_{name}": [c_double, c_void_p]
@@ -111,6 +126,16 @@ SIGNATURES: dict[str, list[Any]] = {
     "result_statistic": [c_double, c_void_p, c_char_p, c_char_p],
     "result_status": [c_int, c_void_p],
     "result_x": [ctypes.POINTER(c_double), c_void_p],
+    **{
+        f"result_{name}": [c_int, c_void_p]
+        for name in ("solution_count", "solutions_proved", "conflict_count", "conflict_minimal")
+    },
+    "result_solution_x": [ctypes.POINTER(c_double), c_void_p, c_int],
+    "result_solution_objective": [c_double, c_void_p, c_int],
+    "result_conflict": [ctypes.POINTER(Member), c_void_p, c_int],
+    "constraint_kind_name": [c_char_p, c_int],
+    "inspection_fact": [ctypes.POINTER(Fact), c_void_p, c_int],
+    "inspection_advice": [ctypes.POINTER(Tip), c_void_p, c_int],
     "status_name": [c_char_p, c_int],
     "version": [c_char_p],
 }

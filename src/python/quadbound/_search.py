@@ -9,7 +9,7 @@ import math
 import os
 import queue
 import threading
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, Callable, Optional, Union
@@ -40,6 +40,26 @@ class Progress:
 
 
 @dataclass(frozen=True, eq=False)
+class Solution:
+    """One of the best points. The fields are as in `Result`."""
+
+    objective: float
+    x: Floats = field(repr=False)
+    values: dict[Hashable, float] = field(repr=False)
+    permutation: NDArray[np.intc] | None = field(repr=False)
+    parts: NDArray[np.intc] | None = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Constraint:
+    """A member of a conflict. For a bound, `name` and `index` are the variable's."""
+
+    kind: str  # row, lower_bound, upper_bound, indicator, sos1 or sos2
+    name: Hashable
+    index: int
+
+
+@dataclass(frozen=True, eq=False)
 class Result:
     """How a search ended. What does not exist is None.
 
@@ -47,7 +67,8 @@ class Result:
     name. `permutation` is each facility's place in a QAP, and `parts` each vertex's side or part in
     a graph file; both count from 0. `relative_gap` is |objective - bound| / |objective|, while
     `gap` divides by at least 1. `statistics` has the calls, seconds and achievements of each part
-    of the solver, by its name.
+    of the solver, by its name. `solutions` lists the best points, as many as that option asks for.
+    `conflict` explains an infeasible model, with `explain=True` or if bounds cross.
     """
 
     status: str
@@ -64,6 +85,10 @@ class Result:
     parts: NDArray[np.intc] | None = field(repr=False)
     relative_gap: float | None = None
     statistics: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
+    solutions: list[Solution] = field(default_factory=list, repr=False)
+    solutions_proved: bool = field(default=False, repr=False)
+    conflict: list[Constraint] | None = field(default=None, repr=False)
+    conflict_minimal: bool | None = field(default=None, repr=False)
 
 
 Watcher = Optional[Callable[[Progress], object]]
@@ -107,9 +132,29 @@ def statistics_of(found: Handle) -> dict[str, dict[str, float]]:
     }
 
 
+def solutions_of(model: Model, found: Handle, names: Sequence[Hashable]) -> list[Solution]:
+    def solution(k: int) -> Solution:
+        x = np.array(library.qb_result_solution_x(found, k)[: len(names)], np.float64)
+        objective = library.qb_result_solution_objective(found, k)
+        return Solution(objective, x, dict(zip(names, x.tolist())), *labels_of(model, x))
+
+    return [solution(k) for k in range(library.qb_result_solution_count(found))]
+
+
+def conflict_of(found: Handle, names: Sequence[Hashable]) -> list[Constraint] | None:
+    def constraint(k: int) -> Constraint:
+        member = library.qb_result_conflict(found, k).contents
+        kind = library.qb_constraint_kind_name(member.kind).decode()
+        name = names[member.index] if kind.endswith("_bound") else os.fsdecode(member.name)
+        return Constraint(kind, name, member.index)
+
+    return [constraint(k) for k in range(library.qb_result_conflict_count(found))] or None
+
+
 def result_of(model: Model, found: Handle) -> Result:
     names, point = model.names(), library.qb_result_x(found)
     x = np.array(point[: len(names)], np.float64) if point else None
+    conflict = conflict_of(found, names)
     return Result(
         library.qb_status_name(library.qb_result_status(found)).decode(),
         native.SENSES[library.qb_model_sense(model)],
@@ -124,6 +169,10 @@ def result_of(model: Model, found: Handle) -> Result:
         *((None, None) if x is None else labels_of(model, x)),
         known(library.qb_result_relative_gap(found)),
         statistics_of(found),
+        solutions_of(model, found, names),
+        bool(library.qb_result_solutions_proved(found)),
+        conflict,
+        bool(library.qb_result_conflict_minimal(found)) if conflict else None,
     )
 
 
