@@ -266,10 +266,12 @@ static void send_all_sets(translation *job) {
 
 static void send_start(const translation *job) {
   const ASL_fg *asl = job->asl;
-  bool whole = X0 && havex0;
-  for (int j = 0; whole && j < n_var; j++)
-    whole = havex0[j] && isfinite(X0[j]);
-  if (whole)
+  bool any = false;
+  for (int j = 0; X0 && havex0 && j < n_var; j++) {
+    X0[j] = havex0[j] && isfinite(X0[j]) ? X0[j] : NAN;
+    any |= !isnan(X0[j]);
+  }
+  if (any)
     send(job, (qb_record){.kind = QB_RECORD_START, .data_size = (size_t)n_var * sizeof *X0}, "",
          X0);
 }

@@ -13,7 +13,7 @@ typedef enum qb_record_kind {
   QB_RECORD_INDICATOR, // a row that holds if `variable` has the value `choice`
   QB_RECORD_SEMI,      // `variable` is 0 or between `lower` and `upper`, besides its own bounds
   QB_RECORD_SET,       // `choice` is its type, 1 or 2; terms follow, with the weights
-  QB_RECORD_START,     // a value for each variable follows
+  QB_RECORD_START,     // a value for each variable follows, NaN if it has none
   QB_RECORD_WARNING,   // the text is the warning
   QB_RECORD_FAILURE,   // `choice` is the code, and the text the cause; it is the last
   QB_RECORD_END        // qb_nl_extras follows. Without this record, the model is not whole.

@@ -27,7 +27,7 @@ typedef struct reading {
   const qb_log *log;
   qb_model *model;
   qb_nl_extras *extras;
-  qb_options *started;
+  double *start;
   bool whole;
   qb_error *error;
 } reading;
@@ -46,6 +46,16 @@ static qb_code make_semi(qb_model *model, qb_record record, qb_error *error) {
     QB_TRY(qb_model_make_semi(model, j, error));
   return qb_model_set_bounds(model, j, fmax(variable->lower, record.lower),
                              fmin(variable->upper, record.upper), error);
+}
+
+static qb_code keep_start(reading *job, const void *values, size_t size, qb_error *error) {
+  if (job->start || size == 0 || size != (size_t)job->model->variable_count * sizeof *job->start)
+    return qb_fail(error, QB_ERROR_INPUT, "the initial values do not fit the variables");
+  job->start = malloc(size);
+  if (!job->start)
+    return qb_out_of_memory(error, "the start");
+  memcpy(job->start, values, size);
+  return QB_OK;
 }
 
 static qb_code apply(reading *job, qb_record record, const char *text, const void *data,
@@ -69,9 +79,7 @@ static qb_code apply(reading *job, qb_record record, const char *text, const voi
   case QB_RECORD_SET:
     return qb_model_add_set(job->model, name, record.choice == 2, data, terms, error);
   case QB_RECORD_START:
-    return job->started ? qb_options_set_start(job->started, data,
-                                               (int)(record.data_size / sizeof(double)), error)
-                        : QB_OK;
+    return keep_start(job, data, record.data_size, error);
   case QB_RECORD_WARNING:
     qb_log_line(job->log, QB_LOG_WARNING, "%s: %s", job->name, text);
     return QB_OK;
@@ -208,12 +216,11 @@ static qb_code read_through_copy(reading *job, const char *bytes) {
 }
 
 qb_code qb_nl_read(const char *path, const qb_options *options, qb_model **model,
-                   qb_nl_extras *extras, qb_options *started, qb_error *error) {
+                   qb_nl_extras *extras, double **start, qb_error *error) {
   reading job = {.source.path = path,
                  .name = qb_text_name(path),
                  .log = &options->log,
                  .extras = extras,
-                 .started = started,
                  .error = error};
   *model = NULL;
   if (options->problem || options->sizes || options->instance > 1)
@@ -227,6 +234,10 @@ qb_code qb_nl_read(const char *path, const qb_options *options, qb_model **model
   if (code == QB_OK)
     code = read_through_copy(&job, bytes);
   free(bytes);
+  if (code == QB_OK && start)
+    *start = job.start;
+  else
+    free(job.start);
   if (code != QB_OK) {
     qb_model_free(job.model);
     return code;

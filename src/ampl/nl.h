@@ -18,10 +18,10 @@ typedef struct qb_nl_extras {
 } qb_nl_extras;
 
 // Reads a .nl file in text or binary form, gzipped or not; "-" is standard input. Names come from
-// the .col and .row files beside it, if there are any. If every variable has an initial value, they
-// become the start in `started`, which may be NULL.
+// the .col and .row files beside it, if there are any. Unless `start` is NULL, it gets the initial
+// values, with NaN for a variable without one, or NULL if none has any. The caller frees them.
 qb_code qb_nl_read(const char *path, const qb_options *options, qb_model **model,
-                   qb_nl_extras *extras, qb_options *started, qb_error *error);
+                   qb_nl_extras *extras, double **start, qb_error *error);
 // Like qb_model_read, but it takes .nl files too.
 qb_code qb_read_any_format(const char *path, const qb_options *options, qb_model **model,
                            qb_error *error);

@@ -3,6 +3,7 @@
 #include "cli/command.h"
 #include "cli/process.h"
 #include "cli/progress.h"
+#include "cli/start.h"
 
 #include <limits.h>
 #include <stdio.h>
@@ -173,9 +174,13 @@ static qb_code run(qb_arguments *arguments, qb_options *options, qb_error *error
   qb_catch_stop_signals();
   qb_model *model = NULL;
   qb_nl_extras extras;
-  qb_code code = qb_nl_read(asked.model, options, &model, &extras, options, error);
+  double *start = NULL;
+  qb_code code = qb_nl_read(asked.model, options, &model, &extras, &start, error);
+  if (code == QB_OK && start)
+    code = qb_set_partial_start(options, model, start, error);
   if (code == QB_OK)
     code = solve(&asked, model, &extras);
+  free(start);
   qb_model_free(model);
   return code;
 }

@@ -10,5 +10,6 @@ cli_sources += files(
   'progress.c',
   'report.c',
   'solve.c',
+  'start.c',
   'startup.c',
 )
