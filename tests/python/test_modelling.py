@@ -1,5 +1,6 @@
 """Pyomo as a caller, and the files that Pyomo, SCIP and HiGHS write."""
 
+import io
 import itertools
 import json
 import logging
@@ -10,8 +11,11 @@ import highspy
 import pyomo.environ as pyo
 import pyscipopt
 from pyomo.common.errors import ApplicationError
+from pyomo.contrib.solver.common import factory, util
+from pyomo.contrib.solver.common.results import SolutionStatus, TerminationCondition
+from pyomo.gdp import Disjunction
 
-from package import PackageTest, hard_graph, quadbound
+from package import PackageTest, hard_graph, integers, quadbound
 
 VALUES = range(-1, 3)
 
@@ -62,6 +66,32 @@ def line_model(rule, bounds=(0, 2)):
     model = pyo.ConcreteModel()
     model.x = pyo.Var(range(3), bounds=bounds)
     model.gain = pyo.Objective(expr=rule(*model.x.values()), sense=pyo.maximize)
+    return model
+
+
+def planted_model():
+    """Equations that heuristics do not solve, and values for the binaries alone that do."""
+    A, planted = 1000 * integers(1, 4, 40) + integers(2, 4, 40), integers(3, 40) % 2
+    model = pyo.ConcreteModel()
+    z = model.z = pyo.Var(
+        range(40), within=pyo.Binary, initialize=dict(enumerate(planted.tolist()))
+    )
+    model.y = pyo.Var(bounds=(0, 50))
+    model.rows = pyo.ConstraintList()
+    for row in A:
+        model.rows.add(sum(int(row[j]) * z[j] for j in z) == int(row @ planted))
+    model.rows.add(model.y * (1 + z[0]) >= 3)
+    model.cost = pyo.Objective(expr=model.y + sum(z.values()))
+    return model, planted.sum() + 3 / (1 + planted[0])
+
+
+def curves_model():
+    """Each of its two functions is least at 3, with the value 1."""
+    model = pyo.ConcreteModel()
+    model.x, model.y = pyo.Var([0, 1], bounds=(0, 4)), pyo.Var([0, 1])
+    shape = {"pw_pts": [0, 1, 2, 3, 4], "f_rule": [2, 5, 6, 1, 4], "pw_constr_type": "EQ"}
+    model.curve = pyo.Piecewise([0, 1], model.y, model.x, **shape)
+    model.cost = pyo.Objective(expr=sum(model.y[k] + (model.x[k] - 2.5) ** 2 for k in (0, 1)))
     return model
 
 
@@ -143,6 +173,23 @@ class Pyomo(PackageTest):
             model.write(str(self.folder / f"curve.{suffix}"))
             self.assert_optimum(quadbound.solve_file(self.folder / f"curve.{suffix}"), 4.375)
 
+    def test_the_default_piecewise(self):
+        self.solver.solve(model := curves_model())
+        self.assertAlmostEqual(model.cost(), 2.5, 5)
+
+    def test_a_partial_start_is_completed(self):
+        model, value = planted_model()
+        with self.assertLogs("pyomo", logging.WARNING):
+            self.solver.solve(model, options={"node_limit": 0})
+        self.assertAlmostEqual(model.cost(), value, 4)
+
+    def test_a_partial_start_without_a_completion_does_no_harm(self):
+        model = line_model(lambda x, y, z: x * y + z)
+        model.row = pyo.Constraint(expr=model.x[0] + model.x[1] >= 3)
+        model.x[0].value = 0
+        pyo.assert_optimal_termination(self.solver.solve(model))
+        self.assertAlmostEqual(model.gain(), 6)
+
     def test_what_is_not_quadratic_is_refused_by_name(self):
         cubic = line_model(lambda x, y, z: x * y * z)
         wavy = line_model(lambda x, y, z: x * y + z)
@@ -156,6 +203,67 @@ class Pyomo(PackageTest):
             with self.assertLogs("pyomo") as log, self.assertRaises(ApplicationError):
                 self.solver.solve(model, symbolic_solver_labels=True)
             self.assertIn(mention, "".join(log.output))
+
+
+class Direct(PackageTest):
+    solver = quadbound.pyomo.Quadbound()
+
+    def attempt(self, model, **keywords):
+        lenient = {"load_solutions": False, "raise_exception_on_nonoptimal_result": False}
+        return self.solver.solve(model, **lenient, **keywords)
+
+    def test_both_factories_have_it_and_the_program_keeps_its_name(self):
+        self.assertIsInstance(factory.SolverFactory("quadbound"), type(self.solver))
+        self.assertNotIsInstance(pyo.SolverFactory("quadbound"), type(self.solver))
+        results = pyo.SolverFactory("quadbound_direct").solve(curves_model(), timelimit=60)
+        pyo.assert_optimal_termination(results)
+        self.assertAlmostEqual(results.problem.lower_bound, 2.5, 4)
+
+    def test_random_models_get_their_optimum_point_and_bound(self):
+        for seed in range(8):
+            model = random_model(seed)
+            value = brute_force(model)
+            results = self.solver.solve(model, symbolic_solver_labels=seed % 2)
+            self.assertEqual(results.solution_status, SolutionStatus.optimal)
+            self.assertTrue(is_feasible(model))
+            for found in model.total(), results.incumbent_objective, results.objective_bound:
+                self.assertAlmostEqual(found, value, delta=1e-3)
+
+    def test_overlapping_sets_and_a_fixed_member(self):
+        model = line_model(lambda x, y, z: x + 1.5 * y + z / 4)
+        model.first = pyo.SOSConstraint(var=model.x, index=[0, 1], sos=1)
+        model.second = pyo.SOSConstraint(var=model.x, index=[1, 2], sos=1)
+        self.assertAlmostEqual(self.solver.solve(model).incumbent_objective, 3)
+        model.x[2].fix(1)
+        self.assertAlmostEqual(self.solver.solve(model).incumbent_objective, 2.25)
+
+    def test_limits_gaps_and_a_partial_warm_start(self):
+        model, value = planted_model()
+        cold = self.attempt(model, time_limit=0)
+        self.assertEqual(cold.termination_condition, TerminationCondition.maxTimeLimit)
+        self.assertEqual(cold.solution_status, SolutionStatus.noSolution)
+        for start in "warmstart", "warmstart_discrete_vars":
+            warm = self.attempt(model, solver_options={"node_limit": 0}, **{start: True})
+            self.assertEqual(warm.termination_condition, TerminationCondition.iterationLimit)
+            self.assertAlmostEqual(warm.incumbent_objective, value, 4)
+        self.assertIsNone(model.y.value)
+        for gap in {"rel_gap": 1.0}, {"abs_gap": 50}:
+            loose = self.solver.solve(model, warmstart=True, tee=(shown := io.StringIO()), **gap)
+            self.assertLess(loose.objective_bound, value - 0.5)
+            self.assertEqual(shown.getvalue(), loose.solver_log)
+
+    def test_statuses_and_refusals(self):
+        model = line_model(lambda x, y, z: x + y + z, (0, None))
+        self.assertEqual(self.attempt(model).termination_condition, TerminationCondition.unbounded)
+        model.row = pyo.Constraint(expr=model.x[0] <= -1)
+        self.assertEqual(self.attempt(model).termination_condition.name, "provenInfeasible")
+        self.assertRaises(util.NoOptimalSolutionError, self.solver.solve, model)
+        model.either = Disjunction(expr=[[model.x[1] == 0], [model.x[2] == 0]])
+        for refused, mention in (
+            (model, "Disjunct"),
+            (line_model(lambda x, y, z: x * y * z), "gain"),
+        ):
+            self.assertRaisesRegex(util.IncompatibleModelError, mention, self.solver.solve, refused)
 
 
 class WrittenFiles(PackageTest):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections.abc import Hashable, Sequence
 
@@ -30,6 +31,14 @@ def binary_form(matrix: Entries) -> Terms:
     return terms(matrix.rows, seconds, matrix.values)
 
 
+def usable_names(labels: Sequence[Hashable]) -> list[bytes] | None:
+    """The labels as names for the library's messages and files, if they can all be."""
+    names = [label for label in labels if isinstance(label, str) and label.isprintable()]
+    if len(names) < len(labels) or not all(name and name == name.strip() for name in names):
+        return None
+    return [name.encode() for name in names]
+
+
 class Model(Handle):
     """`labels` are the caller's names for the variables, and `facilities` the size of its QAP."""
 
@@ -40,12 +49,19 @@ class Model(Handle):
 
     @classmethod
     def over(
-        cls, lower: Floats, upper: Floats, types: Floats, labels: Sequence[Hashable] | None = None
+        cls,
+        lower: Floats,
+        upper: Floats,
+        types: Floats,
+        labels: Sequence[Hashable] | None = None,
+        named: bool = False,
     ) -> Model:
+        """If `named`, the library knows the variables by their labels, and else as x1, x2, ..."""
         model = cls(range(len(lower)) if labels is None else labels)
         call("model_new", model.place)
-        for kind, least, most in zip(types, lower, upper):
-            call("model_add_variable", model, None, int(kind), least, most)
+        names = usable_names(labels) if named and labels else None
+        for name, kind, least, most in zip(names or itertools.repeat(None), types, lower, upper):
+            call("model_add_variable", model, name, int(kind), least, most)
         return model
 
     @classmethod

@@ -20,6 +20,8 @@ from numpy.typing import ArrayLike, NDArray
 from . import _arguments as given
 from . import _native as native
 from ._arguments import Floats, Option
+from ._keywords import refuse_unknown
+from ._labels import Axis
 from ._model import Model
 from ._native import FilePath, Handle, OutputError, call, library
 
@@ -183,7 +185,13 @@ class Search:
     to be, and ctypes would discard it inside a callback.
     """
 
-    def __init__(self, start: Start, progress: Watcher, options: Mapping[str, Option]) -> None:
+    def __init__(
+        self,
+        start: Start,
+        progress: Watcher,
+        options: Mapping[str, Option],
+        caller: Callable[..., object] | None = None,
+    ) -> None:
         if progress is not None and not callable(progress):
             raise TypeError(f"progress must be callable, not {type(progress).__name__}")
         self.start, self.progress = start, progress
@@ -193,6 +201,7 @@ class Search:
         self.options = Handle("options")
         call("options_new", self.options.place)
         library.qb_options_set_log(self.options, log, None)
+        refuse_unknown(self.options, options, caller)
         for name, value in options.items():
             if value is not None and name != "save_model":
                 self.set_option(name, given.option_text(name, value))
@@ -204,6 +213,17 @@ class Search:
         except ValueError as error:
             raise ValueError(str(error).replace(flag, name, 1)) from None
 
+    def redirect_log(self, write: Callable[[str], object], warns: bool = True) -> None:
+        """Gives each line of the log to `write`. If `warns`, the logger still gets warnings."""
+
+        def take(level: int, line: bytes, _: object) -> None:
+            write(line.decode(errors="replace"))
+            if warns and level == native.LOG_WARNING:
+                log(level, line, None)
+
+        self.log = native.LogCallback(take)
+        library.qb_options_set_log(self.options, self.log, None)
+
     def set_start(self, model: Model) -> None:
         start: object = self.start
         if isinstance(start, (str, os.PathLike)):
@@ -214,6 +234,7 @@ class Search:
             if strangers := start.keys() - set(names):
                 raise ValueError(f"start names {strangers.pop()!r}, which the model does not have")
             start = [start.get(name, 0) for name in names]
+        start = Axis("the model", names).vector("start", start)
         x = given.vector("start", start, len(names))
         call("options_set_start", self.options, x.ctypes, len(x))
 
