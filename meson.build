@@ -139,7 +139,9 @@ commands = declare_dependency(
   link_whole: static_library('commands', cli_sources, dependencies: commands_need),
   dependencies: commands_need,
 )
-solver = executable('quadbound', 'src/cli/main.c', dependencies: commands, install: true)
+# A wheel has copies of them within its package.
+installs = not get_option('wheel')
+solver = executable('quadbound', 'src/cli/main.c', dependencies: commands, install: installs)
 
 # The checker links nothing that bounds or searches.
 checking = declare_dependency(
@@ -147,7 +149,7 @@ checking = declare_dependency(
   dependencies: [reading, gmp, threads],
 )
 checker_needs = [checking, ampl, jansson]
-checker = executable('quadbound-check', 'src/check/main.c', dependencies: checker_needs, install: true)
+checker = executable('quadbound-check', 'src/check/main.c', dependencies: checker_needs, install: installs)
 
 # The shared library is made of the objects of the static ones.
 exports = custom_target(
