@@ -55,8 +55,8 @@ typedef struct qb_mccormick {
 bool qb_mccormick_init(qb_mccormick *mccormick, const qb_problem *problem);
 void qb_mccormick_free(qb_mccormick *mccormick);
 
-// Begins a job. Drops the cuts that do not hold on its domain or have long been idle, takes in the
-// basis unless that is NULL, and renews its cuts.
+// Begins a job. It drops the cuts that do not hold on its domain or have long been idle, takes in
+// the basis unless that is NULL, and renews its cuts.
 void qb_mccormick_move_to(qb_mccormick *mccormick, qb_lp_job job, const qb_warm_start *basis);
 // Fits the ranges to the job's domain again. With `cuts_off`, the LP leaves out the points with f
 // above the cutoff.

@@ -9,6 +9,8 @@ solving_sources += files(
   'mccormick_bounder.c',
   'mccormick_lp.c',
   'mccormick_obbt.c',
+  'mccormick_proof.c',
+  'mccormick_rows.c',
   'mir.c',
   'obbt.c',
   'obbt_bounder.c',

@@ -1,6 +1,6 @@
 #include "search/pseudo_costs.h"
 
-#include "propagate/fbbt.h"
+#include "propagate/propagators.h"
 #include "search/branch.h"
 
 #include <stdlib.h>
@@ -192,9 +192,8 @@ static bool probe(qb_pseudo_costs *pseudo, qb_visit *visit, candidate *c, int ch
   qb_birth origin = origin_of(visit, c->branch, child);
   qb_domain_copy(&pseudo->part, &visit->node->domain);
   *qb_domain_end(&pseudo->part, origin.side) = c->branch.value + child * visit->problem->integer[j];
-  double value = qb_fbbt(visit->problem, &pseudo->part, NULL)
-                     ? visit->guide.probe(visit, &pseudo->part)
-                     : INFINITY;
+  double value = qb_propagate_trial(visit, &pseudo->part) ? visit->guide.probe(visit, &pseudo->part)
+                                                          : INFINITY;
   if (isnan(value))
     return false;
   if (origin.distance > 0)
