@@ -6,6 +6,11 @@
 #include "presolve/editor.h"
 #include "presolve/reduction.h"
 
+// Bounds for pricing come from rows of up to SHORT_ROW terms. With a larger bound than
+// LARGEST_IMPLIED, the rounding of a square would cost too much.
+enum { SHORT_ROW = 32 };
+static const double LARGEST_IMPLIED = 1e6;
+
 typedef struct singleton {
   int variable, row;
   double pivot; // its coefficient in the row
@@ -115,9 +120,41 @@ static bool follows_freely(const qb_editor *editor, singleton s, double side, do
          (row->lower < row->upper || qb_rounding_error(size, 2) <= qb_largest_tolerance(side));
 }
 
+// Gives the variable the bounds that it lacks, where its short linear rows imply them.
+static void bound_by_rows(qb_editor *editor, int j) {
+  const qb_model *model = editor->source;
+  qb_slice column = qb_sparse_slice(&editor->survey->columns, j);
+  for (int k = 0; k < 2 * column.count; k++) {
+    int r = column.index[k / 2];
+    const qb_row *row = &editor->model.rows[r];
+    double sign = k % 2 ? 1 : -1, limit = k % 2 ? row->upper : -row->lower;
+    if (!qb_is_linear(&row->sum) || row->sum.count > SHORT_ROW || isinf(limit))
+      continue;
+    qb_implied bound = qb_implied_bound(
+        model->variables, (qb_term){j, QB_LINEAR, column.value[k / 2]}, sign,
+        qb_least_of(model->variables, &row->sum, sign), limit, editor->survey->kinds[r].tolerance);
+    double other = *qb_limit_of(&editor->model, qb_opposite(bound.side));
+    if (isinf(*qb_limit_of(&editor->model, bound.side)) && fabs(bound.value) <= LARGEST_IMPLIED &&
+        (qb_is_upper(bound.side) ? bound.value >= other : bound.value <= other))
+      qb_limit(editor, bound.side, r, bound.value);
+  }
+}
+
+// Users seldom bound a variable that a big-M row bounds. The next round can then price the row.
+static void bound_products(qb_editor *editor, const qb_expression *sum, bool *tried) {
+  for (size_t k = 2 * sum->linear_count; k < 2 * sum->count; k++) {
+    int j = k % 2 ? sum->terms[k / 2].second : sum->terms[k / 2].first;
+    const qb_variable *variable = &editor->source->variables[j];
+    if (!tried[j] && isinf(variable->upper - variable->lower))
+      bound_by_rows(editor, j);
+    tried[j] = true;
+  }
+}
+
 static void price_rows(qb_editor *editor) {
   const qb_model *model = editor->source;
   bool *taken = QB_TAKE(&editor->scratch, bool, model->row_count);
+  bool *tried = QB_TAKE(&editor->scratch, bool, model->variable_count);
   double *work = QB_TAKE(&editor->scratch, double, model->variable_count);
   singleton s;
   for (int j = 0; !editor->scratch.failed && j < model->variable_count; j++) {
@@ -130,8 +167,10 @@ static void price_rows(qb_editor *editor) {
     if (isinf(limit) || qb_is_binary(&model->variables[j]))
       continue;
     taken[s.row] = true;
-    if (!follows_freely(editor, s, limit, work) || !prices_safely(editor, s))
+    if (!follows_freely(editor, s, limit, work) || !prices_safely(editor, s)) {
+      bound_products(editor, &model->rows[s.row].sum, tried);
       continue;
+    }
     qb_price(editor, side, j);
     qb_drop_row(editor, s.row);
     qb_remove(editor, j);

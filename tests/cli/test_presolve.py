@@ -26,6 +26,20 @@ bounds
  copy free
 end
 """
+RESIDUALS = """minimize
+ obj: s + t + 0.5 a + 0.5 b
+subject to
+ first: s + 0.6 x + 0.2 y - [ 0.09 x ^ 2 + 0.06 x * y + 0.01 y ^ 2 ] = 1
+ second: t + 1.4 x - 0.4 y - [ 0.49 x ^ 2 - 0.28 x * y + 0.04 y ^ 2 ] = 1
+ x_on: x - 100 a <= 0
+ y_on: y - 100 b <= 0
+bounds
+ s free
+ t free
+binary
+ a b
+end
+"""
 
 
 class PresolveTest(ProgramTest):
@@ -92,3 +106,10 @@ class PresolveTest(ProgramTest):
         model = wordings.Model({"x": (0.1, 2.0**50, False)}, {("x", "x"): 0.3, ("x",): -0.7})
         self.write("m.lp", model.text())
         self.assert_proved(self.solve("m.lp", "--certificate=proof"), "m.lp", -0.49 / 1.2)
+
+    def test_squared_residuals_in_rows_of_their_own_move_into_the_objective(self):
+        # s = (0.3 x + 0.1 y - 1)^2 and t = (0.7 x - 0.2 y - 1)^2. Only x is worth its switch.
+        self.write("m.lp", RESIDUALS)
+        done = self.run_program("solve", "m.lp", "--json", "--certificate=proof")
+        self.assert_proved(parse_json(done.stdout), "m.lp", 2 - 1 / 0.58 + 0.5)
+        self.assertNotIn("quadratic rows", done.stderr)
