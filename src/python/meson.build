@@ -9,3 +9,6 @@ executable('quadbound', objects: solver.extract_all_objects(recursive: false),
            dependencies: commands, install: true, install_dir: package)
 executable('quadbound-check', objects: checker.extract_all_objects(recursive: false),
            dependencies: checker_needs, install: true, install_dir: package)
+
+# The second checker is a package of its own, so that it loads neither the library nor NumPy.
+install_subdir('quadbound_verify', install_dir: site, exclude_directories: '__pycache__')
