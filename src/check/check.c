@@ -30,6 +30,8 @@ enum {
   ENDS_LEMMA = 1 << 15, // these three are roles: see deferred.h
   USES_LEMMA = 1 << 16,
   NEEDS_RANGES = 1 << 17,
+  IN_SPINS = 1 << 18,
+  IN_COMPONENTS = 1 << 19,
   PRESOLVE = BETWEEN_VISITS | ON_MODEL | SINCE_4,
 };
 
@@ -94,13 +96,24 @@ static const line_kind KINDS[] = {
     {"shear", "Vvd", IN_LATTICE | UNLESS_EMPTY | SINCE_4 | NEEDS_RANGES, qb_step_shear},
     {"exchange", "vv", IN_LATTICE | UNLESS_EMPTY | SINCE_4 | NEEDS_RANGES, qb_step_exchange},
     {"enumerate", "d", IN_LATTICE | SINCE_4 | NEEDS_RANGES, qb_step_enumerate},
+    {"slack", "rx", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_slack},
+    {"exhaust", "d", IN_LEMMA | SINCE_5, qb_step_exhaust},
+    {"take", "vdd", IN_VISIT | IN_COMPONENTS | SINCE_5, qb_step_take},
+    {"component", "", IN_COMPONENTS | SINCE_5, qb_step_component},
+    {"settle", "", IN_COMPONENTS | SINCE_5, qb_step_settle},
+    {"combine", "", IN_COMPONENTS | SINCE_5, qb_step_combine},
+    {"spins", "", PRESOLVE | SINCE_5, qb_step_spins},
+    {"edge", "VVd", IN_SPINS | ON_MODEL | SINCE_5, qb_step_edge},
+    {"merge", "vV", IN_SPINS | ON_MODEL | SINCE_5, qb_step_merge},
+    {"star", "vVVV", IN_SPINS | ON_MODEL | SINCE_5, qb_step_star},
+    {"binaries", "d", IN_SPINS | ON_MODEL | SINCE_5, qb_step_binaries},
     {"widen", "s", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_3, qb_step_widen},
     {"products", "", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_5, qb_step_products},
     {"disjunctions", "", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_4, qb_step_disjunctions},
     {"count", "", BETWEEN_VISITS | ON_MODEL | SINCE_2, qb_step_count},
     {"substitute", "vr", BETWEEN_VISITS | ON_MODEL | SINCE_2, qb_step_substitute},
     {"limit", "sRD", PRESOLVE, qb_step_limit},
-    {"term", "vVd", PRESOLVE, qb_step_term},
+    {"term", "vVd", PRESOLVE | IN_SPINS, qb_step_term},
     {"restate", "iVVDD", PRESOLVE, qb_step_restate},
     {"dominated", "u", PRESOLVE, qb_step_dominated},
     {"whole", "vi", PRESOLVE, qb_step_whole},
@@ -130,7 +143,9 @@ const char *qb_because(qb_checker *checker, const char *format, ...) {
 
 static int place(const qb_checker *checker) {
   if (!checker->region)
-    return BETWEEN_VISITS;
+    return checker->spins ? IN_SPINS : BETWEEN_VISITS;
+  if (checker->lemma_state == QB_IN_COMPONENTS)
+    return IN_COMPONENTS;
   if (checker->lemma_state == QB_IN_LEMMA)
     return IN_LEMMA;
   if (checker->lemma_state == QB_IN_LATTICE)
@@ -262,6 +277,10 @@ static const char *open_certificate(qb_step_reader *reader, const char *path, in
   return *version > 0 ? NULL : "the certificate's version is not 1 to 5, which this checker knows";
 }
 
+qb_checker qb_checker_for(const qb_model *model, qb_verdict *verdict) {
+  return (qb_checker){.stated = model, .verdict = verdict, .least = INFINITY, .objective = NAN};
+}
+
 qb_check_result qb_check(const qb_model *model, const char *path, qb_verdict *verdict) {
   return qb_check_on_threads(model, path, 1, verdict);
 }
@@ -269,7 +288,7 @@ qb_check_result qb_check(const qb_model *model, const char *path, qb_verdict *ve
 qb_check_result qb_check_on_threads(const qb_model *model, const char *path, int threads,
                                     qb_verdict *verdict) {
   *verdict = (qb_verdict){.objective = NAN, .gap = NAN, .relative_gap = NAN};
-  qb_checker checker = {.stated = model, .verdict = verdict, .least = INFINITY, .objective = NAN};
+  qb_checker checker = qb_checker_for(model, verdict);
   qb_check_result outcome = QB_UNREADABLE;
   checker.threads = threads;
   qb_heap_open();

@@ -82,6 +82,15 @@ void qb_heap_free(void *memory) {
   free(leave(memory));
 }
 
+void qb_heap_free_since(void *mark, const void *kept) {
+  for (block *at = blocks, *next = NULL; at + 1 != mark; at = next) {
+    next = at->next;
+    if (at + 1 != kept)
+      qb_heap_free(at + 1);
+  }
+  qb_heap_free(mark);
+}
+
 void qb_heap_limit(size_t bytes) {
   limit = bytes;
 }

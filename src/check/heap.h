@@ -24,6 +24,8 @@ void *qb_heap_take(size_t size);
 // As realloc and free.
 void *qb_heap_resize(void *memory, size_t size);
 void qb_heap_free(void *memory);
+// Frees the mark, and every block but `kept` that has been taken or resized after it.
+void qb_heap_free_since(void *mark, const void *kept);
 // Makes room for one more item. New items are zero, and old ones keep the memory that they own.
 void *qb_with_room(void *items, size_t count, size_t *capacity, size_t size);
 

@@ -2,6 +2,7 @@
 //
 // The unknowns are the free variables, and then the constant 1. A point is x = B y for whole y. B
 // changes only by shears and exchanges of its columns, so every integer point has such a y.
+#include "check/point.h"
 #include "check/steps.h"
 
 #include "base/numeric.h"
@@ -189,17 +190,6 @@ static double find_radius(lattice *l, int64_t power) {
 
 // ---- Its points ----
 
-// The sign of sum - value at the point.
-static int sign_at(const double *x, qb_expression sum, int sign, double constant, double value) {
-  QB_LOCAL total = qb_exact_of(sign * constant);
-  QB_LOCAL term = {0};
-  for (const qb_term *t = sum.terms; t < sum.terms + sum.count; t++) {
-    qb_set_product(&term, QB_EXACTLY(t->coefficient), QB_EXACTLY(x[t->first]));
-    qb_add_product(&total, sign, &term, QB_EXACTLY(t->second == QB_LINEAR ? 1 : x[t->second]));
-  }
-  return isinf(value) ? (value < 0 ? 1 : -1) : qb_compare(&total, QB_EXACTLY(value));
-}
-
 // Whether the point of y is outside the ranges, violates a row, or reaches the target.
 static bool is_harmless(const qb_checker *checker) {
   lattice *l = checker->lattice;
@@ -215,10 +205,10 @@ static bool is_harmless(const qb_checker *checker) {
   }
   l->steps += (int64_t)model->objective.count;
   for (const qb_row *row = model->rows; row < model->rows + model->row_count; row++)
-    if (sign_at(l->x, row->sum, 1, 0, row->lower) < 0 ||
-        sign_at(l->x, row->sum, 1, 0, row->upper) > 0)
+    if (qb_sign_at(l->x, row->sum, 1, 0, row->lower) < 0 ||
+        qb_sign_at(l->x, row->sum, 1, 0, row->upper) > 0)
       return true;
-  return sign_at(l->x, model->objective, checker->facts.sign, model->constant, l->target) >= 0;
+  return qb_sign_at(l->x, model->objective, checker->facts.sign, model->constant, l->target) >= 0;
 }
 
 // Visits each y[0 .. k] for which the squares of those rows of R y add up to less than `room`.

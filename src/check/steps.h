@@ -16,7 +16,8 @@ typedef enum qb_lemma_state {
   QB_NO_LEMMA,
   QB_IN_LEMMA,
   QB_HAS_LEMMA,
-  QB_IN_LATTICE
+  QB_IN_LATTICE,
+  QB_IN_COMPONENTS
 } qb_lemma_state;
 
 // NOLINTNEXTLINE(clang-analyzer-optin.performance.Padding): there is one, grouped by topic
@@ -30,11 +31,12 @@ typedef struct qb_checker {
   struct qb_deferral *deferral; // NULL if this one does
 
   int version;
-  const qb_model *stated;     // the model as read
-  qb_model *changed;          // as the steps before the tree have left it, or NULL
-  bool rewritten;             // one of those was not `widen`, `products` or `disjunctions`
-  struct qb_editing *editing; // NULL unless there are steps of presolve
-  bool started;               // the tree has started, so the model is final
+  const qb_model *stated;      // the model as read
+  qb_model *changed;           // as the steps before the tree have left it, or NULL
+  bool rewritten;              // one of those was not `widen`, `products` or `disjunctions`
+  struct qb_editing *editing;  // NULL unless there are steps of presolve
+  struct qb_spin_graph *spins; // from `spins` to `binaries`, and else NULL
+  bool started;                // the tree has started, so the model is final
 
   const struct qb_linearisation *linearisation; // what `products` has made, or NULL
   const qb_model *disjunctive; // the model that `disjunctions` has restated, or NULL
@@ -51,7 +53,8 @@ typedef struct qb_checker {
 
   // The last lemma
   qb_lemma_state lemma_state;
-  struct qb_lattice *lattice; // NULL until the first one
+  struct qb_lattice *lattice;       // NULL until the first one
+  struct qb_exhaustion *exhaustion; // likewise
   qb_lemma lemma;
   qb_minorant_work bounder;
   qb_addend *addends; // that no line has taken yet
@@ -60,6 +63,9 @@ typedef struct qb_checker {
   bool is_scaled;
   struct qb_lemma_cones *cones; // NULL until the first one
   qb_monomials cases[2];        // of its next split cut
+
+  struct qb_decomposition *decomposition; // NULL until the first `take`
+  int depth;                              // how many components this certificate is nested in
 
   // What `reach` has noted
   struct qb_note {
@@ -87,6 +93,7 @@ typedef const char *qb_rule(qb_checker *checker, const qb_fields *fields);
 const char *qb_because(qb_checker *checker, const char *format, ...) QB_PRINTF(2, 3);
 
 const char *qb_check_line(qb_checker *checker, char *text, qb_fields *fields);
+qb_checker qb_checker_for(const qb_model *model, qb_verdict *verdict);
 
 // tree.c
 void qb_tree_start(qb_checker *checker);
@@ -131,6 +138,15 @@ qb_rule qb_step_factored;
 
 // lattice.c
 qb_rule qb_step_lattice, qb_step_tilt, qb_step_shear, qb_step_exchange, qb_step_enumerate;
+
+// exhaust.c
+qb_rule qb_step_slack, qb_step_exhaust;
+
+// spins.c
+qb_rule qb_step_spins, qb_step_edge, qb_step_merge, qb_step_star, qb_step_binaries;
+
+// components.c
+qb_rule qb_step_take, qb_step_component, qb_step_settle, qb_step_combine;
 
 // narrow.c
 enum { QB_WHOLE_BOX = -1 };

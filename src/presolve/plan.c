@@ -93,10 +93,6 @@ static qb_code repeat_level(qb_stack *stack, qb_cursor *plan, const char *path, 
   const char *name = qb_cursor_take(plan, QB_NAME_SIZE);
   int64_t count = qb_cursor_integer(plan);
   const qb_reduction *reduction = plan->failed ? NULL : find_reduction(name, count > 0);
-  if (reduction && stack->options.certificate && !reduction->edit && !reduction->record)
-    return qb_fail(error, QB_ERROR_INPUT,
-                   "%s: the search was saved without a certificate, so it cannot end with one",
-                   path);
   if (reduction && may_follow(stack->top, reduction) &&
       (count > 0 ? repeat_edits(stack, reduction, count, plan, watch)
                  : qb_push(stack, reduction, watch)))

@@ -37,8 +37,7 @@ typedef struct qb_reduction {
   // For a reduction before the editor's: moves a point of the base model onto what the user's
   // model demands with no tolerance, before the point is verified.
   void (*settle)(const qb_reduced *reduced, double *x);
-  // Writes its steps of the certificate. NULL if there are none, and then the reduction is off when
-  // a certificate is written.
+  // Writes its steps of the certificate.
   void (*record)(const qb_reduced *reduced, const qb_proof_log *proof);
   void (*edit)(struct qb_editor *editor);
 } qb_reduction;

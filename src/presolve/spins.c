@@ -1,7 +1,7 @@
 #include "presolve/spins.h"
 
 #include "base/numeric.h"
-#include "problem/problem.h"
+#include "problem/domain.h"
 
 #include <stdlib.h>
 
@@ -55,6 +55,8 @@ typedef struct graph {
   bool *gone, *changed, failed;
   double constant, lost;
   int64_t looks;
+  const qb_proof_log *proof;
+  bool rounded; // a weight may differ from the one that the checker has derived
 } graph;
 
 bool qb_spins_suit(const qb_model *model) {
@@ -78,7 +80,14 @@ bool qb_spins_suit(const qb_model *model) {
 
 static double add(graph *g, double a, double b) {
   g->lost += fabs(qb_sum_error(a, b));
+  g->rounded |= qb_sum_error(a, b) != 0;
   return a + b;
+}
+
+static double quarter(graph *g, double a) {
+  g->lost += qb_product_error(a, 0.25);
+  g->rounded |= qb_product_error(a, 0.25) != 0;
+  return a / 4;
 }
 
 // Returns its number, counted from 1, or 0 if memory runs out.
@@ -92,21 +101,28 @@ static int new_edge(graph *g, int u, int v, double weight) {
   return g->first[u] = g->first[v] = (int)g->edge_count;
 }
 
-// Searches the shorter of the two lists. Returns as new_edge does.
-static int edge_between(graph *g, int u, int v) {
+// Searches the shorter of the two lists. Returns the edge's number, counted from 1, or 0.
+static int find_edge(const graph *g, int u, int v, int64_t *looks) {
   int one = g->order - 1, from = g->length[u] < g->length[v] ? u : v, to = u + v - from;
-  if (u == one || v == one) {
-    int *field = &g->field[u + v - one];
-    return *field > 0 ? *field : (*field = new_edge(g, u, v, 0));
-  }
-  for (int at = g->first[from]; at > 0; g->looks++) {
+  if (u == one || v == one)
+    return g->field[u + v - one];
+  for (int at = g->first[from]; at > 0; ++*looks) {
     const edge *next = &g->edges[at - 1];
     int own = next->ends[1] == from;
     if (next->ends[!own] == to)
       return at;
     at = next->next[own];
   }
-  return new_edge(g, u, v, 0);
+  return 0;
+}
+
+// Returns as new_edge does.
+static int edge_between(graph *g, int u, int v) {
+  int one = g->order - 1, at = find_edge(g, u, v, &g->looks);
+  at = at > 0 ? at : new_edge(g, u, v, 0);
+  if (u == one || v == one)
+    g->field[u + v - one] = at;
+  return at;
 }
 
 static void add_edge(graph *g, int u, int v, double weight) {
@@ -136,14 +152,48 @@ static void look_around(graph *g, int v) {
 static void add_term(graph *g, qb_term term, double sign) {
   int one = g->order - 1;
   bool product = term.second != QB_LINEAR && term.second != term.first;
-  double weight = sign * term.coefficient / (product ? 4 : 2);
-  g->lost += qb_product_error(term.coefficient, 0.25);
+  double weight = quarter(g, sign * term.coefficient * (product ? 1 : 2));
   g->constant = add(g, g->constant, weight);
   add_edge(g, term.first, one, weight);
   if (product) {
     add_edge(g, term.second, one, weight);
     (void)new_edge(g, term.first, term.second, weight);
   }
+}
+
+// ---- The proof. The checker's weights are exact, so it is told those that are rounded. ----
+
+static int spin_of(const graph *g, int v) {
+  return v == g->order - 1 ? QB_ONE : v;
+}
+
+static void record_edge(const graph *g, int u, int v) {
+  if (!g->proof || !g->rounded || u == v)
+    return;
+  int64_t looks = 0;
+  int at = find_edge(g, u, v, &looks);
+  qb_proof_record(g->proof, (qb_step){QB_STEP_EDGE, spin_of(g, u), spin_of(g, v),
+                                      .value = at > 0 ? g->edges[at - 1].weight : 0});
+}
+
+// A product's weight is rounded only if it underflows.
+static void record_graph(const graph *g) {
+  qb_proof_record(g->proof, (qb_step){.kind = QB_STEP_SPINS});
+  for (int v = 0; v < g->order; v++)
+    record_edge(g, v, g->order - 1);
+  for (size_t k = 0; k < g->edge_count; k++)
+    if (fabs(g->edges[k].weight) <= DBL_MIN)
+      record_edge(g, g->edges[k].ends[0], g->edges[k].ends[1]);
+}
+
+static void record_model(const graph *g, const int *kept, const qb_model *smaller) {
+  for (size_t k = 0; g->proof && k < smaller->objective.count; k++) {
+    qb_term term = smaller->objective.terms[k];
+    qb_proof_record(g->proof, (qb_step){QB_STEP_TERM, kept[term.first],
+                                        term.second == QB_LINEAR ? QB_ONE : kept[term.second],
+                                        .value = term.coefficient});
+  }
+  qb_proof_record(g->proof, (qb_step){.kind = QB_STEP_BINARIES, .value = smaller->constant});
 }
 
 // ---- Removing ----
@@ -158,10 +208,14 @@ static void replace_star(graph *g, const qb_removal *removal) {
   double joined = add(g, alike, third), parted = add(g, second, first);
   double with_joined = add(g, alike, -third), with_parted = add(g, second, -first);
   const int *to = removal->neighbours;
-  g->constant = add(g, g->constant, -add(g, joined, parted) / 4);
-  add_edge(g, to[0], to[1], -add(g, joined, -parted) / 4);
-  add_edge(g, to[0], to[2], -add(g, with_joined, with_parted) / 4);
-  add_edge(g, to[1], to[2], -add(g, with_joined, -with_parted) / 4);
+  g->constant = add(g, g->constant, -quarter(g, add(g, joined, parted)));
+  add_edge(g, to[0], to[1], -quarter(g, add(g, joined, -parted)));
+  add_edge(g, to[0], to[2], -quarter(g, add(g, with_joined, with_parted)));
+  add_edge(g, to[1], to[2], -quarter(g, add(g, with_joined, -with_parted)));
+  qb_proof_record(g->proof, (qb_step){QB_STEP_STAR, removal->vertex, spin_of(g, to[0]),
+                                      spin_of(g, to[1]), .d = spin_of(g, to[2])});
+  for (int k = 0; k < 3; k++)
+    record_edge(g, to[k], to[(k + 1) % 3]);
 }
 
 static void merge(graph *g, const qb_removal *removal) {
@@ -170,6 +224,9 @@ static void merge(graph *g, const qb_removal *removal) {
   for (const neighbour *u = g->around; u < g->around + g->degree; u++)
     if (u->vertex != into)
       add_edge(g, into, u->vertex, removal->weights[0] > 0 ? -u->weight : u->weight);
+  qb_proof_record(g->proof, (qb_step){QB_STEP_MERGE, removal->vertex, .b = spin_of(g, into)});
+  for (int k = 0; k < g->degree; k++)
+    record_edge(g, into, g->around[k].vertex);
 }
 
 static bool try_removal(graph *g, int v, qb_removal *removal) {
@@ -187,6 +244,7 @@ static bool try_removal(graph *g, int v, qb_removal *removal) {
     total = add(g, total, fabs(u.weight));
     heaviest = fabs(u.weight) > fabs(heaviest.weight) ? u : heaviest;
   }
+  g->rounded = false;
   // A vertex of one or two edges has a dominant one.
   if (2 * fabs(heaviest.weight) >= total) {
     *removal = (qb_removal){v, {heaviest.vertex, one, one}, {heaviest.weight}};
@@ -322,34 +380,51 @@ static void remove_spins(qb_reduced *reduced, qb_spins *spins, graph *g, qb_aren
     return;
   for (size_t k = 0; k < model->objective.count; k++)
     add_term(g, model->objective.terms[k], model->sense == QB_MAXIMIZE ? -1 : 1);
+  record_graph(g);
   remove_all(g, spins, qb_max((double)model->objective.count + g->order, LEAST_SIZE));
   if (spins->removed == 0 || g->failed)
     return;
   write_model(g, model, spins, &reduced->model, reduced->arena);
+  if (!reduced->arena->failed)
+    record_model(g, spins->kept, &reduced->model);
   reduced->error = ERROR_REACH * g->lost;
   if (reduced->error <= ERROR_SHARE * least_allowed_gap(reduced, scratch))
     reduced->changes = spins->removed;
 }
 
-static void apply(qb_reduced *reduced) {
+static void reduce(qb_reduced *reduced, const qb_proof_log *proof) {
   int n = reduced->source->variable_count;
-  if (!qb_spins_suit(reduced->source))
-    return;
   qb_arena *arena = reduced->arena, scratch = {0};
   qb_spins *spins = reduced->undo = QB_TAKE(arena, qb_spins, 1);
   if (!spins)
     return;
   *spins = (qb_spins){.variables = n, .removals = QB_TAKE(arena, qb_removal, n)};
   spins->kept = QB_TAKE(arena, int, n);
-  graph g = {.order = n + 1};
+  graph g = {.order = n + 1, .proof = proof};
   if (!arena->failed)
     remove_spins(reduced, spins, &g, &scratch);
   arena->failed |= scratch.failed || g.failed;
   free(g.edges);
   qb_arena_free(&scratch);
+}
+
+static void apply(qb_reduced *reduced) {
+  if (qb_spins_suit(reduced->source))
+    reduce(reduced, NULL);
   if (reduced->changes > 0)
     qb_log_line(&reduced->options->log, QB_LOG_INFO,
-                "%d of the %d variables follow from the others", reduced->changes, n);
+                "%d of the %d variables follow from the others", reduced->changes,
+                reduced->source->variable_count);
+}
+
+// Making the removals again is cheaper than keeping their steps in every solve.
+static void record(const qb_reduced *reduced, const qb_proof_log *proof) {
+  qb_arena arena = {0};
+  qb_reduced again = {reduced->source, reduced->options, .arena = &arena};
+  reduce(&again, proof);
+  if (arena.failed)
+    qb_proof_record(proof, (qb_step){.kind = QB_STEP_LOST});
+  qb_arena_free(&arena);
 }
 
 static void postsolve(const qb_reduced *reduced, double *x) {
@@ -373,4 +448,4 @@ const qb_reduction qb_spin_reduction = {
     apply,
     map_start,
     postsolve,
-    .record = NULL};
+    .record = record};

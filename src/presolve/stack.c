@@ -47,9 +47,7 @@ qb_reduction_set qb_reductions_for(const qb_options *options, bool searches) {
   qb_reduction_set allowed = 0;
   for (int k = 0; qb_reductions[k]; k++) {
     const qb_reduction *reduction = qb_reductions[k];
-    if ((searches || reduction->for_bound) &&
-        (!options->certificate || reduction->record || reduction->edit) &&
-        !qb_is_among(&reduction->part, options->disabled))
+    if ((searches || reduction->for_bound) && !qb_is_among(&reduction->part, options->disabled))
       allowed |= (qb_reduction_set)1 << k;
   }
   return allowed;

@@ -234,7 +234,7 @@ static void add_variables_and_constraints(builder *to, int component) {
 }
 
 qb_model qb_component_model(const qb_components *components, int component, const qb_domain *domain,
-                            double *error, qb_arena *arena) {
+                            double *error, int **sources, qb_arena *arena) {
   qb_model model = {.sense = QB_MINIMIZE};
   qb_expression *sum = &model.objective;
   builder to = {components, domain, &model, .arena = arena};
@@ -242,6 +242,7 @@ qb_model qb_component_model(const qb_components *components, int component, cons
   take_room(&to, component);
   sum->terms = QB_TAKE(arena, qb_term, list_products(components, component, NULL) + (size_t)size);
   *error = 0;
+  *sources = to.sources;
   if (arena->failed)
     return model;
   add_variables_and_constraints(&to, component);

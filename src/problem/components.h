@@ -31,9 +31,9 @@ double qb_components_error(const qb_components *components, const qb_domain *dom
 // The terms of f that hold a variable of the component, with the fixed ones at their values, as a
 // model to minimise under the component's constraints. The members are its first variables, and the
 // fixed variables of those constraints follow. `error` receives what rounding may have changed the
-// terms by. The model borrows the names, and its arrays belong to the arena, whose `failed` the
-// caller tests.
+// terms by, and `sources` the problem's number of each variable. The model borrows the names, and
+// its arrays belong to the arena, whose `failed` the caller tests.
 qb_model qb_component_model(const qb_components *components, int component, const qb_domain *domain,
-                            double *error, qb_arena *arena);
+                            double *error, int **sources, qb_arena *arena);
 
 #endif

@@ -110,6 +110,19 @@ typedef enum qb_step_kind {
   QB_STEP_EXCHANGE,  // swaps the columns of the variables a and b
   QB_STEP_ENUMERATE, // f >= value at each feasible point with L < value, which bounds the node
 
+  // ---- Enumeration of a binary node, in a lemma of weight 1 ----
+  QB_STEP_SLACK,   // the term value F(a), for a row's side that the search backtracks on
+  QB_STEP_EXHAUST, // ends the lemma: no point is below value. The ADDENDs give the levels.
+
+  // ---- Components ----
+  QB_STEP_TAKE,      // variable a is in the next one, with the slope value, and is `other` at its
+                     // optimum
+  QB_STEP_COMPONENT, // the steps of a search of its model follow, up to CLAIM
+  QB_STEP_SETTLE,    // likewise, and then its variables are fixed at the optimum
+  QB_STEP_GRID,      // value is the grid of that model's objective
+  QB_STEP_CLAIM,     // value is its bound
+  QB_STEP_COMBINE,   // their bounds add up to the node's
+
   // ---- Symmetry. It lasts while only lemmas, BOUND, EXCLUDE and DETACH follow. ----
   QB_STEP_SWAP,     // exchanges the images of the quantities a and b, starting from the identity
   QB_STEP_SYMMETRY, // that permutation keeps the model and the domain
@@ -139,6 +152,13 @@ typedef enum qb_step_kind {
   QB_STEP_REMOVE,    // variable a is fixed, or will occur nowhere
   QB_STEP_COST,      // in the new objective, x[a] x[b] has the rounded coefficient value
   QB_STEP_REBUILD,   // carries out the last five kinds, drops free rows, and renumbers
+
+  // ---- Removing spins (presolve/spins.h). QB_ONE is the spin that is 1. ----
+  QB_STEP_SPINS,
+  QB_STEP_EDGE,     // the weight between a and b is rounded to value
+  QB_STEP_MERGE,    // spin a follows b
+  QB_STEP_STAR,     // spin a is replaced by a triangle among b, c and d
+  QB_STEP_BINARIES, // the new objective is value plus the TERMs since SPINS
 
   // ---- After the tree ----
   QB_STEP_RAY, // entry a of a ray from the point, along which f is unbounded, is value
@@ -172,6 +192,7 @@ typedef struct qb_step {
   mpz_srcptr exact;
   double other, last; // further numbers
   qb_hypermetric members;
+  int d;
 } qb_step;
 
 typedef struct qb_proof_log {

@@ -75,6 +75,19 @@ static const layout LAYOUTS[] = {
     [QB_STEP_SHEAR] = {"shear", 2, .value = true, .term = true},
     [QB_STEP_EXCHANGE] = {"exchange", 2, .value = false},
     [QB_STEP_ENUMERATE] = {"enumerate", .value = true},
+    [QB_STEP_SLACK] = {"slack", 1, .value = true},
+    [QB_STEP_EXHAUST] = {"exhaust", .value = true},
+    [QB_STEP_TAKE] = {"take", 1, .value = true, .other = true},
+    [QB_STEP_COMPONENT] = {"component", .value = false},
+    [QB_STEP_SETTLE] = {"settle", .value = false},
+    [QB_STEP_GRID] = {"grid", .value = true, .term = true},
+    [QB_STEP_CLAIM] = {"claim stalled", .value = true},
+    [QB_STEP_COMBINE] = {"combine", .value = false},
+    [QB_STEP_SPINS] = {"spins", .value = false},
+    [QB_STEP_EDGE] = {"edge", 2, .value = true},
+    [QB_STEP_MERGE] = {"merge", 2, .value = false},
+    [QB_STEP_STAR] = {"star", 4, .value = false},
+    [QB_STEP_BINARIES] = {"binaries", .value = true},
     [QB_STEP_INTERVAL] = {"interval", 2, .value = true},
     [QB_STEP_TERMWISE] = {"termwise", .value = false},
     [QB_STEP_WIDEN] = {"widen", 1, .value = false},
@@ -202,6 +215,8 @@ static void encode(void *bytes, const qb_step *step) {
     at = put_index(at, step->b);
   if (line->indices > 2)
     at = put_index(at, step->c);
+  if (line->indices > 3)
+    at = put_index(at, step->d);
   if (line->value)
     at = step->exact ? put_exact(at, step->exact, &text->failed) : put_number(at, step->value);
   if (line->other)

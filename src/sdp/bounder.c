@@ -184,7 +184,7 @@ static void apply_fixings(sdp_workspace *space, qb_visit *visit) {
 }
 
 static bool may_enumerate(const sdp_workspace *space, const qb_visit *visit) {
-  return !visit->proof && qb_watch_allows(visit->watch, &qb_enumeration_part) &&
+  return qb_watch_allows(visit->watch, &qb_enumeration_part) &&
          qb_ellipsoid_fits(&space->sdp.relaxation.lifting);
 }
 
@@ -200,7 +200,10 @@ static bool enumerate(sdp_workspace *space, qb_visit *visit, double iterations) 
       qb_enumerate(&space->enumeration, &sdp->dual, steps * iterations * entries_of(sdp));
   qb_watch_count(visit->watch, QB_PRUNED, bound > -INFINITY);
   qb_watch_leave(visit->watch, caller);
-  (void)qb_raise_bound(visit, bound);
+  if (qb_raise_bound(visit, bound)) {
+    qb_memo_clear(&sdp->lemma); // it proves a lower bound
+    qb_ellipsoid_record(&space->enumeration.ellipsoid, &sdp->dual, bound, visit->proof);
+  }
   return bound > -INFINITY;
 }
 
@@ -246,7 +249,7 @@ static qb_need need_low_rank(qb_visit *visit) {
     return QB_USELESS;
   bool knapsack = !visit->node->warm && visit->problem->model->has_count;
   int free = qb_free_count(visit->problem, &visit->node->domain);
-  if (!knapsack && (visit->proof || free > QB_MOST_LEVELS))
+  if (!knapsack && free > QB_MOST_LEVELS)
     return QB_USELESS;
   sdp_workspace *space = qb_workspace_of(visit, &qb_low_rank_bounder);
   if (!space || !lift(space, visit) || !qb_low_rank_fits(&space->sdp.relaxation.lifting) ||

@@ -1,5 +1,5 @@
 // Finishes a binary node by a depth-first enumeration of its ellipsoid (levels.h), where that is
-// cheaper than branching. A certificate cannot record this.
+// cheaper than branching.
 #ifndef QB_SDP_ENUMERATE_H
 #define QB_SDP_ENUMERATE_H
 

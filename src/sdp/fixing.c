@@ -94,6 +94,9 @@ void qb_fixing_find(qb_fixing *fixing, qb_dual *dual, double cutoff) {
   if (!(gap > 0) || isinf(gap))
     return;
   double room = cutoff - qb_dual_prove(dual, GAP_SPENT * gap / (1 + dual->trace.bound));
+  fixing->shift = dual->shift;
+  fixing->level = dual->level;
+  fixing->allowance = dual->allowance;
   fixing->measured = room > 0 && isfinite(room);
   if (fixing->measured)
     measure_extents(fixing, dual, room);
@@ -109,7 +112,11 @@ static void move_side(qb_domain *domain, int side, double value, const qb_proof_
 void qb_fixing_apply(const qb_fixing *fixing, const qb_dual *dual, qb_domain *domain,
                      const qb_proof_log *proof) {
   const qb_lifting *lifting = &dual->relaxation->lifting;
-  qb_dual_record(dual, proof);
+  qb_dual measured = *dual;
+  measured.shift = fixing->shift;
+  measured.level = fixing->level;
+  measured.allowance = fixing->allowance;
+  qb_dual_record(&measured, proof);
   for (int i = 1; i < lifting->size; i++) {
     bool crosses = fixing->lower[i] > fixing->upper[i];
     if (crosses != fixing->empty)

@@ -15,6 +15,7 @@ typedef struct qb_fixing {
   int moved;        // how many bounds were tightened
   double gain;      // the share of its range that a variable loses, on average
   bool empty;
+  double shift, level, allowance; // of the dual's proof, which an enumeration may replace since
 } qb_fixing;
 
 // The arrays belong to the arena, whose `failed` the caller tests.

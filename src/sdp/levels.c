@@ -133,6 +133,7 @@ static void add_limit(qb_ellipsoid *ellipsoid, int side) {
   if (ellipsoid->limits == QB_MOST_LIMITS)
     return;
   int limit = ellipsoid->limits++;
+  ellipsoid->side[limit] = side;
   double *form = ellipsoid->work, most = write_factor(lifting, side, form);
   for (int level = 0; level < ellipsoid->levels; level++) {
     int i = ellipsoid->coordinate[level];
@@ -198,9 +199,50 @@ bool qb_ellipsoid_find(qb_ellipsoid *ellipsoid, qb_dual *dual, double cutoff) {
   if (!(gap > 0) || isinf(gap))
     return false;
   ellipsoid->levels = ellipsoid->lifting->size - 1;
+  ellipsoid->gap = gap;
   load_matrix(ellipsoid, dual);
   stiffen(ellipsoid, dual->relaxation, gap);
   choose_order(ellipsoid);
   add_limits(ellipsoid);
   return add_squares(ellipsoid);
+}
+
+// ---- The proof ----
+
+typedef struct relay {
+  const qb_proof_log *proof;
+  int first_row_side;
+} relay;
+
+// Passes the dual's lemma on without its end. The rows' own terms become slacks, which the checker
+// squares as `stiffen` does.
+static void relay_step(void *context, const qb_step *step) {
+  const relay *to = context;
+  qb_step passed = *step;
+  if (step->kind == QB_STEP_PRODUCT && step->a >= to->first_row_side && step->b == QB_ONE &&
+      step->value > 0)
+    passed.kind = QB_STEP_SLACK;
+  if (step->kind != QB_STEP_LEVEL)
+    qb_proof_record(to->proof, passed);
+}
+
+void qb_ellipsoid_record(const qb_ellipsoid *ellipsoid, const qb_dual *dual, double bound,
+                         const qb_proof_log *proof) {
+  const qb_lifting *lifting = ellipsoid->lifting;
+  if (!proof)
+    return;
+  relay to = {proof, qb_lower_side(lifting->problem->variables)};
+  qb_dual_record(dual, &(qb_proof_log){relay_step, &to});
+  for (int k = 0; k < lifting->equality_count; k++) {
+    int quantity = lifting->equalities[k];
+    double scale = lifting->places[quantity].scale;
+    qb_proof_product(proof, qb_lower_side(quantity), qb_upper_side(quantity),
+                     EQUALITY_STIFFNESS * ellipsoid->gap / scale / scale);
+  }
+  for (int limit = 0; limit < ellipsoid->limits; limit++)
+    qb_proof_record(proof, (qb_step){.kind = QB_STEP_SLACK, .a = ellipsoid->side[limit]});
+  for (int level = 0; level < ellipsoid->levels; level++)
+    qb_proof_record(proof, (qb_step){QB_STEP_ADDEND,
+                                     lifting->quantity[ellipsoid->coordinate[level]], .value = 1});
+  qb_proof_record(proof, (qb_step){.kind = QB_STEP_EXHAUST, .value = qb_min(bound, DBL_MAX)});
 }

@@ -19,6 +19,8 @@ typedef struct qb_ellipsoid {
   const qb_lifting *lifting;
   int levels, limits;
   int coordinate[QB_MOST_LEVELS]; // of each level
+  int side[QB_MOST_LIMITS];       // of each limit
+  double gap;                     // between the cutoff and the bound that it was built from
   double level;                   // with all rounding allowed for, also the enumeration's
   double *start;                  // the state before any decision
   double *steps;                  // for each level, the vectors of its lower and its upper end
@@ -32,6 +34,9 @@ bool qb_ellipsoid_fits(const qb_lifting *lifting);
 // Builds the ellipsoid from the dual's best multipliers, and replaces the dual's last proof. It is
 // valid only for points below the cutoff. Returns false if there is no ellipsoid.
 bool qb_ellipsoid_find(qb_ellipsoid *ellipsoid, qb_dual *dual, double cutoff);
+// Records that the ellipsoid holds no point below `bound`. The checker enumerates it again.
+void qb_ellipsoid_record(const qb_ellipsoid *ellipsoid, const qb_dual *dual, double bound,
+                         const qb_proof_log *proof);
 
 static inline double *qb_ellipsoid_step(const qb_ellipsoid *ellipsoid, int level, int end) {
   return ellipsoid->steps + qb_at(2 * level + end, 0, QB_STATE_SIZE);

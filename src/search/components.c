@@ -1,11 +1,11 @@
 // The bounder that searches each connected component of a node on its own, so that their times add
 // up instead of multiplying. A connected node also gets a nested search if presolve removes most of
 // its variables. So does a small node of a large problem, which then has all the dense methods.
-// Certificates have no step for any of this, so it is off when one is written.
 #include "problem/components.h"
 #include "presolve/spins.h"
 #include "search/nested.h"
 #include "tree/bounder.h"
+#include "tree/shared.h"
 
 enum {
   // The components other than the largest must have LEAST_GAIN variables together, and at least one
@@ -35,6 +35,8 @@ typedef struct component_result {
   double bound;
   bool finished;
   bool exact; // the point is the component's optimum, with no gap
+  // The proof of the bound is held back until it is known to be the best, and what it is used for.
+  qb_bytes variables, search;
 } component_result;
 
 typedef struct decomposition {
@@ -42,6 +44,7 @@ typedef struct decomposition {
   qb_components components;
   component_result *results;
   double *x, *work;
+  bool is_settled;        // the smaller components have been fixed in this node
   bool is_tried, is_tied; // it has seen a node with constraints; it has given up on them
 } decomposition;
 
@@ -63,6 +66,7 @@ static void *create(qb_visit *visit) {
 typedef struct subproblem {
   qb_model model;
   double error;
+  int *sources; // of each variable, which one it is in the problem
   qb_stack stack;
   qb_arena arena;
 } subproblem;
@@ -80,7 +84,8 @@ static bool open_subproblem(decomposition *space, const qb_node *node, int compo
   options.absolute_gap =
       GAP_SHARED * qb_tree_tolerance(space->tree) * size / components->start[components->count];
   *sub = (subproblem){0};
-  sub->model = qb_component_model(components, component, &node->domain, &sub->error, &sub->arena);
+  sub->model = qb_component_model(components, component, &node->domain, &sub->error, &sub->sources,
+                                  &sub->arena);
   options.start_count = sub->model.variable_count;
   for (int i = 0; i < options.start_count; i++)
     space->work[i] = i < size ? space->x[components->members[components->start[component] + i]]
@@ -95,35 +100,109 @@ static void close_subproblem(subproblem *sub) {
   qb_arena_free(&sub->arena);
 }
 
+// Whether the sum at the point is within the limits, in spite of rounding.
+static bool is_surely_within(const qb_expression *sum, const double *x, double lower,
+                             double upper) {
+  double value = 0, lost = 0;
+  for (size_t k = 0; k < sum->count; k++) {
+    qb_term term = sum->terms[k];
+    double first = term.coefficient * x[term.first];
+    double second = term.second == QB_LINEAR ? 1 : x[term.second];
+    lost += qb_product_error(term.coefficient, x[term.first]) * qb_max(fabs(second), 1) +
+            qb_product_error(first, second) + fabs(qb_sum_error(value, first * second));
+    value += first * second;
+  }
+  return value - lower >= 2 * lost && upper - value >= 2 * lost;
+}
+
+// Fixing a component at a point that needs a row's tolerance would leave the node no exact point.
+static bool is_exact_optimum(const qb_problem *problem, const subproblem *sub, const double *x,
+                             double bound) {
+  const qb_model *model = &sub->model;
+  bool exact = sub->error == 0 && is_surely_within(&model->objective, x, -INFINITY, bound);
+  for (int r = 0; r < model->row_count && exact; r++)
+    exact = is_surely_within(&model->rows[r].sum, x, model->rows[r].lower, model->rows[r].upper);
+  for (int i = 0; i < model->variable_count; i++)
+    exact &= !problem->at_ends[sub->sources[i]] || x[i] == model->variables[i].lower ||
+             x[i] == model->variables[i].upper;
+  return exact;
+}
+
+static void append_steps(void *bytes, const char *steps, size_t count) {
+  if (count > 0)
+    qb_bytes_put(bytes, steps, count);
+}
+
+// `x` may be NULL.
+static void record_variables(const subproblem *sub, const double *x, const qb_proof_log *proof) {
+  const qb_expression *sum = &sub->model.objective;
+  size_t k = 0;
+  for (int i = 0; i < sub->model.variable_count; i++) {
+    double slope =
+        k < sum->linear_count && sum->terms[k].first == i ? sum->terms[k++].coefficient : 0;
+    qb_proof_record(
+        proof, (qb_step){QB_STEP_TAKE, sub->sources[i], .value = slope, .other = x ? x[i] : 0});
+  }
+}
+
+static void free_proof(component_result *result) {
+  qb_bytes_free(&result->variables);
+  qb_bytes_free(&result->search);
+}
+
+// Returns false if memory runs out.
+static bool search_subproblem(qb_tree *tree, const subproblem *sub, double *x, qb_outcome *outcome,
+                              component_result *result) {
+  const qb_proof_sink *outer = tree->shared->request.sink;
+  qb_proof_sink sink = {outer ? outer->encode : NULL, append_steps, &result->search};
+  if (qb_search_nested(&sub->stack, tree->request.watch, outer ? &sink : NULL, x, outcome) != QB_OK)
+    return false;
+  bool has_point = isfinite(outcome->objective);
+  if (outer)
+    record_variables(sub, has_point ? x : NULL, &(qb_proof_log){outer->encode, &result->variables});
+  result->bound = outcome->bound - sub->error;
+  result->finished = outcome->status == QB_STATUS_OPTIMAL || outcome->status == QB_STATUS_STALLED ||
+                     outcome->status == QB_STATUS_INFEASIBLE;
+  result->exact = has_point && is_exact_optimum(tree->request.problem, sub, x, outcome->bound);
+  return !result->variables.failed && !result->search.failed;
+}
+
+// Leaves in `fresh` the proof that is no longer needed.
+static void keep_better(component_result *result, component_result *fresh) {
+  result->finished = fresh->finished;
+  if (fresh->bound >= result->bound) {
+    component_result old = *result;
+    *result = *fresh;
+    *fresh = old;
+  }
+}
+
 // The component's root counts as this visit, and its other nodes as nodes of the whole search.
 static void solve_component(decomposition *space, const qb_node *node, int component,
                             int64_t most_nodes) {
   qb_tree *tree = space->tree;
-  const qb_components *components = &space->components;
-  component_result *result = &space->results[component];
-  if (result->finished || tree->out_of_memory || qb_watch_stopped(tree->request.watch))
+  component_result *result = &space->results[component], fresh = {0};
+  if (result->finished || result->exact || tree->out_of_memory ||
+      qb_watch_stopped(tree->request.watch))
     return;
   subproblem sub;
   qb_outcome outcome = {0};
   bool opened = open_subproblem(space, node, component, &sub);
-  double *x = QB_TAKE(&sub.arena, double, sub.stack.most_variables);
+  double *x =
+      QB_TAKE(&sub.arena, double, qb_max(sub.model.variable_count, sub.stack.most_variables));
   int64_t left = qb_tree_count_nodes(tree, 0);
   sub.stack.options.node_limit = left < most_nodes ? left + 1 : most_nodes;
-  if (opened && x && qb_search_nested(&sub.stack, tree->request.watch, x, &outcome) == QB_OK) {
-    for (int i = 0; i < qb_component_size(components, component) && isfinite(outcome.objective);
-         i++)
-      space->x[components->members[components->start[component] + i]] = x[i];
-    result->bound = qb_max(result->bound, outcome.bound - sub.error);
-    result->finished = outcome.status == QB_STATUS_OPTIMAL || outcome.status == QB_STATUS_STALLED ||
-                       outcome.status == QB_STATUS_INFEASIBLE;
-    result->exact =
-        sub.error == 0 && isfinite(outcome.objective) && outcome.bound >= outcome.objective;
+  if (opened && x && search_subproblem(tree, &sub, x, &outcome, &fresh)) {
+    for (int i = 0; i < sub.model.variable_count && isfinite(outcome.objective); i++)
+      space->x[sub.sources[i]] = x[i];
+    keep_better(result, &fresh);
     tree->iterations += outcome.iterations;
     (void)qb_tree_count_nodes(tree, outcome.nodes > 0 ? outcome.nodes - 1 : 0);
     tree->out_of_memory |= outcome.status == QB_STATUS_MEMORY_LIMIT;
   } else {
     tree->out_of_memory = true;
   }
+  free_proof(&fresh);
   close_subproblem(&sub);
 }
 
@@ -203,13 +282,13 @@ static qb_decision solve_components(decomposition *space, qb_node *node) {
     space->results[component] = (component_result){.bound = -INFINITY};
   for (int round = components->count > 1 ? 0 : 1; round < 2; round++) {
     int64_t most_nodes = round == 0 ? FIRST_NODES : INT64_MAX;
-    bool settled = settle_smaller(space, node, most_nodes);
-    if (!settled)
+    space->is_settled = settle_smaller(space, node, most_nodes);
+    if (!space->is_settled)
       solve_component(space, node, components->largest, most_nodes);
     gather(space, node);
     if (node->bound >= qb_tree_cutoff(tree))
       return QB_CLOSE;
-    if (settled || qb_tree_count_nodes(tree, 0) == 0)
+    if (space->is_settled || qb_tree_count_nodes(tree, 0) == 0)
       return QB_REQUEUE;
   }
   // A better incumbent may allow a smaller gap than the components were given, and then the node is
@@ -222,6 +301,25 @@ static qb_decision solve_components(decomposition *space, qb_node *node) {
   return space->is_tied ? QB_CONTINUE : finished ? QB_CLOSE : QB_REQUEUE;
 }
 
+// Hands the proofs of the components to the visit, unless they have changed nothing.
+static void record_components(decomposition *space, bool raised, const qb_proof_log *proof) {
+  qb_bytes *steps = &space->tree->yield.steps;
+  bool recorded = false;
+  for (int component = 0; component < space->components.count; component++) {
+    component_result *result = &space->results[component];
+    bool settled = space->is_settled && component != space->components.largest;
+    if ((raised || settled) && result->search.count > 0) {
+      append_steps(steps, result->variables.data, result->variables.count);
+      qb_proof_record(proof, (qb_step){.kind = settled ? QB_STEP_SETTLE : QB_STEP_COMPONENT});
+      append_steps(steps, result->search.data, result->search.count);
+      recorded = true;
+    }
+    free_proof(result);
+  }
+  if (recorded)
+    qb_proof_record(proof, (qb_step){.kind = QB_STEP_COMBINE});
+}
+
 static void find_components(decomposition *space, qb_visit *visit) {
   const qb_problem *problem = visit->problem;
   qb_components_find(&space->components, &visit->node->domain);
@@ -232,9 +330,8 @@ static void find_components(decomposition *space, qb_visit *visit) {
 // Constraints that hold a small problem together seldom let go in its nodes, so only the first is
 // looked at then.
 static qb_need need_constrained(qb_visit *visit) {
-  decomposition *space = is_constrained(visit->problem) && !visit->proof
-                             ? qb_workspace_of(visit, &qb_components_bounder)
-                             : NULL;
+  decomposition *space =
+      is_constrained(visit->problem) ? qb_workspace_of(visit, &qb_components_bounder) : NULL;
   if (!space || space->is_tied)
     return QB_USELESS;
   find_components(space, visit);
@@ -247,9 +344,8 @@ static qb_need need_constrained(qb_visit *visit) {
 // Presolve has shrunk the whole model as far as it goes, so only a node with fixings can shrink.
 static qb_need need(qb_visit *visit) {
   const qb_problem *problem = visit->problem;
-  decomposition *space = is_constrained(problem) || visit->proof
-                             ? NULL
-                             : qb_workspace_of(visit, &qb_components_bounder);
+  decomposition *space =
+      is_constrained(problem) ? NULL : qb_workspace_of(visit, &qb_components_bounder);
   if (!space)
     return QB_USELESS;
   const qb_components *components = &space->components;
@@ -270,7 +366,10 @@ static qb_decision run(void *workspace, qb_visit *visit) {
       qb_components_error(&space->components, domain) >
           ROUNDING_SHARE * qb_tree_tolerance(visit->tree))
     return QB_CONTINUE;
-  return solve_components(space, visit->node);
+  double bound = visit->node->bound;
+  qb_decision decision = solve_components(space, visit->node);
+  record_components(space, visit->node->bound > bound, visit->proof);
+  return decision;
 }
 
 const qb_bounder qb_components_bounder = {

@@ -119,7 +119,7 @@ static bool search(sub_search *space, qb_visit *visit, double most_work) {
       qb_presolve(&stack, &model, &options, qb_reductions_for(&options, true), &watch, NULL);
   double *x = QB_TAKE(&stack.arena, double, stack.most_variables);
   if (code == QB_OK)
-    code = x ? qb_search_nested(&stack, &watch, x, &outcome) : QB_ERROR_MEMORY;
+    code = x ? qb_search_nested(&stack, &watch, NULL, x, &outcome) : QB_ERROR_MEMORY;
   // The point may miss a tolerance of the whole model, or be a minimum only beside fixed factors.
   if (code == QB_OK &&
       outcome.objective + qb_tree_tolerance(visit->tree) < visit->tree->incumbent.value) {

@@ -185,7 +185,7 @@ static void solve_class(void (*make)(qb_random *, qb_sample *), const char *part
     make(&random, &sample);
     qb_scale_objective(&sample, qb_sample_sign(&sample));
     truth known = try_all(&sample);
-    qb_result *result = solve_sample(&sample, &known, seed, rivals, false);
+    qb_result *result = solve_sample(&sample, &known, seed, rivals, true);
     uses += qb_result_statistic(result, part, statistic) > 0;
     qb_result_free(result);
     qb_result_free(solve_sample(&sample, &known, seed, "heuristics", seed % 2 == 0));
@@ -296,7 +296,12 @@ static void solve_blocks(int blocks, double unit, int ring) {
   for (int k = 0; k < 2; k++) {
     qb_options *options = make_options(&whole->known, limits[k]);
     qb_result *result = NULL;
+    qb_verdict verdict;
+    assert_ok(qb_options_set_text(options, "certificate", CERTIFICATE, NULL));
     assert_ok(qb_solve(whole->model, options, &result, NULL));
+    if (qb_check(whole->model, CERTIFICATE, &verdict) != QB_VALID)
+      fail_msg("%d blocks: %s", blocks, verdict.reason);
+    (void)remove(CERTIFICATE);
     assert_true(qb_result_nodes(result) <= limits[k]);
     assert_true(qb_result_bound(result) <= whole->known.least + ROUNDING * whole->known.magnitude);
     assert_true(k > 0 || is_right(result, 1, &whole->known));

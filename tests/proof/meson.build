@@ -13,6 +13,7 @@ unit_tests += {
   'products': files('test_products.c') + draft_sources,
   'quadrics': files('test_quadrics.c') + draft_sources,
   'random-proofs': files('test_random_proofs.c') + draft_sources,
+  'same-search': files('test_same_search.c') + draft_sources,
   'solver-proofs': files('test_solver_proofs.c') + draft_sources,
   'split-cuts': files('test_split_cuts.c') + draft_sources,
   'symmetry': files('test_symmetry.c') + draft_sources,

@@ -16,6 +16,8 @@ enum {
   // The rest of the tree branches on each variable at these many halves, so that its bound is tight
   // enough to show a lost optimum.
   SPLITS = 4,
+  FAR_BOUND = 128,         // twice any value of f
+  HIGHEST_CLAIM = 6,       // of a component
   FIRST_DETACHED = 1000000 // above the names of that tree
 };
 
@@ -145,8 +147,7 @@ static void add_cone(qb_draft *draft, const qb_trial *trial, qb_random *random) 
   }
 }
 
-static void add_lemma(qb_draft *draft, const qb_trial *trial, qb_random *random) {
-  qb_draft_print(draft, "lemma %d\n", qb_draw(random, 0, 2));
+static void add_terms(qb_draft *draft, const qb_trial *trial, qb_random *random) {
   if (qb_one_in(random, 4))
     add_cone(draft, trial, random);
   if (qb_one_in(random, 4))
@@ -156,10 +157,98 @@ static void add_lemma(qb_draft *draft, const qb_trial *trial, qb_random *random)
     qb_draft_random_term(draft, trial->model, random);
     keep_if_taken(draft, length, trial);
   }
+}
+
+static void add_lemma(qb_draft *draft, const qb_trial *trial, qb_random *random) {
+  qb_draft_print(draft, "lemma %d\n", qb_draw(random, 0, 2));
+  add_terms(draft, trial, random);
   if (qb_one_in(random, 4))
     qb_draft_print(draft, "plain\n");
   else
     qb_draft_print(draft, "level %d\n", qb_draw(random, -9, 9));
+}
+
+// Ends the current visit. Returns the next unused name.
+static int subdivide(qb_draft *draft, int variable, int split, int name) {
+  if (variable < 0) {
+    qb_draft_print(draft, "lemma 1\nlevel -inf\nbound\nleaf\n");
+    return name;
+  }
+  if (split == SPLITS)
+    return subdivide(draft, variable - 1, 0, name);
+  qb_draft_print(draft, "split %d %d %dp-1\nnode %d\n", name, variable, split - 1, name);
+  int next = subdivide(draft, variable - 1, 0, name + 2);
+  qb_draft_print(draft, "node %d\n", name + 1);
+  return subdivide(draft, variable, split + 1, next);
+}
+
+// Ends with the highest bound that the checker takes, in halves. Returns false if there is none.
+static bool add_best_bound(qb_draft *draft, const qb_trial *trial, const char *keyword) {
+  size_t length = draft->length;
+  int taken = -FAR_BOUND, refused = FAR_BOUND;
+  while (taken + 1 < refused) {
+    int middle = taken + (refused - taken) / 2;
+    qb_draft_print(draft, "%s %dp-1\n", keyword, middle);
+    *(is_taken(draft, trial) ? &taken : &refused) = middle;
+    draft->length = length;
+  }
+  qb_draft_print(draft, "%s %dp-1\n", keyword, taken);
+  return keep_if_taken(draft, length, trial);
+}
+
+// The lemma is mostly convex, so that the checker's search prunes.
+static void add_exhaustion(qb_draft *draft, const qb_trial *trial, qb_random *random) {
+  size_t start = draft->length;
+  qb_draft_print(draft, "lemma %d\n", qb_one_in(random, 4) ? 2 : 1);
+  if (qb_one_in(random, 3))
+    add_terms(draft, trial, random);
+  for (int j = 0; j < trial->model->variable_count + 2; j++) {
+    size_t length = draft->length;
+    int side = random_side(trial, random, trial->model->variable_count);
+    if (j < trial->model->variable_count)
+      qb_draft_print(draft, "p %d %d %d\n", 2 * j, 2 * j + 1, qb_draw(random, 3, 7));
+    else
+      qb_draft_print(draft, "slack %d %d\n", side, qb_draw(random, -1, 4));
+    keep_if_taken(draft, length, trial);
+  }
+  add_form(draft, trial, random, 2);
+  if (!add_best_bound(draft, trial, "exhaust"))
+    draft->length = start;
+}
+
+// Takes the variables from `first` to `last`, mostly with the slopes that they have beside zeros.
+static bool add_component(qb_draft *draft, const qb_trial *trial, qb_random *random, int first,
+                          int last) {
+  size_t start = draft->length;
+  for (int j = first; j <= last; j++) {
+    double slope = qb_sample_sign(&trial->sample) * trial->sample.linear[j];
+    slope += qb_one_in(random, 6) ? qb_draw(random, -2, 2) : 0;
+    qb_draft_print(draft, "take %d %.0f %d\n", j, slope, qb_draw(random, -1, 1));
+  }
+  qb_draft_print(draft, "%s\nnode 0\n", qb_one_in(random, 2) ? "settle" : "component");
+  (void)subdivide(draft, last - first, 0, 1);
+  size_t length = draft->length;
+  // A point that is to be fixed needs the highest bound, so the search for that goes downward.
+  for (int bound = HIGHEST_CLAIM; bound >= -HIGHEST_CLAIM; bound--) {
+    qb_draft_print(draft, "claim stalled %d\ncombine\n", bound);
+    if (keep_if_taken(draft, length, trial)) {
+      draft->length -= strlen("combine\n");
+      return true;
+    }
+  }
+  draft->length = start;
+  return false;
+}
+
+static void add_components(qb_draft *draft, const qb_trial *trial, qb_random *random) {
+  bool any = false;
+  for (int first = 0; first < trial->sample.variables;) {
+    int last = qb_draw(random, first, first + 1 < trial->sample.variables ? first + 1 : first);
+    any |= add_component(draft, trial, random, first, last);
+    first = last + !qb_one_in(random, 4);
+  }
+  if (any)
+    qb_draft_print(draft, "combine\n");
 }
 
 // The nodes that it detaches are named from `*detached` on.
@@ -176,6 +265,8 @@ static void add_steps(qb_draft *draft, const qb_trial *trial, qb_random *random,
     } else if (draft->length > before) {
       keep_if_taken(draft, before, trial);
     }
+    if (qb_one_in(random, 2 * ATTEMPTS))
+      (qb_one_in(random, 2) ? add_exhaustion : add_components)(draft, trial, random);
     size_t length = draft->length;
     bool supposed = qb_one_in(random, 4 * ATTEMPTS);
     if (supposed)
@@ -188,20 +279,6 @@ static void add_steps(qb_draft *draft, const qb_trial *trial, qb_random *random,
       qb_draft_random_step(draft, trial->model, random);
     keep_if_taken(draft, length, trial);
   }
-}
-
-// Ends the current visit. Returns the next unused name.
-static int subdivide(qb_draft *draft, int variable, int split, int name) {
-  if (variable < 0) {
-    qb_draft_print(draft, "lemma 1\nlevel -inf\nbound\nleaf\n");
-    return name;
-  }
-  if (split == SPLITS)
-    return subdivide(draft, variable - 1, 0, name);
-  qb_draft_print(draft, "split %d %d %dp-1\nnode %d\n", name, variable, split - 1, name);
-  int next = subdivide(draft, variable - 1, 0, name + 2);
-  qb_draft_print(draft, "node %d\n", name + 1);
-  return subdivide(draft, variable, split + 1, next);
 }
 
 // Returns whether the model has got its count.
@@ -245,11 +322,13 @@ static qb_draft grow(const qb_trial *trial, qb_random *random) {
 
 // Each must be taken in some proof, or the test says nothing of it.
 static const char *const KEYWORDS[] = {
-    "p",     "t",       "h",        "c",          "z",           "e",          "q",        "a",
-    "s",     "plain",   "exclude",  "reach",      "enclose",     "ends",       "monotone", "round",
-    "zero",  "grid",    "interval", "termwise",   "symmetry",    "orbits",     "detach",   "count",
-    "widen", "suppose", "mirror",   "substitute", "split-count", "split-pair", "cone",     "b",
-    "g",     "cases",   "r",        "cut",        "times",       "o"};
+    "p",           "t",          "h",     "c",       "z",        "e",         "q",
+    "a",           "s",          "plain", "exclude", "reach",    "enclose",   "ends",
+    "monotone",    "round",      "zero",  "grid",    "interval", "termwise",  "symmetry",
+    "orbits",      "detach",     "count", "widen",   "suppose",  "mirror",    "substitute",
+    "split-count", "split-pair", "cone",  "b",       "g",        "cases",     "r",
+    "cut",         "times",      "slack", "exhaust", "take",     "component", "settle",
+    "combine",     "o"};
 enum { KEYWORD_COUNT = sizeof KEYWORDS / sizeof *KEYWORDS };
 
 static void note_keywords(const qb_draft *draft, bool *seen) {
@@ -291,7 +370,131 @@ static void random_proofs_prove_nothing_false(void **state) {
       fail_msg("no proof has the step '%s'", KEYWORDS[k]);
 }
 
+// ---- Spins ----
+
+enum { MOST_SPINS = 4, CORNERS = 1 << MOST_SPINS };
+
+// The checker's polynomial, as its value for each set of spins that are 1.
+typedef struct spin_table {
+  double value[CORNERS];
+  bool removed[MOST_SPINS];
+} spin_table;
+
+static int spin_in(int corner, int j) {
+  return j < 0 || corner >> j & 1 ? 1 : -1;
+}
+
+static double weight_in(const spin_table *table, int a, int b) {
+  double sum = 0;
+  for (int corner = 0; corner < CORNERS; corner++)
+    sum += table->value[corner] * spin_in(corner, a) * spin_in(corner, b) / CORNERS;
+  return sum;
+}
+
+static void add_spin_step(qb_draft *draft, const qb_trial *trial, qb_random *random,
+                          spin_table *table) {
+  enum { EDGE, MERGE, STAR };
+  size_t length = draft->length;
+  int kind = qb_draw(random, EDGE, STAR + 4), j = qb_draw(random, 0, trial->sample.variables - 1);
+  int a = qb_draw(random, -1, trial->sample.variables - 1), stated = qb_draw(random, -2, 2);
+  int b = qb_draw(random, -1, trial->sample.variables - 1);
+  int c = qb_draw(random, -1, trial->sample.variables - 1);
+  if (kind == EDGE)
+    qb_draft_print(draft, "edge %d %d %dp-1\n", j, a, stated);
+  else if (kind == MERGE)
+    qb_draft_print(draft, "merge %d %d\n", j, a);
+  else
+    qb_draft_print(draft, "star %d %d %d %d\n", j, a, b, c);
+  qb_draft_print(draft, "binaries 0\n");
+  if (!keep_if_taken(draft, length, trial))
+    return;
+  draft->length -= strlen("binaries 0\n");
+  const spin_table old = *table;
+  double weight = weight_in(&old, j, a);
+  for (int corner = 0; corner < CORNERS; corner++) {
+    double low = old.value[corner & ~(1 << j)], high = old.value[corner | 1 << j];
+    if (kind == EDGE)
+      table->value[corner] += (stated / 2.0 - weight) * spin_in(corner, j) * spin_in(corner, a);
+    else if (kind == MERGE)
+      table->value[corner] = (weight > 0) == (spin_in(corner, a) > 0) ? low : high;
+    else
+      table->value[corner] = (low + high) / 2 - fabs(weight * spin_in(corner, a) +
+                                                     weight_in(&old, j, b) * spin_in(corner, b) +
+                                                     weight_in(&old, j, c) * spin_in(corner, c));
+  }
+  table->removed[j] |= kind != EDGE;
+}
+
+// States the table's polynomial, now and then with a wrong constant. Returns how many spins stay.
+static int add_binaries(qb_draft *draft, const qb_sample *sample, const spin_table *table,
+                        qb_random *random) {
+  const double *value = table->value, scale = 0x1p20 * qb_sample_sign(sample);
+  int kept = 0;
+  for (int j = 0; j < sample->variables; j++) {
+    kept += !table->removed[j];
+    if (value[1 << j] != value[0])
+      qb_draft_print(draft, "term %d -1 %.0fp-20\n", j, scale * (value[1 << j] - value[0]));
+  }
+  for (int i = 0; i < sample->variables; i++)
+    for (int j = i + 1; j < sample->variables; j++)
+      if (weight_in(table, i, j) != 0)
+        qb_draft_print(draft, "term %d %d %.0fp-20\n", i, j, scale * 4 * weight_in(table, i, j));
+  qb_draft_print(draft, "binaries %.0fp-20\n", scale * (value[0] + qb_one_in(random, 8)));
+  return kept;
+}
+
+// Some have a variable that `spins` must refuse: it reaches beyond 1, or f is convex along it.
+static qb_sample make_spin_sample(qb_random *random) {
+  qb_sample sample = {.sense = qb_one_in(random, 2) ? QB_MAXIMIZE : QB_MINIMIZE};
+  qb_add_unit_variables(&sample, qb_draw(random, MOST_SPINS - 1, MOST_SPINS), true);
+  qb_fill_objective(random, &sample, (qb_texture){.range = 3, .sparsity = 1});
+  sample.integer[0] = !qb_one_in(random, 4);
+  sample.upper[1] += qb_one_in(random, 8);
+  return sample;
+}
+
+static void random_removals_prove_nothing_false(void **state) {
+  (void)state;
+  int seeds = qb_from_environment("QB_SEEDS", SEEDS), tight = 0, stars = 0;
+  for (int seed = 1; seed <= seeds; seed++) {
+    qb_random random = {(uint64_t)seed};
+    qb_trial trial = {.seed = seed, .sample = make_spin_sample(&random)};
+    bool maximised = trial.sample.sense == QB_MAXIMIZE;
+    trial.truth = qb_oracle(&trial.sample);
+    trial.model = qb_sample_model(&trial.sample);
+    spin_table table = {0};
+    for (int corner = 0; corner < CORNERS; corner++) {
+      long double x[MOST_SPINS];
+      for (int j = 0; j < MOST_SPINS; j++)
+        x[j] = corner >> j & 1;
+      table.value[corner] =
+          qb_sample_sign(&trial.sample) * (double)qb_sample_value(&trial.sample, x);
+    }
+    qb_draft draft = {0};
+    qb_draft_print(&draft, "quadbound-certificate 5\nmodel %d 0 %s\nspins\n",
+                   trial.sample.variables, maximised ? "max" : "min");
+    for (int k = qb_draw(&random, 1, 12); k > 0; k--)
+      add_spin_step(&draft, &trial, &random, &table);
+    int kept = add_binaries(&draft, &trial.sample, &table, &random);
+    qb_draft_print(&draft, "node 0\n");
+    (void)subdivide(&draft, kept - 1, 0, 1);
+    qb_draft_print(&draft, "claim interrupted %s\n", maximised ? "inf" : "-inf");
+    qb_verdict verdict;
+    if (qb_draft_check(&draft, trial.model, &verdict) == QB_VALID) {
+      if (qb_is_refuted(&trial, &verdict))
+        fail_msg("seed %d: %g is proved, but the optimum is %g\n%s", seed, verdict.bound,
+                 trial.truth.value, draft.text);
+      tight += fabs(verdict.bound - trial.truth.value) < 1e-9;
+      stars += strstr(draft.text, "\nstar ") != NULL;
+    }
+    free(draft.text);
+    qb_model_free(trial.model);
+  }
+  assert_true(tight > seeds / 8 && stars > seeds / 30);
+}
+
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(random_proofs_prove_nothing_false)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(random_proofs_prove_nothing_false),
+                                     cmocka_unit_test(random_removals_prove_nothing_false)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
