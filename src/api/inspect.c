@@ -98,7 +98,8 @@ static void measure_ranges(qb_inspection *made, const qb_model *model) {
 static void state_convexity(qb_inspection *made, const qb_model *model, const qb_convexity *found) {
   static const char *const CURVATURES[][2] = {{"linear", "linear"},         {"convex", "concave"},
                                               {"indefinite", "indefinite"}, {"concave", "convex"},
-                                              {"indefinite", "indefinite"}, {"unknown", "unknown"}};
+                                              {"indefinite", "indefinite"}, {"unknown", "unknown"},
+                                              {"unknown", "unknown"}};
   qb_curvature curvature = found->objective;
   bool is_convex = curvature == QB_CURVATURE_LINEAR || curvature == QB_CURVATURE_CONVEX;
   add_text(made, "objective_curvature", CURVATURES[curvature][model->sense == QB_MAXIMIZE]);

@@ -98,6 +98,8 @@ static qb_curvature curvature_of(const qb_model *model, qb_watch *watch, qb_aren
   if (sign * f.diagonal[0] > 0)
     return test_convex(&f, sign, watch, arena);
   qb_curvature negated = test_convex(&f, -sign, watch, arena);
+  if (negated == QB_CURVATURE_UNKNOWN)
+    return QB_CURVATURE_NOT_CONVEX;
   return negated == QB_CURVATURE_CONVEX ? QB_CURVATURE_CONCAVE : QB_CURVATURE_INDEFINITE;
 }
 

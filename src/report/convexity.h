@@ -13,7 +13,8 @@ typedef enum qb_curvature {
   QB_CURVATURE_NEARLY_CONVEX, // not convex, but by no more than rounded data would explain
   QB_CURVATURE_CONCAVE,
   QB_CURVATURE_INDEFINITE,
-  QB_CURVATURE_UNKNOWN // the matrix is too large to factor quickly
+  QB_CURVATURE_NOT_CONVEX, // concave or indefinite; the matrix is too large to tell which
+  QB_CURVATURE_UNKNOWN     // the matrix is too large to factor quickly
 } qb_curvature;
 
 typedef struct qb_convexity {

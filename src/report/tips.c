@@ -10,7 +10,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-// With so many variables in nonconvex or integer products, the root alone seldom closes the gap.
+// With so many variables to branch on, the root alone seldom closes the gap.
 enum { MANY_VARIABLES = 100 };
 // A product's relaxation errs by the square of the width, so this is far above the tolerances.
 static const double WIDE_RANGE = 1e5;
@@ -120,30 +120,22 @@ static void check_coefficients(const qb_model *model, qb_tips *tips) {
         spans.count, qb_figure_rounded(spans.worst, 3).text, spans.name);
 }
 
-static void check_size(const qb_model *model, const bool *is_nonconvex, qb_tips *tips,
-                       qb_arena *arena) {
+static void check_size(const qb_model *model, const bool *is_nonconvex, qb_tips *tips) {
   static const char CURE[] =
       "If a near-optimal point will do, set a gap or a time limit, as most of the time goes to the "
       "proof. For a proof, use more threads and a checkpoint, or fix the variables that you can.";
-  bool *in_product = QB_TAKE(arena, bool, model->variable_count);
-  if (arena->failed)
-    return;
-  const qb_expression *sum = &model->objective;
-  for (size_t k = sum->linear_count; k < sum->count; k++)
-    in_product[sum->terms[k].first] = in_product[sum->terms[k].second] = true;
   int count = 0;
   for (int j = 0; j < model->variable_count; j++) {
     const qb_variable *variable = &model->variables[j];
     bool is_discrete = variable->type == QB_INTEGER || qb_is_semi(model, j);
-    count +=
-        variable->lower < variable->upper && (is_nonconvex[j] || (is_discrete && in_product[j]));
+    count += variable->lower < variable->upper && (is_nonconvex[j] || is_discrete);
   }
   if (model->matrices)
     add(tips, "size", "Set a time limit, and expect a good point with a weak bound.",
         "An assignment of more than %d items is not searched by branching.", QB_MAX_ITEMS);
   else if (count >= MANY_VARIABLES)
     add(tips, "size", CURE,
-        "%d variables are in nonconvex or discrete products, and the tree can grow exponentially "
+        "%d variables are discrete or in nonconvex terms, and the tree can grow exponentially "
         "with their number.",
         count);
 }
@@ -162,6 +154,6 @@ qb_tips qb_tips_for(const qb_model *model, const qb_convexity *convexity, qb_are
         "Where the objective pushes against one side, state only that side; it may be convex.",
         "Quadratic equalities are nonconvex, and hard to meet: %d, such as '%.80s'.",
         convexity->equalities, model->rows[convexity->first_equality].name);
-  check_size(model, convexity->is_nonconvex, &tips, arena);
+  check_size(model, convexity->is_nonconvex, &tips);
   return tips;
 }

@@ -58,8 +58,8 @@ class Solutions(ProgramTest):
         self.assertTrue(result["solutions_proved"])
 
     def test_a_limit_leaves_the_list_unproved(self):
-        for name, limit, value in [("hard.mc", "node", "1"), ("small.mc", "node", "20")]:
-            result = self.solve(name, "--solutions", "500", f"--{limit}-limit", value)
+        for name, value in [("hard.mc", "1"), ("small.mc", "20")]:
+            result = self.solve(name, "--solutions", "500", "--node-limit", value)
             self.assertEqual((result["status"], result["solutions_proved"]), ("node_limit", False))
             self.assertLessEqual(result["nodes"], int(value))
             self.assertEqual(result["solutions"][0]["x"], result["x"])
