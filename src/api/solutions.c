@@ -75,7 +75,7 @@ static int split_range(range *whole, bool is_integer, double value, range others
 
 // What a point must beat to be listed.
 static double last_value(const ranking *r) {
-  return r->count == r->wanted ? r->entries[r->count - 1].value : INFINITY;
+  return r->entries && r->count == r->wanted ? r->entries[r->count - 1].value : INFINITY;
 }
 
 static bool is_settled(const ranking *r, double bound) {
