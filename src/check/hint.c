@@ -8,6 +8,12 @@ static const double FIRST_SHIFT = 0x1p-58, SHIFT_GROWTH = 2, LAST_SHIFT = 0x1p13
 // outweigh that entry's rounding error.
 static const double MARGIN = 0x1p-51;
 
+// Few squares are sought from this order on, and up to this share of it. A vain search then adds
+// about 1% to the factorisation.
+enum { LOW_RANK_ORDER = 128, RANK_SHARE = 16 };
+// A pivot counts as 0 below this, relative to the largest entry.
+static const double NEGLIGIBLE_PIVOT = 0x1p-40;
+
 void qb_hint_init(qb_hint *hint, int variables) {
   size_t size = qb_packed_size(variables + 2);
   hint->rows = QB_NEW(qb_vector, variables + 1);
@@ -82,8 +88,6 @@ static void fill_matrix(qb_hint *hint, const qb_lemma *lemma, const qb_exact *le
       const qb_exact *entry = qb_coefficient(polynomial, hint->coordinate[p], hint->coordinate[q]);
       row[q - 1] = entry->small == 0 ? 0 : qb_approximate(entry, 2 * hint->power + (p != q));
     }
-    for (hint->zeros[p] = 0; hint->zeros[p] < p - 1 && row[hint->zeros[p]] == 0;)
-      hint->factor[qb_packed(p, ++hint->zeros[p])] = 0;
   }
   QB_LOCAL room = {0};
   qb_set(&room, &polynomial->linear[0]);
@@ -92,6 +96,15 @@ static void fill_matrix(qb_hint *hint, const qb_lemma *lemma, const qb_exact *le
     if (hint->position[i] == 0 && is_bounded(lemma, i))
       qb_add(&room, qb_sign(&polynomial->linear[i]) > 0 ? -1 : 1, &polynomial->linear[i]);
   hint->matrix[qb_packed(last, last)] = qb_approximate(&room, 2 * hint->power);
+}
+
+static void skip_zeros(qb_hint *hint) {
+  for (int p = 1; p <= hint->count + 1; p++) {
+    int q = 1;
+    for (; q < p && hint->matrix[qb_packed(p, q)] == 0; q++)
+      hint->factor[qb_packed(p, q)] = 0;
+    hint->zeros[p] = q - 1;
+  }
 }
 
 // Factors the shifted matrix. Returns what the bound then falls below the constant, or INFINITY.
@@ -136,11 +149,53 @@ static bool factor_best(qb_hint *hint, const qb_lemma *lemma) {
   return isfinite(cost);
 }
 
+// Cholesky's method with the largest pivot first, until none is left. The factor has `most` entries
+// for each position. Returns how many of them are used, or 0 if they are not enough.
+static int factor_low_rank(qb_hint *hint, int most) {
+  double *diagonal = hint->solution;
+  for (int p = 1; p <= hint->count; p++)
+    diagonal[p] = hint->matrix[qb_packed(p, p)];
+  for (int rank = 0; rank < most; rank++) {
+    int best = 1;
+    for (int p = 2; p <= hint->count; p++)
+      best = diagonal[p] > diagonal[best] ? p : best;
+    if (!(diagonal[best] > NEGLIGIBLE_PIVOT))
+      return rank;
+    double root = sqrt(diagonal[best]);
+    const double *other = hint->factor + qb_at(best, 0, most);
+    for (int p = 1; p <= hint->count + 1; p++) {
+      double *row = hint->factor + qb_at(p, 0, most);
+      double entry = hint->matrix[p > best ? qb_packed(p, best) : qb_packed(best, p)];
+      row[rank] = (entry - dot(row, other, rank)) / root;
+      if (p <= hint->count)
+        diagonal[p] -= row[rank] * row[rank];
+    }
+  }
+  return 0;
+}
+
+static bool find_few_squares(qb_hint *hint, int order) {
+  int most = hint->count / RANK_SHARE;
+  int rank = hint->count >= LOW_RANK_ORDER ? factor_low_rank(hint, most) : 0;
+  for (int i = 0; i < order && rank > 0; i++) {
+    size_t start = qb_at(hint->position[i], 0, most);
+    hint->rows[i].integers = hint->integers + start;
+    round_to_integers(&hint->rows[i], hint->factor + start, 0, hint->position[i] > 0 ? rank : 0,
+                      hint->power);
+  }
+  return rank > 0;
+}
+
 bool qb_hint_squares(qb_hint *hint, const qb_lemma *lemma, const qb_exact *level) {
   choose_rows(hint, lemma);
+  hint->low_rank &= hint->count > 0;
   if (hint->count == 0)
     return false;
   fill_matrix(hint, lemma, level);
+  hint->low_rank = hint->low_rank && find_few_squares(hint, lemma->order);
+  if (hint->low_rank)
+    return true;
+  skip_zeros(hint);
   if (!factor_best(hint, lemma))
     return false;
   for (int i = 0; i < lemma->order; i++) {

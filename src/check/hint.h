@@ -20,6 +20,9 @@ typedef struct qb_vector {
 typedef struct qb_hint {
   qb_vector *rows; // by coordinate
   qb_vector tangent;
+  // Set it to ask for few squares. It stays set if they are found, and then there is neither a
+  // centre nor a tangent.
+  bool low_rank;
 
   // Work memory. The matrix and its Cholesky factor are packed, with the constant last.
   int count;     // of coordinates with a row, the constant aside

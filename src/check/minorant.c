@@ -213,8 +213,9 @@ static bool is_coarse(const qb_minorant_work *bounder) {
          2 * bounder->hint.power > qb_magnitude(&bounder->level) + COARSE_BITS;
 }
 
-// Tries each preparation until the level is reached, and else keeps the best.
-static void find_squares(qb_minorant_work *bounder) {
+// Tries each preparation until the level is reached, and else keeps the best. Few squares will do
+// for the whole box, but not for its parts.
+static void find_squares(qb_minorant_work *bounder, bool for_parts) {
   const qb_lemma *lemma = bounder->lemma;
   bool boxed = true;
   for (int i = 1; i < lemma->order; i++)
@@ -225,7 +226,14 @@ static void find_squares(qb_minorant_work *bounder) {
   for (qb_preparation tried = QB_AS_IT_IS; tried < QB_PREPARATIONS; tried++) {
     if (!useful[tried])
       continue;
+    bounder->hint.low_rank = boxed && !for_parts && tried == QB_AS_IT_IS;
     decompose(bounder, tried, 0);
+    if (bounder->hint.low_rank) {
+      if (reaches(&bounder->squared, &bounder->goal) && !is_coarse(bounder))
+        return;
+      bounder->hint.low_rank = false;
+      decompose(bounder, tried, 0);
+    }
     // Without squares, the level may be reached and yet no part be bounded any better.
     if ((bounder->has_squares || tried >= QB_UNBOUNDED_ELIMINATED) && !is_coarse(bounder) &&
         (reaches(&bounder->squared, &bounder->goal) ||
@@ -250,7 +258,7 @@ void qb_minorant_work_start(qb_minorant_work *bounder, double level) {
   qb_set_product(&bounder->level, QB_EXACTLY(qb_clamp(level, -DBL_MAX, DBL_MAX)),
                  qb_sign(&lemma->weight) > 0 ? &lemma->weight : QB_DYADIC(1, 0));
   make_room(bounder);
-  find_squares(bounder);
+  find_squares(bounder, false);
 }
 
 void qb_minorant_work_take_affine(qb_minorant_work *bounder) {
@@ -300,6 +308,8 @@ double qb_bound_part(qb_minorant_work *bounder, int variable, const double range
   double bound = bound_part(&bounder->plain, lemma, i, range, value);
   if (!bounder->seeks_squares)
     return bound;
+  if (bounder->hint.low_rank)
+    find_squares(bounder, true);
   if (bounder->preparation >= QB_UNBOUNDED_ELIMINATED &&
       lemma->coordinates[i].span >= first_span(bounder->preparation))
     decompose(bounder, bounder->preparation, i);

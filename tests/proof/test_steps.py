@@ -78,6 +78,27 @@ class CheckerTest(FolderTest):
                     self.assertEqual(code, 1, verdict)
                     self.assertIn(reason, verdict["reason"])
 
+    def test_a_lemma_of_low_rank_bounds_its_box_and_its_parts(self):
+        # (x0 + ... + x199 - 7)^2 + 3 (x0 - 0.25)^2 + SLOPE x1
+        pairs = " ".join(f"+ 4 x{i} * x{j}" for i in range(200) for j in range(i))
+        model = (
+            f"Minimize\n49.1875 {' '.join(f'- 14 x{i}' for i in range(200))} - 1.5 x0 + SLOPE x1\n"
+            f"+ [ 6 x0^2 {' '.join(f'+ 2 x{i}^2' for i in range(200))} {pairs} ] / 2\nBounds\n"
+            + "".join(f"x{i} <= 1\n" for i in range(200))
+            + "End\n"
+        )
+        for slope, steps, least, loss in [
+            (0, "level -1p-30; bound", 0, 1e-6),
+            (-1, "p 3 -1 1; level -1048577p-20; bound", -1, 1e-6),
+            (-1, "level -100; bound", -1, 99),
+            (0, "level -1p-30; exclude 1 3p-2; exclude 1 -1", 0, 1e-6),
+            (0, "level 1; bound", 0, 1e-6),
+        ]:
+            with self.subTest(steps):
+                proof = f"model 200 0 min; node 0; lemma 1; {steps}; leaf; claim stalled -inf;"
+                _, verdict = self.check(model.replace("SLOPE", str(slope)), HEADER + lines(proof))
+                self.assertTrue(least - loss <= verdict["bound"] <= least, verdict)
+
     def test_a_wide_box_costs_a_definite_objective_nothing(self):
         # 3 (x0 - 1)^2 + the sum of 3 (x[i] - x[i - 1])^2, too long to be eliminated exactly
         count = 40
