@@ -188,39 +188,44 @@ static qb_line_role role_of(const line_kind *kind) {
                                       : QB_NEEDS_ALL;
 }
 
+static const line_kind *kind_of(const char *text, size_t length) {
+  for (const line_kind *kind = KINDS; kind < KINDS + sizeof KINDS / sizeof *KINDS; kind++)
+    if (*kind->keyword == *text && strncmp(kind->keyword, text, length) == 0 &&
+        kind->keyword[length] == '\0')
+      return kind;
+  return NULL;
+}
+
 const char *qb_check_line(qb_checker *checker, char *text, qb_fields *fields) {
   size_t length = strcspn(text, " ");
-  for (const line_kind *kind = KINDS; kind < KINDS + sizeof KINDS / sizeof *KINDS; kind++) {
-    if (*kind->keyword != *text || strncmp(kind->keyword, text, length) != 0 ||
-        kind->keyword[length] != '\0')
-      continue;
-    const char *fault = NULL;
-    if (qb_defer_line(checker, role_of(kind), text, &fault))
-      return fault;
-    if (checker->version < first_version(kind))
-      return qb_because(checker, "this step is unknown in version %d", checker->version);
-    if (!(kind->where & AS_READ) && qb_has_disjunctions(checker->facts.model))
-      return "the step 'disjunctions' must come first, as the model has some";
-    if (!checker->started && (kind->where & PRESOLVE) != PRESOLVE && qb_editing_fault(checker))
-      return qb_editing_fault(checker);
-    if (!checker->started && !(kind->where & ON_MODEL))
-      start(checker);
-    const qb_facts *facts = kind->where & ON_POINT ? qb_point_facts(checker) : &checker->facts;
-    fault = qb_parse_fields(text + length, kind->signature, facts, fields);
-    if (fault)
-      return fault;
-    if (!(kind->where & place(checker)))
-      return "this step cannot stand here";
-    if ((kind->where & AFTER_LEMMA) && checker->lemma_state != QB_HAS_LEMMA)
-      return "this step needs a lemma before it";
-    if (!(kind->where & (KEEPS_ORBITS | IN_LEMMA)))
-      checker->orbits.current = false;
-    if (is_scaled_term(checker, kind))
-      qb_scale_multiplier(checker, &fields->exact);
-    bool vacuous = (kind->where & UNLESS_EMPTY) && checker->region->bound == INFINITY;
-    return vacuous ? NULL : kind->rule(checker, fields);
-  }
-  return "this step is unknown";
+  const line_kind *kind = kind_of(text, length);
+  if (!kind)
+    return "this step is unknown";
+  const char *fault = NULL;
+  if (qb_defer_line(checker, role_of(kind), text, &fault))
+    return fault;
+  if (checker->version < first_version(kind))
+    return qb_because(checker, "this step is unknown in version %d", checker->version);
+  if (!(kind->where & AS_READ) && qb_has_disjunctions(checker->facts.model))
+    return "the step 'disjunctions' must come first, as the model has some";
+  if (!checker->started && (kind->where & PRESOLVE) != PRESOLVE && qb_editing_fault(checker))
+    return qb_editing_fault(checker);
+  if (!checker->started && !(kind->where & ON_MODEL))
+    start(checker);
+  const qb_facts *facts = kind->where & ON_POINT ? qb_point_facts(checker) : &checker->facts;
+  fault = qb_parse_fields(text + length, kind->signature, facts, fields);
+  if (fault)
+    return fault;
+  if (!(kind->where & place(checker)))
+    return "this step cannot stand here";
+  if ((kind->where & AFTER_LEMMA) && checker->lemma_state != QB_HAS_LEMMA)
+    return "this step needs a lemma before it";
+  if (!(kind->where & (KEEPS_ORBITS | IN_LEMMA)))
+    checker->orbits.current = false;
+  if (is_scaled_term(checker, kind))
+    qb_scale_multiplier(checker, &fields->exact);
+  bool vacuous = (kind->where & UNLESS_EMPTY) && checker->region->bound == INFINITY;
+  return vacuous ? NULL : kind->rule(checker, fields);
 }
 
 static const char *check_model_line(qb_checker *checker) {
