@@ -27,11 +27,12 @@ enum {
   ON_POINT = 4096,    // its index is of the model before the steps of presolve
   IN_LATTICE = 8192,
   SINCE_5 = 16384,
-  ENDS_LEMMA = 1 << 15, // these three are roles: see deferred.h
+  ENDS_LEMMA = 1 << 15, // these four are roles: see deferred.h
   USES_LEMMA = 1 << 16,
   NEEDS_RANGES = 1 << 17,
-  IN_SPINS = 1 << 18,
-  IN_COMPONENTS = 1 << 19,
+  CONCLUDES = 1 << 18,
+  IN_SPINS = 1 << 19,
+  IN_COMPONENTS = 1 << 20,
   PRESOLVE = BETWEEN_VISITS | ON_MODEL | SINCE_4,
 };
 
@@ -97,7 +98,7 @@ static const line_kind KINDS[] = {
     {"exchange", "vv", IN_LATTICE | UNLESS_EMPTY | SINCE_4 | NEEDS_RANGES, qb_step_exchange},
     {"enumerate", "d", IN_LATTICE | SINCE_4 | NEEDS_RANGES, qb_step_enumerate},
     {"slack", "rx", IN_LEMMA | UNLESS_EMPTY | SINCE_5, qb_step_slack},
-    {"exhaust", "d", IN_LEMMA | SINCE_5, qb_step_exhaust},
+    {"exhaust", "d", IN_LEMMA | SINCE_5 | CONCLUDES, qb_step_exhaust},
     {"take", "vdd", IN_VISIT | IN_COMPONENTS | SINCE_5, qb_step_take},
     {"component", "", IN_COMPONENTS | SINCE_5, qb_step_component},
     {"settle", "", IN_COMPONENTS | SINCE_5, qb_step_settle},
@@ -182,6 +183,8 @@ static bool is_scaled_term(const qb_checker *checker, const line_kind *kind) {
 static qb_line_role role_of(const line_kind *kind) {
   if ((kind->where & (ANYWHERE | UNLESS_EMPTY)) == (IN_LEMMA | UNLESS_EMPTY))
     return QB_IS_TERM;
+  if (kind->where & CONCLUDES)
+    return QB_CONCLUDES;
   return kind->where & ENDS_LEMMA     ? QB_ENDS_LEMMA
          : kind->where & USES_LEMMA   ? QB_USES_LEMMA
          : kind->where & NEEDS_RANGES ? QB_NEEDS_RANGES

@@ -177,16 +177,26 @@ static void append(deferral *d, const char *text) {
   work->length += size;
 }
 
+static void copy_region(qb_checker *checker) {
+  checker->deferral->open->region = qb_region_copy(checker->region);
+  checker->deferral->bytes += qb_region_size(&checker->facts);
+}
+
 // A short lemma without f is not worth a copy of the region. Returns false if the job fails.
 static bool end_lemma(qb_checker *checker) {
-  job *work = checker->deferral->open;
-  size_t size = qb_region_size(&checker->facts);
+  const job *work = checker->deferral->open;
   checker->lemma_state = QB_HAS_LEMMA;
-  if (qb_sign(&work->weight) == 0 && work->length * COPY_SPEED < size)
+  if (qb_sign(&work->weight) == 0 && work->length * COPY_SPEED < qb_region_size(&checker->facts))
     return recall(checker);
-  work->region = qb_region_copy(checker->region);
-  checker->deferral->bytes += size;
+  copy_region(checker);
   return true;
+}
+
+static void submit(qb_checker *checker) {
+  deferral *d = checker->deferral;
+  if (d->open && !qb_workers_submit(d->workers, d->open))
+    (void)recall(checker); // the job keeps its fault
+  d->open = NULL;
 }
 
 static bool is_full(const deferral *d) {
@@ -199,7 +209,8 @@ bool qb_defer_line(qb_checker *checker, qb_line_role role, const char *text, con
   if (!d)
     return false;
   bool in_lemma = checker->lemma_state == QB_IN_LEMMA, holds = true;
-  bool belongs = in_lemma ? role == QB_IS_TERM || role == QB_ENDS_LEMMA : role == QB_USES_LEMMA;
+  bool belongs = in_lemma ? role == QB_IS_TERM || role == QB_ENDS_LEMMA || role == QB_CONCLUDES
+                          : role == QB_USES_LEMMA;
   bool joins = d->open && belongs && d->open->last_line + 1 == checker->reader.number &&
                d->open->length <= d->most_bytes;
   if (joins)
@@ -214,16 +225,14 @@ bool qb_defer_line(qb_checker *checker, qb_line_role role, const char *text, con
   if (!holds || role == QB_NEEDS_ALL || (!taken && is_full(d)))
     catch_up(checker);
   *fault = d->failed.cause;
-  return taken || *fault;
+  return (taken && role != QB_CONCLUDES) || *fault;
 }
 
 bool qb_defer_lemma(qb_checker *checker, const qb_exact *weight) {
   deferral *d = checker->deferral;
   if (!d)
     return false;
-  if (d->open && !qb_workers_submit(d->workers, d->open))
-    (void)recall(checker); // the job keeps its fault
-  d->open = NULL;
+  submit(checker);
   if (checker->region->bound == INFINITY)
     return false;
   int64_t line = checker->reader.number;
@@ -259,6 +268,14 @@ bool qb_defer_use(qb_checker *checker, int side, double value) {
     checker->region->bound = INFINITY; // or else the job fails
   if (side == QB_WHOLE_BOX)
     checker->region->pending = d->event_count;
+  return true;
+}
+
+bool qb_defer_conclusion(qb_checker *checker) {
+  if (!checker->deferral || !checker->deferral->open)
+    return false;
+  copy_region(checker);
+  submit(checker);
   return true;
 }
 

@@ -2,8 +2,8 @@
 // bound.
 //
 // The unknowns are the coordinates of the free variables, each -1 or 1, and then the constant 1.
+#include "check/deferred.h"
 #include "check/point.h"
-#include "check/steps.h"
 
 #include "base/numeric.h"
 
@@ -314,22 +314,25 @@ static const char *search(qb_checker *checker) {
   return visit(checker, e->order - 1, e->state[e->order], (qb_wide)room);
 }
 
-const char *qb_step_exhaust(qb_checker *checker, const qb_fields *fields) {
-  qb_region *region = checker->region;
-  if (checker->kept)
-    return "this step cannot stand in a supposition";
+static const char *prove_target(qb_checker *checker, const qb_fields *fields) {
   const char *fault = qb_step_plain(checker, fields);
-  checker->lemma_state = QB_NO_LEMMA;
-  checker->orbits.current = false;
-  if (fault || region->bound == INFINITY)
+  if (fault || checker->region->bound == INFINITY)
     return fault;
   exhaustion *e = exhaustion_of(checker);
   e->target = fields->value[0];
   if (qb_compare(&checker->lemma.weight, QB_DYADIC(1, 0)) != 0)
     return "the lemma's weight is not 1";
-  if (!list_unknowns(e, region, qb_take_addends(checker)))
+  if (!list_unknowns(e, checker->region, qb_take_addends(checker)))
     return "this step needs at most 128 free variables, all of them two-valued";
-  fault = search(checker);
-  region->bound = qb_max(region->bound, e->target);
+  return search(checker);
+}
+
+const char *qb_step_exhaust(qb_checker *checker, const qb_fields *fields) {
+  if (checker->kept)
+    return "this step cannot stand in a supposition";
+  const char *fault = qb_defer_conclusion(checker) ? NULL : prove_target(checker, fields);
+  checker->lemma_state = QB_NO_LEMMA;
+  checker->orbits.current = false;
+  checker->region->bound = qb_max(checker->region->bound, fields->value[0]);
   return fault;
 }

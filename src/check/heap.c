@@ -72,7 +72,8 @@ void *qb_heap_take(size_t size) {
 }
 
 void *qb_heap_resize(void *memory, size_t size) {
-  if (__builtin_add_overflow(size, sizeof(block), &size) || size > qb_heap_room())
+  size += sizeof(block);
+  if (size < sizeof(block) || size > qb_heap_room())
     give_up(": the certificate needs more than --memory-limit allows");
   return enter(realloc(leave(memory), size), size);
 }

@@ -1,7 +1,7 @@
 """A second checker of quadbound's certificates, for small models in LP format.
 
-It was written from docs/certificate-format.md and docs/certificate-search-steps.md, and uses their
-terms. It needs only the standard library. A good order for reading it:
+It was written from docs/certificate-format.md, and uses its terms. It needs only the standard
+library. A good order for reading it:
 
     errors, exact, model, region    numbers, polynomials and the specification's definitions
     lp, syntax                      the two files
