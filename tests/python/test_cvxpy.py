@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import warnings
 
 import cvxpy as cp
 import numpy as np
@@ -69,7 +70,8 @@ class Cvxpy(PackageTest):
         z, A = cp.Variable(60, boolean=True), integers(0, 60, 60)
         problem = cp.Problem(cp.Minimize(cp.sum_squares(A @ z - A.sum(1) / 2)))
         printed = contextlib.redirect_stdout(io.StringIO())
-        with self.assertWarns(UserWarning), self.assertLogs(cp.settings.LOGGER), printed as shown:
+        with warnings.catch_warnings(), self.assertLogs(cp.settings.LOGGER), printed as shown:
+            warnings.simplefilter("ignore")  # CVXPY warns of any limit
             solve(problem, node_limit=0, verbose=True)
         self.assertIn("presolve", shown.getvalue().lower())
         self.assertEqual(problem.status, cp.USER_LIMIT)

@@ -1,5 +1,7 @@
 """The samplers, against dimod's own checks and its exact solvers."""
 
+import warnings
+
 import dimod
 import dimod.testing
 import numpy as np
@@ -13,8 +15,10 @@ Sampler, CQMSampler = quadbound.dimod.QuadboundSampler, quadbound.dimod.Quadboun
 class Binary(PackageTest):
     def test_it_is_a_sampler(self):
         dimod.testing.assert_sampler_api(Sampler())
-        with self.assertWarns(dimod.exceptions.SamplerUnknownArgWarning):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
             Sampler().sample_ising({"a": 1}, {}, num_sweeps=10)
+        self.assertEqual(caught[0].category, dimod.exceptions.SamplerUnknownArgWarning)
 
     def test_ground_states(self):
         for seed in range(8):
@@ -26,6 +30,13 @@ class Binary(PackageTest):
             self.assertEqual((found.first.energy, found.info["status"]), (least, "optimal"))
             self.assertAlmostEqual(found.info["bound"], least, delta=1e-3)
             self.assertEqual(dimod.SampleSet.from_serializable(found.to_serializable()), found)
+
+    def test_num_reads_lists_the_lowest_states(self):
+        bqm = dimod.BQM(integers(1, 6), np.triu(integers(2, 6, 6), 1), 0, "SPIN")
+        energies = sorted(dimod.ExactSolver().sample(bqm).record.energy)
+        for reads in 5, 100:
+            found = Sampler().sample(bqm, num_reads=reads).aggregate()
+            self.assertEqual(sorted(found.record.energy), energies[:reads])
 
     def test_a_limit_keeps_the_start_and_a_bound(self):
         bqm = dimod.BQM(hard_graph(), "SPIN")
@@ -59,10 +70,10 @@ class Constrained(PackageTest):
     def test_random_models_with_hard_and_soft_constraints(self):
         for seed in range(10):
             cqm = random_cqm(seed)
-            best = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda s: s.is_feasible).first
-            found = CQMSampler().sample_cqm(cqm)
-            self.assertTrue(found.first.is_feasible)
-            self.assertAlmostEqual(found.first.energy, best.energy)
+            exact = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda s: s.is_feasible)
+            best, found = exact.first, CQMSampler().sample_cqm(cqm, num_reads=3)
+            self.assertTrue(found.record.is_feasible.all())
+            np.testing.assert_allclose(sorted(found.record.energy), sorted(exact.record.energy)[:3])
             self.assertAlmostEqual(found.info["bound"], best.energy, delta=1e-3)
             kept = CQMSampler().sample_cqm(cqm, initial_state=best.sample, time_limit=0)
             self.assertAlmostEqual(kept.first.energy, best.energy)

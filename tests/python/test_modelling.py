@@ -252,6 +252,14 @@ class Direct(PackageTest):
             self.assertLess(loose.objective_bound, value - 0.5)
             self.assertEqual(shown.getvalue(), loose.solver_log)
 
+    def test_the_second_best_point_can_be_loaded(self):
+        model = line_model(lambda x, y, z: x * y + z / 2)
+        model.x.domain = pyo.Integers
+        loader = self.solver.solve(model, solver_options={"solutions": 2}).solution_loader
+        self.assertEqual((loader.get_solution_ids(), model.gain()), ([0, 1], 5))
+        loader.solution(1).load_vars()
+        self.assertEqual(model.gain(), 4.5)
+
     def test_statuses_and_refusals(self):
         model = line_model(lambda x, y, z: x + y + z, (0, None))
         self.assertEqual(self.attempt(model).termination_condition, TerminationCondition.unbounded)

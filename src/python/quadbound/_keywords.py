@@ -13,7 +13,7 @@ from ._native import Handle, call
 OPTIONS = (
     *("time_limit", "node_limit", "memory_limit", "gap", "abs_gap", "threads", "seed", "method"),
     *("disable", "certificate", "report", "checkpoint", "checkpoint_interval", "resume"),
-    "save_model",
+    *("solutions", "explain", "save_model"),
 )
 FILE_OPTIONS = ("format", "problem", "sizes", "instance")
 # What SciPy, qpsolvers and other solvers call them, where the spelling gives no hint.

@@ -268,7 +268,9 @@ def solve_knapsack(
 def point_of_permutation(start: Start, size: int, facilities: Axis, sites: Axis) -> Start:
     if start is None or isinstance(start, (str, os.PathLike, Mapping)):
         return start
-    places = given.vector("start", sites.indices("start", facilities.vector("start", start)), size)
+    if is_pandas(start, "Series"):
+        start = sites.indices("start", facilities.vector("start", start))
+    places = given.vector("start", start, size)
     if sorted(places) != list(range(size)):
         raise ValueError(f"start must be a permutation of 0 to {size - 1}")
     return np.eye(size).take(places.astype(int), axis=0).ravel()

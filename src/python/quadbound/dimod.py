@@ -57,9 +57,8 @@ class Columns:
         return (values - self.shift) / self.scale
 
     def samples(self, result: Result) -> Floats:
-        points = [] if result.x is None else [result.x]
-        found = np.array([x[: len(self.labels)] for x in points], np.float64)
-        return found.reshape(len(points), len(self.labels)) * self.scale + self.shift
+        found = np.array([each.x[: len(self.labels)] for each in result.solutions], np.float64)
+        return found.reshape(len(found), len(self.labels)) * self.scale + self.shift
 
 
 def info_of(result: Result) -> dict[str, Any]:
@@ -71,7 +70,7 @@ class Described:
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        return {name: [] for name in ("initial_state", "progress", *OPTIONS)}
+        return {name: [] for name in ("num_reads", "initial_state", "progress", *OPTIONS)}
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -85,14 +84,19 @@ class QuadboundSampler(Described, dimod.Sampler):
         self,
         bqm: dimod.BinaryQuadraticModel,
         *,
+        num_reads: int | None = None,
         initial_state: Mapping[Hashable, float] | None = None,
         progress: Watcher = None,
         **options: Option,
     ) -> dimod.SampleSet:
-        """The options are those of `quadbound.solve_qubo`. As in dimod, an unknown one warns."""
+        """Lists the `num_reads` lowest states, by default one.
+
+        The options are those of `quadbound.solve_qubo`. As in dimod, an unknown one warns.
+        """
+        options = {"solutions": num_reads, **self.remove_unknown_kwargs(**options)}
         columns = Columns(list(bqm.variables), [bqm.vartype] * bqm.num_variables)
         start = None if initial_state is None else columns.point(initial_state)
-        search = Search(start, progress, self.remove_unknown_kwargs(**options))
+        search = Search(start, progress, options)
         model = Model.binary(bqm.num_variables)
         model.set_objective("min", *columns.expand(bqm))
         result = search.run(model)
@@ -142,13 +146,14 @@ class QuadboundCQMSampler(Described):
         self,
         cqm: dimod.ConstrainedQuadraticModel,
         *,
+        num_reads: int | None = None,
         initial_state: Mapping[Hashable, float] | None = None,
         progress: Watcher = None,
         **options: Option,
     ) -> dimod.SampleSet:
-        """The options are those of `quadbound.solve_qp`."""
+        """Lists the `num_reads` best points. The options are those of `quadbound.solve_qp`."""
         columns = Columns(list(cqm.variables), [cqm.vartype(v) for v in cqm.variables])
-        search = Search(None, progress, options, self.sample_cqm)
+        search = Search(None, progress, {"solutions": num_reads, **options}, self.sample_cqm)
         if initial_state is not None:
             point, violations = (
                 columns.point(initial_state),

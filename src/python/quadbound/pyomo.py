@@ -45,19 +45,30 @@ CONDITIONS = {
 }
 
 
-class Point(SolutionLoader):
-    def __init__(self, block: Any, translation: Translation, x: Floats | None) -> None:
-        self._pyomo_model = block
-        self.values = None if x is None else ComponentMap(zip(translation.columns, x.tolist()))
+class Points(SolutionLoader):
+    """The best points. Their identifiers count from 0, and None also stands for the best."""
+
+    def __init__(self, block: Any, translation: Translation, result: Result) -> None:
+        self._pyomo_model, self.columns = block, translation.columns
+        self.points = [each.x.tolist() for each in result.solutions]
+        self.chosen: int | None = None
+
+    def _set_solution_id(self, solution_id: int | None) -> int | None:
+        previous, self.chosen = self.chosen, solution_id
+        return previous
+
+    def get_solution_ids(self) -> list[int]:
+        return list(range(len(self.points)))
 
     def get_number_of_solutions(self) -> int:
-        return int(self.values is not None)
+        return len(self.points)
 
     def get_vars(self, vars_to_load: Sequence[Any] | None = None) -> ComponentMap:
-        if self.values is None:
+        if not self.points:
             raise util.NoSolutionError
-        wanted = self.values if vars_to_load is None else vars_to_load
-        return ComponentMap((v, self.values[v]) for v in wanted if v in self.values)
+        x, columns = self.points[self.chosen or 0], self.columns
+        wanted = columns if vars_to_load is None else vars_to_load
+        return ComponentMap((v, x[columns[v]]) for v in wanted if v in columns)
 
     def load_import_suffixes(self) -> None:
         """There are no dual values, so this only clears those of an earlier solve."""
@@ -101,7 +112,7 @@ def results_of(block: Any, translation: Translation, result: Result) -> Results:
         results.solution_status = SolutionStatus.optimal if optimal else SolutionStatus.feasible
     if translation.has_objective:
         results.incumbent_objective, results.objective_bound = result.objective, result.bound
-    results.solution_loader = Point(block, translation, result.x)
+    results.solution_loader = Points(block, translation, result)
     results.extra_info.status, results.extra_info.nodes = result.status, result.nodes
     results.timing_info.quadbound_time = result.seconds
     return results
