@@ -148,12 +148,20 @@ static void find_blocks_of_model(block_search *search) {
     detach(search, j);
 }
 
-static void find_blocks_of_sum(block_search *search, const qb_expression *sum) {
+// Whether the quadratic row, or after the last one the objective, pushes this term of its own down.
+static bool pushes_down(const qb_problem *problem, int k, qb_term term) {
+  if (k == problem->quadric_count)
+    return problem->sign * term.coefficient > 0;
+  return isfinite(term.coefficient > 0 ? problem->quadrics[k].upper : problem->quadrics[k].lower);
+}
+
+static void find_blocks_of_sum(block_search *search, int k) {
+  const qb_expression *sum = lifted_sum_at(search->lifted, k);
   const qb_term *first = sum->terms + sum->linear_count, *end = sum->terms + sum->count;
   for (const qb_term *t = first; t < end; t++)
     connect(search, t->first, t->second);
   for (const qb_term *t = first; t < end; t++)
-    if (t->first == t->second)
+    if (t->first == t->second && pushes_down(search->lifted->problem, k, *t))
       open_block(search, t->first);
   for (const qb_term *t = first; t < end; t++) {
     (void)join_block(search, t->first);
@@ -182,7 +190,7 @@ static void find_blocks(qb_lifted *lifted, int most_blocks, qb_arena *work) {
     return;
   find_blocks_of_model(&search);
   for (int k = 0; k <= lifted->problem->quadric_count; k++)
-    find_blocks_of_sum(&search, sum_at(lifted->problem, k));
+    find_blocks_of_sum(&search, k);
   qsort(lifted->blocks, (size_t)lifted->block_count, sizeof *lifted->blocks, compare_blocks);
   for (int b = 0; b < lifted->block_count; b++)
     if (b == 0 || compare_blocks(&lifted->blocks[b], &lifted->blocks[count - 1]) != 0)
