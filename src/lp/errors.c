@@ -3,8 +3,6 @@
 // Beside the share of the gap that a row's violation is priced at, it counts for this multiple of
 // its share of the largest error that the row could have on the first ranges.
 static const double VIOLATION_WEIGHT = 2;
-// Without a cutoff, this share of the LP's value stands in for the gap.
-static const double NOMINAL_GAP = 0.1;
 // A smaller error, relative to the product, is rounding. So is a smaller fraction of an integer.
 static const double NOISE = 1e-8, NEARLY_WHOLE = 1e-6;
 
@@ -81,7 +79,7 @@ static double blame_for_objective(qb_errors *errors, const qb_mccormick *mccormi
     excess += j < n || is_convex ? 0 : qb_max(linear->linear[j] * errors->miss[j - n], 0);
   }
   double gap = isfinite(cutoff) ? qb_max(cutoff - value, DBL_MIN)
-                                : NOMINAL_GAP * qb_max(mccormick->problem->unit, fabs(value));
+                                : qb_nominal_gap(mccormick->problem, value);
   if (!is_convex)
     blame_products(errors, mccormick, QB_CUTOFF_ROW, 1, qb_min(excess / gap, 1));
   return gap;

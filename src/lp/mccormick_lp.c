@@ -13,8 +13,6 @@ enum { IDLE_ROUNDS = 2 };
 enum { FIRST_IDLE_ROUNDS = 5 };
 // It also goes on while no branching could help, but never for more rounds than this.
 enum { MOST_ROUNDS = 200 };
-// Without a cutoff, this share of the value stands in for the gap.
-static const double NOMINAL_GAP = 0.1;
 // Below the first node, the separators that are not essential get this share of the LP's work.
 // With 5%, their rows slowed the LP by more than they raised its bound.
 static const double CUT_SHARE = 0.01;
@@ -198,8 +196,7 @@ static bool separate(qb_mccormick_lp *program, int round) {
 
 static bool gains(const qb_mccormick_lp *program, double before, double value) {
   const qb_mccormick *mccormick = &program->mccormick;
-  double gap = qb_min(mccormick->job.cutoff - value,
-                      NOMINAL_GAP * qb_max(mccormick->problem->unit, fabs(value)));
+  double gap = qb_min(mccormick->job.cutoff - value, qb_nominal_gap(mccormick->problem, value));
   return value - before > (mccormick->nodes <= 1 ? FIRST_ROUND_GAIN : ROUND_GAIN) * gap;
 }
 

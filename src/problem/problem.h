@@ -80,6 +80,12 @@ static inline bool qb_problem_is_large(const qb_problem *problem) {
   return problem->variables > QB_MOST_DENSE;
 }
 
+// What stands in for the gap above a bound while there is no incumbent.
+static inline double qb_nominal_gap(const qb_problem *problem, double bound) {
+  const double share = 0.2;
+  return share * qb_max(problem->unit, fabs(bound));
+}
+
 // About the memory that building the problem takes, in bytes.
 double qb_problem_bytes(const qb_model *model);
 // The model must outlive the problem.

@@ -70,14 +70,13 @@ double qb_work_scale(const qb_visit *visit, double size) {
   return size * (qb_problem_is_large(visit->problem) ? SPARSE_ENTRIES : size);
 }
 
-// Without an incumbent, the bound's own size stands in for the gap.
 double qb_gap_closed(const qb_visit *visit, double from, double to) {
   if (!(to > from))
     return 0;
   double cutoff = qb_tree_cutoff(visit->tree);
   if (isinf(from) || to >= cutoff)
     return 1;
-  double gap = isfinite(cutoff) ? cutoff - from : qb_max(visit->problem->unit, fabs(from));
+  double gap = isfinite(cutoff) ? cutoff - from : qb_nominal_gap(visit->problem, from);
   return qb_min((to - from) / gap, 1);
 }
 
