@@ -22,8 +22,9 @@ bool qb_is_ampl_call(char *const *words);
 
 // The help on the flags that qb_is_reading_flag accepts.
 #define QB_READING_HELP                                                                            \
-  "  --format FORMAT       boxqp, qkp, qubo, maxcut, qaplib, dimacs, lp, mps, qplib, csv\n"        \
-  "                        or nl; by default the file's name and content decide\n"                 \
+  "  --format FORMAT       boxqp, qkp, qubo, maxcut, qaplib, dimacs, lp, mps, qplib, csv,\n"       \
+  "                        mtx, npy, coo, coo-binary, coo-spin, edgelist, adjlist or nl;\n"        \
+  "                        by default the file's name and content decide\n"                        \
   "  --instance K          the model to take from a file of several, counted from 1;\n"            \
   "                        each capacity of a knapsack's edge list makes one\n"                    \
   "  --problem PROBLEM     on a graph: clique, stable, maxcut or partition\n"                      \

@@ -38,7 +38,7 @@ static void print_point(const qb_model *model, const double *x) {
       print_value("  ", qb_model_variable_name(model, j), x[j]);
 }
 
-// Prints the vertices that have the label, counted from 1.
+// Prints the vertices that have the label, as their file names or numbers them.
 static void print_set(const char *title, const qb_model *model, const double *x, int label,
                       int most) {
   int members = 0, count = model->origin.items;
@@ -47,9 +47,10 @@ static void print_set(const char *title, const qb_model *model, const double *x,
   (void)printf("%-11s", title);
   if (members > most)
     (void)printf(" %d vertices; --solution FILE or --json gives them", members);
+  int prefix = qb_vertex_prefix(model);
   for (int vertex = 0; vertex < count && members <= most; vertex++)
     if (qb_model_label(model, x, vertex) == label)
-      (void)printf(" %d", vertex + 1);
+      (void)printf(" %s", qb_name_vertex(model, vertex).text + prefix);
   (void)puts(members > 0 ? "" : " none");
 }
 
@@ -145,7 +146,7 @@ static json_t *item_array(const qb_model *model, const double *x, int first) {
   json_t *array = json_array();
   for (int k = 0; k < count; k++)
     array = qb_json_append(array, x ? json_integer(first + qb_model_label(model, x, k))
-                                    : json_sprintf("x%d", k + 1));
+                                    : qb_json_name(qb_name_vertex(model, k).text));
   return array;
 }
 

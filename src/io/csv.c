@@ -16,7 +16,7 @@ static qb_word last_line_with_digit(qb_scanner scanner) {
 }
 
 // Beside a semicolon or a tab, a comma is part of a cell. A tab after one is only a blank.
-static char separator_of(qb_word line) {
+char qb_csv_separator_of(qb_word line) {
   bool quoted = false, comma = false, tab = false;
   char before = '\0';
   for (const char *at = line.text; at < line.text + line.length; at++) {
@@ -33,16 +33,23 @@ static char separator_of(qb_word line) {
   return comma ? ',' : ' ';
 }
 
-char qb_csv_separator(qb_scanner *scanner) {
+char qb_csv_stated_separator(qb_scanner *scanner) {
   qb_scanner ahead = *scanner;
   qb_scan_more(&ahead);
   const char *start = ahead.at;
   const size_t length = strlen("sep=");
   if (qb_scan_rest(&ahead).length < length || !qb_word_is((qb_word){start, length}, "sep=") ||
       start[length] == '\0' || !strchr(",;\t |", start[length]))
-    return separator_of(last_line_with_digit(*scanner));
+    return '\0';
   *scanner = ahead;
   return start[length];
+}
+
+char qb_csv_separator(qb_scanner *scanner) {
+  char stated = qb_csv_stated_separator(scanner);
+  if (stated != '\0')
+    return stated;
+  return qb_csv_separator_of(last_line_with_digit(*scanner));
 }
 
 qb_cells qb_csv_row(qb_scanner *scanner, char separator) {
@@ -89,7 +96,7 @@ bool qb_csv_is_text(qb_word cell) {
 
 bool qb_is_csv(qb_scanner scanner) {
   qb_word line = last_line_with_digit(scanner);
-  qb_cells cells = {line.text, line.text + line.length, separator_of(line)};
+  qb_cells cells = {line.text, line.text + line.length, qb_csv_separator_of(line)};
   qb_csv_cell(&cells); // may be a label
   while (cells.at)
     if (qb_csv_is_text(qb_csv_cell(&cells)))

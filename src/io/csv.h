@@ -10,8 +10,10 @@ typedef struct qb_cells {
   char separator;       // ' ' stands for any run of blanks
 } qb_cells;
 
-// The separator that Excel's line "sep=;" states, which is then passed, or else the one that the
-// last line with a digit shows.
+char qb_csv_separator_of(qb_word line);
+// The separator that Excel's line "sep=;" states, which is then passed, or '\0'.
+char qb_csv_stated_separator(qb_scanner *scanner);
+// The stated one, or else the one that the last line with a digit shows.
 char qb_csv_separator(qb_scanner *scanner);
 // Takes the line that the scanner is on.
 qb_cells qb_csv_row(qb_scanner *scanner, char separator);

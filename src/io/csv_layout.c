@@ -1,5 +1,8 @@
 #include "io/csv_layout.h"
 
+#include <math.h>
+#include <string.h>
+
 enum {
   MOST_TITLES = 100, // more than any export puts above its table
   MOST_ROWS = MOST_TITLES + 1 + QB_MOST_DENSE
@@ -136,17 +139,46 @@ static bool left_counts(const table *sheet, int row) {
   return true;
 }
 
+// Whether the corner is a name, and the rest of the top row is also the left column.
+static bool repeats_top_on_left(const table *sheet) {
+  qb_cells cells = qb_csv_cells_from(sheet->rows, sheet->margin + 1);
+  for (int k = 1; k < sheet->count; k++)
+    if (!qb_words_equal(qb_csv_cell(&cells), cell_at(&sheet->rows[k], sheet->margin)))
+      return false;
+  return sheet->count == width(sheet) && sheet->count > 2 && starts_with_text(sheet->rows);
+}
+
+// Whether the row's cells are all whole numbers without a point, or else all have a point.
+static bool is_written(const qb_csv_line *row, bool whole) {
+  qb_cells cells = qb_csv_cells_from(row, row->first);
+  for (size_t k = row->first; k < row->end; k++) {
+    qb_word cell = qb_csv_cell(&cells);
+    if (whole ? !qb_word_is_digits(cell) : !memchr(cell.text, '.', cell.length))
+      return false;
+  }
+  return true;
+}
+
+// pandas writes floats with a point, so whole numbers above them are labels.
+static bool has_whole_header(const table *sheet) {
+  bool differs =
+      sheet->count == width(sheet) + 1 && width(sheet) > 1 && is_written(sheet->rows, true);
+  for (int k = 1; differs && k < sheet->count; k++)
+    differs = is_written(&sheet->rows[k], false);
+  return differs;
+}
+
 static void find_labels(table *sheet) {
   const qb_csv_line *top = sheet->rows, *last = top + sheet->count - 1;
   int rows = sheet->count, columns = width(sheet);
-  if (rows > 1 && lacks_corner(sheet, 0)) {
+  if (rows > 1 && (lacks_corner(sheet, 0) || repeats_top_on_left(sheet))) {
     sheet->header = sheet->index = true;
     return;
   }
   // A single label could be a mistyped entry, and a single 0 or 1 anything.
   bool named_rows = rows > 1 && starts_with_text(last) && starts_with_text(last - 1);
   if (rows == columns + 1)
-    sheet->header = top->texts > 0 || starts_with_text(top) ||
+    sheet->header = top->texts > 0 || starts_with_text(top) || has_whole_header(sheet) ||
                     (columns > 1 && top_counts(sheet, sheet->margin));
   else if (rows == columns && columns > 2 && starts_with_text(top))
     sheet->header = top->texts > 0 || top_counts(sheet, sheet->margin + 1);
@@ -181,21 +213,69 @@ static qb_code check_shape(const table *sheet) {
   return rows > QB_MOST_DENSE ? refuse_size(&at_row(sheet, 0)->scanner) : QB_OK;
 }
 
-// Leaves `labels` NULL if they only count.
-static qb_code settle_labels(const table *sheet, const char *what, int n, qb_word **labels) {
+typedef enum label_kind { ABSENT, COUNTING, NUMBERS, NAMES } label_kind;
+
+static label_kind kind_of(const qb_word *labels, int n) {
   bool counting = true, named = false;
   double start = 0;
-  for (int k = 0; k < n; k++) {
-    counting = counting && counts_on((*labels)[k], k, &start);
-    named |= qb_csv_is_text((*labels)[k]);
+  for (int k = 0; labels && k < n; k++) {
+    counting = counting && counts_on(labels[k], k, &start);
+    named |= qb_csv_is_text(labels[k]);
   }
-  if (counting)
-    *labels = NULL;
-  else if (!named)
+  if (!labels || counting)
+    return labels ? COUNTING : ABSENT;
+  return named ? NAMES : NUMBERS;
+}
+
+// Spells each column's number as the row of that number does, since 7 may be 7.0 there. Returns how
+// many columns have such a row. `in_place` is whether all labels are numbers, and none is in the
+// place of another.
+static int match_numbers(qb_csv_layout *layout, bool *in_place) {
+  double rows[QB_MOST_DENSE];
+  int n = layout->n, matched = 0;
+  *in_place = false;
+  for (int i = 0; i < n; i++)
+    if (!qb_word_number(layout->row_names[i], &rows[i]) ||
+        !qb_word_number(layout->column_names[i], &(double){0}))
+      return 0;
+  *in_place = true;
+  for (int j = 0; j < n; j++) {
+    double column = 0;
+    qb_word_number(layout->column_names[j], &column);
+    int i = 0;
+    while (i < n && rows[i] != column)
+      i++;
+    if (i == n)
+      continue;
+    layout->column_names[j] = layout->row_names[i];
+    rows[i] = NAN;
+    matched++;
+    *in_place &= i == j;
+  }
+  return matched;
+}
+
+// Keeps the labels that name the variables, and drops those that only count.
+static qb_code settle_labels(const table *sheet, qb_csv_layout *layout) {
+  label_kind top = kind_of(layout->column_names, layout->n),
+             left = kind_of(layout->row_names, layout->n);
+  bool sure = top != NUMBERS && left != NUMBERS;
+  if (!sure && !layout->row_names) {
+    sure = has_whole_header(sheet);
+  } else if (!sure && layout->column_names && top != NAMES && left != NAMES) {
+    bool in_place = false;
+    if (match_numbers(layout, &in_place) == layout->n)
+      return QB_OK;
+    sure = top != left && in_place && sheet->rows->first > sheet->margin;
+  }
+  if (!sure)
     return qb_scan_fail(&at_row(sheet, 0)->scanner,
                         "cannot tell whether the first %s holds labels or entries: labels must be "
-                        "names or count up from 0 or 1, and no entry may be empty",
-                        what);
+                        "names, count up from 0 or 1, or be the same in the header and the index, "
+                        "and no entry may be empty",
+                        top == NUMBERS ? "row" : "column");
+  layout->column_names = top == COUNTING ? NULL : layout->column_names;
+  layout->row_names = left == COUNTING ? NULL : layout->row_names;
   return QB_OK;
 }
 
@@ -209,14 +289,11 @@ static qb_code take_labels(const table *sheet, qb_csv_layout *layout) {
     layout->column_names = labels;
     for (int j = 0; j < n; j++)
       labels[j] = qb_csv_cell(&cells);
-    QB_TRY(settle_labels(sheet, "row", n, &layout->column_names));
   }
-  if (!sheet->index)
-    return QB_OK;
-  layout->row_names = labels + n;
-  for (int i = 0; i < n; i++)
+  layout->row_names = sheet->index ? labels + n : NULL;
+  for (int i = 0; sheet->index && i < n; i++)
     labels[n + i] = cell_at(&layout->rows[i], sheet->margin);
-  return settle_labels(sheet, "column", n, &layout->row_names);
+  return settle_labels(sheet, layout);
 }
 
 // An empty corner is the one sure sign that numbers are labels.
@@ -225,6 +302,8 @@ static void warn_of_doubts(const table *sheet, const qb_csv_layout *layout) {
   bool sure = sheet->rows->first > sheet->margin;
   if (!sure && sheet->header && !layout->column_names)
     qb_reader_warn(reader, "the first row counts up, and is taken for a header");
+  if (!sure && kind_of(layout->column_names, layout->n) == NUMBERS)
+    qb_reader_warn(reader, "the numbers in the first row are taken for labels");
   if (!sure && sheet->index && !layout->row_names)
     qb_reader_warn(reader, "the first column counts up, and is taken for an index");
   if (!sheet->header && !sheet->index && layout->n > 2 && top_counts(sheet, sheet->margin + 1) &&
@@ -235,19 +314,19 @@ static void warn_of_doubts(const table *sheet, const qb_csv_layout *layout) {
 
 qb_code qb_csv_find_layout(qb_reader *reader, qb_csv_layout *layout) {
   static const char *const titles[2][2] = {
-      {"QUBO (CSV)", "QUBO (CSV with an index column)"},
-      {"QUBO (CSV with a header)", "QUBO (CSV with a header and an index column)"}};
+      {"CSV", "CSV with an index column"},
+      {"CSV with a header", "CSV with a header and an index column"}};
   table sheet = {.reader = reader};
   QB_TRY(collect_rows(&sheet));
   for (; starts_with_title(&sheet); sheet.rows++, sheet.count--)
     qb_reader_warn_of_title(at_row(&sheet, 0), cell_at(sheet.rows, sheet.rows->first));
   find_labels(&sheet);
   QB_TRY(check_shape(&sheet));
-  reader->title = titles[sheet.header][sheet.index];
   *layout = (qb_csv_layout){.n = sheet.count - sheet.header,
                             .rows = sheet.rows + sheet.header,
                             .column = sheet.margin + sheet.index,
-                            .header_line = sheet.rows->line};
+                            .header_line = sheet.rows->line,
+                            .title = titles[sheet.header][sheet.index]};
   QB_TRY(take_labels(&sheet, layout));
   warn_of_doubts(&sheet, layout);
   return QB_OK;

@@ -1,7 +1,8 @@
 // Finds the square matrix in a table: below any titles, and beside a header and an index column.
 //
-// Labels that are numbers look like entries, so they are believed only if they count up from 0 or
-// 1 and the table is square without them. Whatever is left in doubt gets a warning.
+// Labels that are numbers look like entries. They are believed if the table is square without them,
+// and they count up from 0 or 1, or the header and the index hold the same ones. Whatever is left
+// in doubt gets a warning.
 #ifndef QB_IO_CSV_LAYOUT_H
 #define QB_IO_CSV_LAYOUT_H
 
@@ -23,9 +24,10 @@ typedef struct qb_csv_layout {
   // The n labels of each kind, or NULL if they are missing or only count.
   qb_word *column_names, *row_names;
   long header_line;
+  const char *title; // says which labels there are
 } qb_csv_layout;
 
-// Also sets the reader's title. The arrays belong to its arena.
+// The arrays belong to the reader's arena.
 qb_code qb_csv_find_layout(qb_reader *reader, qb_csv_layout *layout);
 // The row's cells from that column on.
 qb_cells qb_csv_cells_from(const qb_csv_line *row, size_t column);

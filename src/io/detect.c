@@ -2,6 +2,7 @@
 
 #include "io/csv.h"
 #include "io/decimal.h"
+#include "io/detect_shape.h"
 #include "io/lp_lexer.h"
 #include "io/path.h"
 #include "io/qplib.h"
@@ -152,7 +153,7 @@ static bool starts_qkp(qb_scanner scanner) {
   return !is_number(name) && qb_scan_line(&scanner, &size, 1) == 1 && is_number(size);
 }
 
-const char *qb_detect_format(const qb_scanner *scanner) {
+static const char *format_of_content(const qb_scanner *scanner) {
   const char *named = qb_format_of_name(scanner->name);
   if (is_qplib(*scanner))
     return "qplib";
@@ -220,7 +221,7 @@ static bool has_title(qb_scanner start, qb_scanner rest, const char *format) {
     return !format || is_named(format, "qkp");
   ahead = rest;
   if (is_number(qb_scan_word(&ahead)))
-    return format ? is_named(format, "boxqp|qubo|maxcut|qaplib")
+    return format ? is_named(format, "boxqp|qubo|maxcut|qaplib|mtx|coo|coo-binary|coo-spin")
                   : holds_only_numbers(rest) && is_other_than_qkp(rest);
   if (is_named(format, "qkp"))
     return starts_qkp(rest);
@@ -230,9 +231,11 @@ static bool has_title(qb_scanner start, qb_scanner rest, const char *format) {
          (!format && !qb_format_of_name(start.name) && starts_qkp(rest));
 }
 
-qb_word qb_pass_title(qb_scanner *scanner, const char *format) {
+// Passes the comments that open the text, and a line of free text that stands before the content of
+// the format, which is NULL if it is still to be told. Returns that title, or an empty word.
+static qb_word pass_title(qb_scanner *scanner, const char *format) {
   // A table's reader finds titles by their shape.
-  if (format ? is_named(format, "csv|nl") : is_named_table(*scanner))
+  if (format ? is_named(format, "csv|edgelist|nl") : is_named_table(*scanner))
     return qb_word_of("");
   qb_scanner start = *scanner;
   start.comments = QB_NUMERIC_COMMENTS;
@@ -245,4 +248,114 @@ qb_word qb_pass_title(qb_scanner *scanner, const char *format) {
   *scanner = titled ? rest : start;
   scanner->comments = comments;
   return titled ? title : qb_word_of("");
+}
+
+// The format that a comment above the content states. Such a comment means nothing in other files,
+// and so none is believed above a line "n m" and entries, unless that is an array's size.
+static const char *format_of_comments(qb_scanner scanner) {
+  const char *format = NULL;
+  int titles = 0;
+  while (qb_scan_more(&scanner) && !qb_is_digit(*scanner.at)) {
+    qb_scanner ahead = scanner;
+    qb_word words[3];
+    qb_scan_line(&ahead, words, 3);
+    qb_word line = qb_scan_rest(&scanner);
+    if (qb_word_is(words[0], QB_MTX_BANNER) && qb_word_is(words[2], "array"))
+      return "mtx";
+    if (qb_word_is(words[0], QB_MTX_BANNER))
+      format = "mtx";
+    else if (!format && qb_coo_vartype(line).length > 0)
+      format = "coo";
+    else if (!strchr(QB_NUMERIC_COMMENTS, *line.text) && ++titles > 1)
+      return NULL;
+  }
+  scanner.comments = QB_NUMERIC_COMMENTS;
+  qb_scanner ahead = scanner;
+  size_t fields = qb_scan_count_fields(&ahead);
+  if (is_named(format, "coo"))
+    return fields == 3 || fields == 0 ? format : NULL;
+  return fields > 1 && !starts_list(scanner) ? format : NULL;
+}
+
+// NetworkX opens an adjacency list with the command and the time, and writes no edge list so.
+static bool is_adjlist(qb_scanner scanner) {
+  qb_word words[2];
+  qb_scan_line(&scanner, words, 2);
+  bool command = *words[0].text == '#';
+  qb_scan_line(&scanner, words, 2);
+  bool stamped = command && qb_word_is(words[0], "#") && qb_word_is(words[1], "gmt");
+  scanner.comments = QB_NUMERIC_COMMENTS;
+  size_t last = 0; // the last vertex has no neighbours left to list
+  for (size_t count = 1; stamped && count > 0; count = qb_scan_count_fields(&scanner))
+    last = count;
+  return last == 1 || qb_path_has_extension(scanner.name, ".adjlist");
+}
+
+// Whether a graph's file opens with a size, or with "n m" and its weighted edges.
+static bool states_size(qb_scanner scanner) {
+  qb_word fields[3];
+  int count = qb_scan_line(&scanner, fields, 3);
+  if (count != 2 || !is_number(fields[0]) || !is_number(fields[1]))
+    return count == 1 && is_number(fields[0]);
+  double edges = 0;
+  qb_word_number(fields[1], &edges);
+  int next = qb_scan_line(&scanner, fields, 3);
+  return next == 3 || (next == 0 && edges == 0);
+}
+
+static bool is_titled_table(qb_scanner scanner) {
+  qb_word first;
+  qb_scan_line(&scanner, &first, 1);
+  return !is_number(first) && qb_is_blank_table(scanner);
+}
+
+static qb_code refuse_bare_entries(qb_scanner scanner, int width) {
+  qb_scan_more(&scanner);
+  return qb_scan_fail(&scanner,
+                      "these lines state neither a size nor a meaning; give --problem for a "
+                      "graph's edges, %sor --format csv for a matrix",
+                      width == 3 ? "--format coo-binary or coo-spin for dimod's entries, " : "");
+}
+
+// Revises the format that the content was taken for, if the file states no size. Its first number
+// may fit the length of a BoxQP or a QAP by chance. `content` is past any title.
+static qb_code revise_by_shape(qb_scanner whole, qb_scanner content, bool graph,
+                               const char **format) {
+  whole.comments = content.comments = QB_NUMERIC_COMMENTS;
+  bool qap = is_named(*format, "qaplib");
+  if (is_named(*format, "dimacs|lp|mps|qplib|nl") || qb_starts_qkp_edges(content) ||
+      (qap && qb_path_has_extension(whole.name, ".dat")))
+    return QB_OK;
+  if (graph && is_adjlist(qb_scan_start(whole.at, whole.name, NULL))) {
+    *format = "adjlist";
+    return QB_OK;
+  }
+  if (graph)
+    return states_size(content) || is_named(*format, "qkp") ? QB_OK
+                                                            : qb_detect_bare_graph(whole, format);
+  int width = 0;
+  size_t lines = is_named(*format, "csv") ? 0 : qb_count_bare_entries(content, &width);
+  if (qb_is_blank_table(whole) || qb_is_blank_table(content) ||
+      (!*format && is_titled_table(whole)))
+    *format = "csv";
+  else if (width == 3 && lines > 0 && qb_path_has_extension(whole.name, ".coo"))
+    *format = "coo";
+  else if (lines > 1 && !(qap && width == 2 && lines > 2))
+    return refuse_bare_entries(content, width);
+  return QB_OK;
+}
+
+qb_code qb_detect_format(qb_scanner *scanner, bool graph, const char **format, qb_word *title) {
+  const qb_scanner whole = *scanner;
+  *format = *format ? *format : format_of_comments(whole);
+  *title = pass_title(scanner, *format);
+  if (*format)
+    return QB_OK;
+  const char *usual = *format = format_of_content(scanner);
+  QB_TRY(revise_by_shape(whole, *scanner, graph, format));
+  if (*format && !is_named(usual, *format)) {
+    *scanner = whole;
+    *title = pass_title(scanner, *format);
+  }
+  return QB_OK;
 }

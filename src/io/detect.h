@@ -6,10 +6,10 @@
 
 // The format that the extension stands for, or NULL.
 const char *qb_format_of_name(const char *path);
-// The format of the text at the scanner, or NULL. It may be one for which there is no reader.
-const char *qb_detect_format(const qb_scanner *scanner);
-// Passes the comments that open the text, and a line of free text that stands before the content of
-// the format, which is NULL if it is still to be told. Returns that title, or an empty word.
-qb_word qb_pass_title(qb_scanner *scanner, const char *format);
+// Sets `format`, if it is NULL, to that of the text. It stays NULL if the text looks like none, and
+// may be one for which there is no reader. Fails if the text has several meanings. `graph` says
+// that a problem on a graph was asked for. Passes the comments that open the text, and a line of
+// free text above the content. That is the `title`, which is otherwise empty.
+qb_code qb_detect_format(qb_scanner *scanner, bool graph, const char **format, qb_word *title);
 
 #endif

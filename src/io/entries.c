@@ -17,11 +17,12 @@ qb_code qb_entries_header(qb_reader *reader, qb_entries *entries) {
 qb_code qb_entries_read_one(qb_reader *reader, const qb_entries *entries) {
   qb_scanner *scanner = &reader->scanner;
   int first = entries->origin, last = first + entries->n - 1, i = 0, j = 0;
-  double value = 0;
+  double value = 1;
   QB_TRY(qb_scan_integer(scanner, qb_scan_field(scanner), "the first index", first, last, &i));
   QB_TRY(qb_scan_integer(scanner, qb_scan_field(scanner), "the second index", first, last, &j));
-  QB_TRY(qb_scan_number(scanner, qb_scan_field(scanner), "the entry's value", &value));
-  QB_TRY(qb_scan_line_end(scanner, "the entry's value"));
+  if (!entries->unweighted)
+    QB_TRY(qb_scan_number(scanner, qb_scan_field(scanner), "the entry's value", &value));
+  QB_TRY(qb_scan_line_end(scanner, entries->unweighted ? "the second index" : "the entry's value"));
   return qb_reader_push(reader, &reader->terms, (qb_term){i - first, j - first, value});
 }
 
@@ -38,6 +39,12 @@ qb_code qb_entries_survey(qb_reader *reader, qb_entries *entries) {
   }
   qb_pair_table_free(&reader->pairs);
   return QB_OK;
+}
+
+void qb_entries_warn_of_repeats(qb_reader *reader, int repeats) {
+  if (repeats > 0)
+    qb_reader_warn(reader, "repeated entries add up, (i, j) and (j, i) alike (the file has %d)",
+                   repeats);
 }
 
 qb_code qb_entries_read(qb_reader *reader, qb_entries *entries) {

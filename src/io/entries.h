@@ -5,8 +5,9 @@
 #include "io/reader.h"
 
 typedef struct qb_entries {
-  int n, count; // as the file states them
-  int origin;   // the number of the first variable
+  int n, count;    // as the file states them
+  int origin;      // the number of the first variable
+  bool unweighted; // the lines are "i j", and each value is 1
   // What the list turns out to hold. Repeats are entries whose pair came before, in either order.
   int diagonal, repeats;
   int mirrored; // pairs that come in both orders
@@ -22,6 +23,7 @@ qb_code qb_entries_read_one(qb_reader *reader, const qb_entries *entries);
 qb_code qb_entries_read(qb_reader *reader, qb_entries *entries);
 // Fills in what reader->terms turn out to hold.
 qb_code qb_entries_survey(qb_reader *reader, qb_entries *entries);
+void qb_entries_warn_of_repeats(qb_reader *reader, int repeats);
 // Fails unless the file ends here.
 qb_code qb_entries_end(qb_reader *reader, const qb_entries *entries);
 

@@ -46,6 +46,27 @@ qb_code qb_graph_options(qb_reader *reader, const char *problem, const char *siz
   return sizes ? parse_sizes(reader, sizes, error) : QB_OK;
 }
 
+// The table has each edge's place in reader->terms, counted from 1.
+qb_code qb_graph_add_edge(qb_reader *reader, qb_term edge) {
+  if (edge.first > edge.second)
+    edge = (qb_term){edge.second, edge.first, edge.coefficient};
+  int *position = qb_pair_table_at(&reader->pairs, edge.first, edge.second);
+  if (!position)
+    return qb_reader_out_of_memory(reader);
+  if (*position == 0) {
+    *position = (int)reader->terms.count + 1;
+    return qb_reader_push(reader, &reader->terms, edge);
+  }
+  if (reader->terms.items[*position - 1].coefficient != edge.coefficient)
+    return qb_scan_fail(&reader->scanner, "this edge has come before with another weight");
+  return QB_OK;
+}
+
+void qb_graph_warn_of_loops(qb_reader *reader, int loops) {
+  if (loops > 0)
+    qb_reader_warn(reader, "loops are left out (the file has %d)", loops);
+}
+
 static qb_code check_sizes(const qb_reader *reader, int vertices) {
   long long total = 0;
   for (int part = 0; part < reader->parts; part++)
@@ -64,9 +85,9 @@ static bool is_weighted(const qb_graph *graph) {
   return false;
 }
 
-qb_code qb_graph_state(qb_reader *reader, int vertices, qb_kind usual) {
+qb_code qb_graph_state(qb_reader *reader, int vertices, const char *const *names, qb_kind usual) {
   const qb_scanner *scanner = &reader->scanner;
-  const qb_graph graph = {vertices, reader->terms.items, reader->terms.count};
+  const qb_graph graph = {vertices, reader->terms.items, reader->terms.count, names};
   qb_kind kind = reader->problem == QB_KIND_GENERAL ? usual : reader->problem;
   reader->title = PROBLEMS[kind].title;
   if (kind == QB_KIND_CUT)

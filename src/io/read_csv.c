@@ -1,6 +1,7 @@
-// A square matrix Q in a table: minimise x'Qx over binary x, with every entry counted once.
+// A square matrix Q in a table, whose labels name the variables.
 #include "io/csv_layout.h"
 #include "io/decimal.h"
+#include "io/matrix.h"
 #include "model/names.h"
 
 #include <string.h>
@@ -8,35 +9,33 @@
 typedef struct matrix {
   qb_reader *reader;
   qb_csv_layout layout;
+  const char **names;  // or NULL
   int *variables;      // of each column
   qb_word grouped;     // the first entry such as 1.200, whose point may set off thousands
   long grouped_line;   // where it stands
   bool decimal_points; // some entry has a point that cannot do so
 } matrix;
 
-// Within quotes a quote is doubled. The copy is NULL if memory runs out.
-static qb_word undoubled(qb_arena *arena, qb_word label) {
-  char *copy = QB_TAKE(arena, char, label.length);
-  size_t length = 0;
-  for (size_t k = 0; copy && k < label.length; k++) {
-    copy[length++] = label.text[k];
-    k += label.text[k] == '"' && label.text[k + 1] == '"';
-  }
-  return (qb_word){copy, length};
-}
-
-static qb_code add_variables(matrix *q) {
+// Leaves the names in reader->labels.table too.
+static qb_code take_names(matrix *q) {
   qb_reader *reader = q->reader;
   const qb_csv_layout *layout = &q->layout;
   const qb_word *names = layout->row_names ? layout->row_names : layout->column_names;
   if (!names)
-    return qb_reader_add_unit_variables(reader, layout->n, QB_INTEGER);
+    return QB_OK;
+  q->names = QB_TAKE(&reader->arena, const char *, layout->n);
+  if (!q->names)
+    return qb_reader_out_of_memory(reader);
   for (int j = 0; j < layout->n; j++) {
     reader->scanner.line = layout->row_names ? layout->rows[j].line : layout->header_line;
-    qb_word name = undoubled(&reader->arena, names[j]);
-    if (!name.text)
+    QB_TRY(qb_reader_copy_name(reader, names[j], &q->names[j]));
+    qb_word name = qb_word_of(q->names[j]);
+    if (name.length == 0)
+      continue;
+    if (qb_names_find(reader->labels.table, name.text, name.length) >= 0)
+      return qb_scan_fail(&reader->scanner, "two variables are named %s", qb_quote(name).text);
+    if (!qb_names_add(&reader->labels.table, name.text, name.length, j))
       return qb_reader_out_of_memory(reader);
-    QB_TRY(qb_reader_add_variable(reader, name, QB_INTEGER, 0, 1));
   }
   if (qb_word_is(names[layout->n - 1], "total|totals|grand total|sum|all"))
     qb_reader_warn(reader, "%s is taken for a variable; delete its row and column if they are sums",
@@ -53,10 +52,9 @@ static qb_code match_columns(matrix *q) {
     q->variables[j] = j;
     if (!layout->row_names || !layout->column_names)
       continue;
-    qb_word name = undoubled(&q->reader->arena, layout->column_names[j]);
-    if (!name.text)
-      return qb_reader_out_of_memory(q->reader);
-    int row = qb_names_find(q->reader->model->variable_names, name.text, name.length);
+    const char *name = NULL;
+    QB_TRY(qb_reader_copy_name(q->reader, layout->column_names[j], &name));
+    int row = qb_names_find(q->reader->labels.table, name, strlen(name));
     if (row < 0 || taken[row]) {
       unmatched = j;
       continue;
@@ -112,7 +110,7 @@ static qb_code read_row(matrix *q, int i) {
   reader->scanner.line = q->layout.rows[i].line;
   for (int k = 0; k < q->layout.n; k++) {
     qb_word cell = qb_csv_cell(&cells);
-    qb_term term = {i, q->variables[k] == i ? QB_LINEAR : q->variables[k], 0};
+    qb_term term = {i, q->variables[k], 0};
     if (cell.length == 0)
       return qb_scan_fail(&reader->scanner, "column %zu is empty; write 0 where Q has no entry",
                           q->layout.column + (size_t)k + 1);
@@ -130,10 +128,10 @@ qb_code qb_read_csv(qb_reader *reader) {
   q.variables = QB_TAKE(&reader->arena, int, q.layout.n);
   if (!q.variables)
     return qb_reader_out_of_memory(reader);
-  QB_TRY(add_variables(&q));
+  QB_TRY(take_names(&q));
   QB_TRY(match_columns(&q));
   for (int i = 0; i < q.layout.n; i++)
     QB_TRY(read_row(&q, i));
   QB_TRY(check_points(&q));
-  return qb_reader_set_objective(reader, QB_MINIMIZE, 0);
+  return qb_matrix_state(reader, q.layout.n, q.names, q.layout.title);
 }

@@ -21,22 +21,6 @@ static qb_code read_header(qb_reader *reader, listing *graph) {
   return qb_scan_line_end(scanner, "the number of edges");
 }
 
-// Many files list each edge in both directions, so a repeat is the same edge. The table has each
-// edge's place in reader->terms, counted from 1.
-static qb_code add_edge(qb_reader *reader, qb_term edge) {
-  int *position = qb_pair_table_at(&reader->pairs, edge.first, edge.second);
-  if (!position)
-    return qb_reader_out_of_memory(reader);
-  if (*position == 0) {
-    *position = (int)reader->terms.count + 1;
-    return qb_reader_push(reader, &reader->terms, edge);
-  }
-  if (reader->terms.items[*position - 1].coefficient != edge.coefficient)
-    return qb_scan_fail(&reader->scanner, "the edge %d %d has come before with another weight",
-                        edge.first + 1, edge.second + 1);
-  return QB_OK;
-}
-
 static qb_code read_edge(qb_reader *reader, listing *graph) {
   qb_scanner *scanner = &reader->scanner;
   qb_word word = qb_scan_field(scanner);
@@ -56,7 +40,7 @@ static qb_code read_edge(qb_reader *reader, listing *graph) {
   graph->loops += i == j;
   if (i == j)
     return QB_OK;
-  return add_edge(reader, (qb_term){(i < j ? i : j) - 1, (i < j ? j : i) - 1, weight});
+  return qb_graph_add_edge(reader, (qb_term){i - 1, j - 1, weight});
 }
 
 qb_code qb_read_dimacs(qb_reader *reader) {
@@ -73,7 +57,6 @@ qb_code qb_read_dimacs(qb_reader *reader) {
   if (graph.stated != graph.lines && (size_t)graph.stated != reader->terms.count)
     return qb_scan_fail(scanner, "the file states %d edges, but lists %d", graph.stated,
                         graph.lines);
-  if (graph.loops > 0)
-    qb_reader_warn(reader, "loops are left out (the file has %d)", graph.loops);
-  return qb_graph_state(reader, graph.vertices, QB_KIND_CLIQUE);
+  qb_graph_warn_of_loops(reader, graph.loops);
+  return qb_graph_state(reader, graph.vertices, NULL, QB_KIND_CLIQUE);
 }

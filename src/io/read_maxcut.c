@@ -6,6 +6,9 @@ qb_code qb_read_maxcut(qb_reader *reader) {
   reader->scanner.comments = QB_NUMERIC_COMMENTS;
   qb_entries edges;
   QB_TRY(qb_entries_header(reader, &edges));
+  qb_scanner ahead = reader->scanner;
+  // Without a problem, the first line may as well be an edge, and the file no graph at all.
+  edges.unweighted = reader->problem != QB_KIND_GENERAL && qb_scan_count_fields(&ahead) == 2;
   QB_TRY(qb_entries_read(reader, &edges));
   QB_TRY(qb_entries_end(reader, &edges));
   QB_TRY(qb_entries_survey(reader, &edges));
@@ -18,5 +21,5 @@ qb_code qb_read_maxcut(qb_reader *reader) {
                    "the weights of repeated edges add up, in whichever direction they are listed "
                    "(the file has %d)",
                    edges.repeats);
-  return qb_graph_state(reader, edges.n, QB_KIND_CUT);
+  return qb_graph_state(reader, edges.n, NULL, QB_KIND_CUT);
 }

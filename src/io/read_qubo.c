@@ -7,22 +7,12 @@
 #include <limits.h>
 #include <stdio.h>
 
-// `weight` is how often an entry off the diagonal counts. On binary x a square is linear.
+// `weight` is how often an entry off the diagonal counts.
 static qb_code set_objective(qb_reader *reader, qb_sense sense, double weight) {
-  for (size_t k = 0; k < reader->terms.count; k++) {
-    qb_term *term = &reader->terms.items[k];
-    if (term->first == term->second)
-      term->second = QB_LINEAR;
-    else
-      term->coefficient *= weight;
-  }
-  return qb_reader_set_objective(reader, sense, 0);
-}
-
-static void warn_of_repeats(qb_reader *reader, int repeats) {
-  if (repeats > 0)
-    qb_reader_warn(reader, "repeated entries add up, (i, j) and (j, i) alike (the file has %d)",
-                   repeats);
+  for (size_t k = 0; k < reader->terms.count; k++)
+    if (reader->terms.items[k].first != reader->terms.items[k].second)
+      reader->terms.items[k].coefficient *= weight;
+  return qb_reader_set_binary_objective(reader, sense, 0);
 }
 
 // The entries are a triangle of Q in x'Qx, unless every one comes with its mirror image.
@@ -31,7 +21,7 @@ static qb_code state_matrix(qb_reader *reader, qb_entries *entries, qb_sense sen
   bool full = entries->mirrored > 0 && 2 * entries->mirrored == entries->count - entries->diagonal;
   if (full)
     qb_reader_warn(reader, "both triangles of Q are listed, so each entry counts once in x'Qx");
-  warn_of_repeats(reader, entries->repeats - (full ? entries->mirrored : 0));
+  qb_entries_warn_of_repeats(reader, entries->repeats - (full ? entries->mirrored : 0));
   QB_TRY(qb_reader_add_unit_variables(reader, entries->n, QB_INTEGER));
   return set_objective(reader, sense, full ? 1 : 2);
 }
@@ -92,7 +82,7 @@ static qb_code read_d_wave(qb_reader *reader) {
   if (entries.diagonal != nodes)
     return qb_scan_fail(scanner, "the file states %d nodes, but has %d entries on the diagonal",
                         nodes, entries.diagonal);
-  warn_of_repeats(reader, entries.repeats);
+  qb_entries_warn_of_repeats(reader, entries.repeats);
   for (int j = 0; j < entries.n; j++) {
     char name[sizeof "x-2147483648"];
     (void)snprintf(name, sizeof name, "x%d", j);

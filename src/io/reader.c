@@ -30,6 +30,15 @@ void qb_reader_warn_of_title(qb_reader *reader, qb_word title) {
   qb_reader_warn(reader, QB_TITLE_WARNING, qb_quote(title).text);
 }
 
+void qb_reader_name_source(qb_reader *reader, const char *problem, const char *source) {
+  (void)snprintf(reader->full_title, sizeof reader->full_title, "%s (%s)", problem, source);
+  reader->title = reader->full_title;
+}
+
+qb_scanner qb_reader_from_top(const qb_reader *reader) {
+  return qb_scan_start(reader->text, reader->scanner.name, reader->scanner.error);
+}
+
 static qb_code read_size(const qb_reader *reader, qb_word word, int fewest, int most,
                          const char *where, int *n) {
   double number = 0;
@@ -83,6 +92,26 @@ static qb_code terminate_name(const qb_reader *reader, qb_word name, char text[N
   return QB_OK;
 }
 
+qb_code qb_reader_copy_name(qb_reader *reader, qb_word name, const char **copy) {
+  char *text = QB_TAKE(&reader->arena, char, name.length + 1);
+  if (!text)
+    return qb_reader_out_of_memory(reader);
+  size_t length = 0;
+  for (size_t k = 0; k < name.length; k++) {
+    text[length++] = name.text[k];
+    k += name.text[k] == '"' && name.text[k + 1] == '"';
+  }
+  text[length] = '\0';
+  *copy = text;
+  return terminate_name(reader, (qb_word){text, length}, (char[NAME_SIZE]){0});
+}
+
+qb_code qb_reader_add_binaries(qb_reader *reader, int n, const char *const *names) {
+  for (int j = 0; j < n; j++)
+    QB_TRY(qb_reader_add_variable(reader, qb_word_of(names ? names[j] : ""), QB_INTEGER, 0, 1));
+  return QB_OK;
+}
+
 qb_code qb_reader_add_variable(qb_reader *reader, qb_word name, qb_variable_type type, double lower,
                                double upper) {
   char text[NAME_SIZE];
@@ -131,6 +160,13 @@ qb_code qb_reader_set_objective(qb_reader *reader, qb_sense sense, double consta
   return use_up_terms(reader,
                       qb_model_set_objective(reader->model, sense, constant, reader->terms.items,
                                              reader->terms.count, reader->scanner.error));
+}
+
+qb_code qb_reader_set_binary_objective(qb_reader *reader, qb_sense sense, double constant) {
+  for (size_t k = 0; k < reader->terms.count; k++)
+    if (reader->terms.items[k].first == reader->terms.items[k].second)
+      reader->terms.items[k].second = QB_LINEAR;
+  return qb_reader_set_objective(reader, sense, constant);
 }
 
 static bool is_upper_side(const qb_row *row, const qb_row *of) {

@@ -16,6 +16,7 @@
 // What may follow the "p" of a DIMACS graph, and the problems on a graph.
 #define QB_DIMACS_GRAPHS "edge|edges|col|clq"
 #define QB_GRAPH_PROBLEMS "clique, stable, maxcut or partition"
+#define QB_MTX_BANNER "%%matrixmarket|%matrixmarket"
 // A row with two sides that a format cannot state in one is written as two rows, the second with
 // this after its name. Reading joins them again.
 #define QB_UPPER_SIDE_SUFFIX "_upper_side"
@@ -25,14 +26,30 @@ typedef struct qb_terms {
   size_t count, capacity;
 } qb_terms;
 
+// See labels.h.
+typedef struct qb_labels {
+  struct qb_name *table;
+  struct qb_label *items;
+  size_t capacity;
+  int count;
+  bool named, numbered; // some label is a name, and some a number
+  bool gaps;            // they are numbers, and do not count up from 0 or 1
+} qb_labels;
+
+enum { QB_TITLE_SIZE = 96 }; // a problem and a format, with the labels that it has
+
 typedef struct qb_reader {
+  const char *text;  // all of the file
+  size_t array_size; // its bytes if it is a NumPy array, and so not terminated; else 0
   qb_scanner scanner;
   qb_model *model;
   qb_terms terms;      // the sum that is being read
   qb_arena arena;      // for arrays whose size the file states
   qb_pair_table pairs; // of variables, for finding repeated entries
   const char *title;   // what the log calls the file; a reader may name a dialect
-  int64_t instance;    // the one asked for, or 0
+  char full_title[QB_TITLE_SIZE];
+  qb_labels labels;
+  int64_t instance; // the one asked for, or 0
   bool instance_used;
   qb_kind problem;   // the one asked for on a graph, or QB_KIND_GENERAL
   int *sizes, parts; // of a partition
@@ -50,6 +67,16 @@ qb_code qb_read_maxcut(qb_reader *reader);
 qb_code qb_read_qaplib(qb_reader *reader);
 qb_code qb_read_dimacs(qb_reader *reader);
 qb_code qb_read_csv(qb_reader *reader);
+qb_code qb_read_mtx(qb_reader *reader);
+qb_code qb_read_npy(qb_reader *reader);
+qb_code qb_read_edgelist(qb_reader *reader);
+qb_code qb_read_adjlist(qb_reader *reader);
+// The first takes the variables' type from the file's comment.
+qb_code qb_read_coo(qb_reader *reader);
+qb_code qb_read_coo_binary(qb_reader *reader);
+qb_code qb_read_coo_spin(qb_reader *reader);
+// The type that the line states, if it is such a comment, or else an empty word.
+qb_word qb_coo_vartype(qb_word line);
 qb_code qb_read_lp(qb_reader *reader);
 qb_code qb_read_mps(qb_reader *reader);
 qb_code qb_read_qplib(qb_reader *reader);
@@ -61,6 +88,10 @@ static inline int qb_order_bit(int i, int j) {
 
 // Says what was read from the file `name`, and in which sense. The model keeps the name.
 void qb_log_summary(const qb_log *log, const char *name, const char *title, qb_model *model);
+// Makes the title "PROBLEM (SOURCE)".
+void qb_reader_name_source(qb_reader *reader, const char *problem, const char *source);
+// A scanner at the start of the file, which sees the comments too.
+qb_scanner qb_reader_from_top(const qb_reader *reader);
 // Logs a warning about the current line. Only the first few of a file are shown.
 void qb_reader_warn(qb_reader *reader, const char *format, ...) QB_PRINTF(2, 3);
 void qb_reader_warn_of_title(qb_reader *reader, qb_word title);
@@ -78,6 +109,10 @@ qb_code qb_reader_check_instance(qb_reader *reader, int count);
 size_t qb_reader_most_names(const qb_reader *reader);
 // Adds x1 to xn, each between 0 and 1.
 qb_code qb_reader_add_unit_variables(qb_reader *reader, int n, qb_variable_type type);
+// Adds n binary variables. `names` may be NULL.
+qb_code qb_reader_add_binaries(qb_reader *reader, int n, const char *const *names);
+// A terminated copy in the arena. A doubled quote, as a table has it, becomes one.
+qb_code qb_reader_copy_name(qb_reader *reader, qb_word name, const char **copy);
 // Here and below, an empty name stands for the default one.
 qb_code qb_reader_add_variable(qb_reader *reader, qb_word name, qb_variable_type type, double lower,
                                double upper);
@@ -89,6 +124,8 @@ qb_code qb_reader_push(qb_reader *reader, qb_terms *terms, qb_term term);
 qb_code qb_reader_coefficient(qb_reader *reader, const char *what, int first, int second);
 // These use up reader->terms. A set takes their variables, with the coefficients as weights.
 qb_code qb_reader_set_objective(qb_reader *reader, qb_sense sense, double constant);
+// For binary variables, whose squares become linear terms.
+qb_code qb_reader_set_binary_objective(qb_reader *reader, qb_sense sense, double constant);
 qb_code qb_reader_add_row(qb_reader *reader, qb_word name, double lower, double upper);
 // The caller must check that the variable is binary, once its type and bounds are known.
 qb_code qb_reader_add_indicator(qb_reader *reader, qb_word name, int binary, bool value,

@@ -27,6 +27,7 @@ typedef struct buffer {
   char *bytes;
   size_t size, capacity;
   bool binary; // may hold zero bytes
+  bool arrays; // it is binary if it starts like a NumPy array
   const char *name;
   qb_error *error;
 } buffer;
@@ -55,10 +56,19 @@ static long line_at(const buffer *text, size_t offset) {
   return line;
 }
 
+static bool starts_with(const buffer *text, const char *magic) {
+  return text->size >= strlen(magic) && memcmp(text->bytes, magic, strlen(magic)) == 0;
+}
+
 static qb_code refuse_zero_byte(const buffer *text, size_t from) {
   const char *zero = memchr(text->bytes + from, '\0', text->size - from);
   if (!zero)
     return QB_OK;
+  if (starts_with(text, "PK\3\4"))
+    return qb_fail(text->error, QB_ERROR_INPUT,
+                   "%s: this is a zip archive, as .npz and .xlsx files are; save the matrix as "
+                   ".npy, .mtx or .csv, or unpack the model",
+                   text->name);
   return qb_fail(
       text->error, QB_ERROR_INPUT,
       "%s:%ld: a zero byte: this is not text in ASCII, UTF-8 or UTF-16, plain or gzipped",
@@ -101,6 +111,7 @@ static qb_code read_all(buffer *text, qb_source *source) {
       return check_end(text, source);
     text->size += count;
     QB_TRY(check_size(text, source));
+    text->binary |= text->arrays && starts_with(text, QB_NPY_MAGIC);
     if (!text->binary && encoding_of(text) == UTF8)
       QB_TRY(refuse_zero_byte(text, text->size - count));
   }
@@ -208,8 +219,8 @@ qb_code qb_bytes_load(const char *path, char **bytes, size_t *size, qb_error *er
   return QB_OK;
 }
 
-qb_code qb_text_load(const char *path, char **text, qb_error *error) {
-  buffer loaded = {.error = error};
+qb_code qb_text_or_array_load(const char *path, char **text, size_t *array_size, qb_error *error) {
+  buffer loaded = {.arrays = array_size != NULL, .error = error};
   qb_code code = load(path, &loaded);
   if (code == QB_OK && encoding_of(&loaded) != UTF8)
     code = convert_utf16(&loaded, encoding_of(&loaded));
@@ -217,7 +228,14 @@ qb_code qb_text_load(const char *path, char **text, qb_error *error) {
     free(loaded.bytes);
     return code;
   }
-  tidy(&loaded);
+  if (!loaded.binary)
+    tidy(&loaded);
+  if (array_size)
+    *array_size = loaded.binary ? loaded.size : 0;
   *text = loaded.bytes;
   return QB_OK;
+}
+
+qb_code qb_text_load(const char *path, char **text, qb_error *error) {
+  return qb_text_or_array_load(path, text, NULL, error);
 }

@@ -44,6 +44,10 @@ bool qb_word_is(qb_word word, const char *keywords) {
   }
 }
 
+bool qb_word_is_digits(qb_word word) {
+  return word.length > 0 && strspn(word.text, "0123456789") >= word.length;
+}
+
 bool qb_word_number(qb_word word, double *value) {
   return word.length > 0 && qb_decimal_read(word.text, value) == word.length;
 }

@@ -29,6 +29,7 @@ bool qb_words_equal_but_for_case(qb_word a, qb_word b);
 qb_word qb_word_trim(qb_word word);
 // Whether the word is one of the lower-case `keywords`, which are separated by '|'. Ignores case.
 bool qb_word_is(qb_word word, const char *keywords);
+bool qb_word_is_digits(qb_word word);
 // Whether all of the word is a number, which is then stored. It may have overflowed.
 bool qb_word_number(qb_word word, double *value);
 // Whether the word is two numbers with a comma between them.

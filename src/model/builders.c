@@ -38,12 +38,19 @@ static qb_code set_objective(qb_model *model, qb_sense sense, double constant, s
   return code;
 }
 
-static qb_code add_variables(qb_model *model, qb_origin origin, qb_error *error) {
+// An item's variables are named after it, with a number if there are several. `names` may be NULL.
+static qb_code add_variables(qb_model *model, qb_origin origin, const char *const *names,
+                             qb_error *error) {
   model->origin = origin;
   for (int j = 0; j < origin.items * origin.width; j++) {
-    char name[NAME_SIZE];
-    (void)snprintf(name, sizeof name, "x%d_%d", j / origin.width + 1, j % origin.width + 1);
-    QB_TRY(qb_model_add_variable(model, origin.width > 1 ? name : NULL, QB_INTEGER, 0, 1, error));
+    char name[QB_VERTEX_NAME_SIZE + NAME_SIZE];
+    int item = j / origin.width;
+    int length = names && *names[item]
+                     ? snprintf(name, sizeof name, "%.*s", QB_VERTEX_NAME_SIZE - 1, names[item])
+                     : snprintf(name, sizeof name, "x%d", item + 1);
+    if (origin.width > 1)
+      (void)snprintf(name + length, NAME_SIZE, "_%d", j % origin.width + 1);
+    QB_TRY(qb_model_add_variable(model, name, QB_INTEGER, 0, 1, error));
   }
   return QB_OK;
 }
@@ -112,7 +119,7 @@ qb_code qb_build_qap(qb_model *model, const qb_qap *qap, qb_error *error) {
   int n = qap->size;
   if (n > QB_MAX_ITEMS)
     return keep_matrices(model, qap, error);
-  QB_TRY(add_variables(model, (qb_origin){QB_KIND_ASSIGNMENT, n, n}, error));
+  QB_TRY(add_variables(model, (qb_origin){QB_KIND_ASSIGNMENT, n, n}, NULL, error));
   for (int item = 0; item < n; item++)
     QB_TRY(add_count(model, "item", item + 1, item * n, 1, n, 1, error));
   for (int place = 0; place < n; place++)
@@ -144,7 +151,7 @@ static qb_code set_cut_objective(qb_model *model, const qb_graph *graph, qb_sens
 }
 
 qb_code qb_build_cut(qb_model *model, const qb_graph *graph, qb_error *error) {
-  QB_TRY(add_variables(model, (qb_origin){QB_KIND_CUT, graph->vertices, 1}, error));
+  QB_TRY(add_variables(model, (qb_origin){QB_KIND_CUT, graph->vertices, 1}, graph->names, error));
   return set_cut_objective(model, graph, QB_MAXIMIZE, error);
 }
 
@@ -190,7 +197,7 @@ static qb_code sort_edges(const qb_model *model, const qb_graph *graph, qb_expre
 qb_code qb_build_vertex_set(qb_model *model, const qb_graph *graph, qb_kind kind, qb_error *error) {
   int n = graph->vertices;
   qb_expression edges = {0};
-  QB_TRY(add_variables(model, (qb_origin){kind, n, 1}, error));
+  QB_TRY(add_variables(model, (qb_origin){kind, n, 1}, graph->names, error));
   QB_TRY(sort_edges(model, graph, &edges, error));
   qb_code code = exclude_pairs(model, edges, kind == QB_KIND_STABLE_SET, error);
   free(edges.terms);
@@ -225,7 +232,8 @@ qb_code qb_build_partition(qb_model *model, const qb_graph *graph, const int *si
     return qb_fail(error, QB_ERROR_UNSUPPORTED,
                    "with %d parts, the model passes the limit of %d variables or %d terms", parts,
                    QB_MAX_VARIABLES, QB_MAX_TERMS);
-  QB_TRY(add_variables(model, (qb_origin){QB_KIND_PARTITION, n, parts > 2 ? parts : 1}, error));
+  QB_TRY(add_variables(model, (qb_origin){QB_KIND_PARTITION, n, parts > 2 ? parts : 1},
+                       graph->names, error));
   if (parts == 2) {
     QB_TRY(add_count(model, "part", 2, 0, 1, n, sizes[1], error));
     return set_cut_objective(model, graph, QB_MINIMIZE, error);
@@ -262,6 +270,24 @@ int qb_model_labels(const qb_model *model, const double *x, int *labels) {
   for (int item = 0; x && labels && item < items; item++)
     labels[item] = qb_model_label(model, x, item);
   return items;
+}
+
+qb_vertex_name qb_name_vertex(const qb_model *model, int vertex) {
+  const char *name = model->variables[qb_at(vertex, 0, model->origin.width)].name;
+  size_t length = strlen(name) - (model->origin.width > 1 ? strlen("_1") : 0);
+  qb_vertex_name copy;
+  (void)snprintf(copy.text, sizeof copy.text, "%.*s", (int)length, name);
+  return copy;
+}
+
+int qb_vertex_prefix(const qb_model *model) {
+  for (int vertex = 0; vertex < model->origin.items; vertex++) {
+    qb_vertex_name name = qb_name_vertex(model, vertex);
+    size_t digits = strspn(name.text + 1, "0123456789");
+    if (*name.text != 'x' || digits == 0 || name.text[1 + digits] != '\0')
+      return 0;
+  }
+  return 1;
 }
 
 static double value_of_labels(const qb_model *model, const int *labels, int j) {

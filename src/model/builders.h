@@ -15,11 +15,14 @@ enum {
 };
 _Static_assert(QB_MOST_DENSE / QB_MAX_ITEMS >= QB_MAX_ITEMS, "n^2 variables must fit");
 
+enum { QB_VERTEX_NAME_SIZE = 1024 }; // holds any name in a file
+
 // An edge is a term: its two ends and its weight. Loops are left out, and repeated edges add up.
 typedef struct qb_graph {
   int vertices;
   const qb_term *edges;
   size_t edge_count;
+  const char *const *names; // of the vertices, or NULL
 } qb_graph;
 
 // Above QB_MAX_ITEMS items, the model gets `matrices`.
@@ -33,6 +36,14 @@ qb_code qb_build_partition(qb_model *model, const qb_graph *graph, const int *si
 
 // One entry of what qb_model_labels stores.
 int qb_model_label(const qb_model *model, const double *x, int item);
+// How many bytes to leave out of each vertex's name to show it as its file does: 1 if all are an x
+// and a number, else 0.
+int qb_vertex_prefix(const qb_model *model);
+// The name of the vertex's variable, without the number of a part.
+typedef struct qb_vertex_name {
+  char text[QB_VERTEX_NAME_SIZE];
+} qb_vertex_name;
+qb_vertex_name qb_name_vertex(const qb_model *model, int vertex);
 // The inverse of qb_model_labels: sets all of `x`.
 void qb_point_of_labels(const qb_model *model, const int *labels, double *x);
 // For an assignment: sets the place of each item, and returns whether `x` is exactly that point.

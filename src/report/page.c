@@ -167,16 +167,19 @@ static void write_values(qb_output *output, const qb_model *model, const double 
   qb_output_print(output, "</ul>\n");
 }
 
-// Lists the vertices that have the label, counted from 1.
+// Lists the vertices that have the label, as their file names or numbers them.
 static void write_set(qb_output *output, const qb_model *model, const double *x, int label) {
   int members = 0, count = model->origin.items;
   for (int vertex = 0; vertex < count; vertex++)
     members += qb_model_label(model, x, vertex) == label;
   qb_output_print(output, " (%s of %s vertices)</small><br>", qb_figure_count(members).text,
                   qb_figure_count(count).text);
+  int prefix = qb_vertex_prefix(model);
   for (int vertex = 0; vertex < count; vertex++)
-    if (qb_model_label(model, x, vertex) == label)
-      qb_output_print(output, "%d ", vertex + 1);
+    if (qb_model_label(model, x, vertex) == label) {
+      qb_html_text(output, qb_name_vertex(model, vertex).text + prefix);
+      qb_output_print(output, " ");
+    }
   qb_output_print(output, "</p>\n");
 }
 

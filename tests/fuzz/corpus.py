@@ -14,9 +14,28 @@ PROOFS = TESTS / "proof"
 SOURCE = TESTS.parent / "src"
 LARGEST_SEED = 12000  # bytes; longer ones slow the fuzzer more than they teach it
 
-# The variations of fuzz_model.c that a format's samples are accepted with, if not 0.
-VARIATIONS = {"dimacs": 1, "qaplib": 2, "csv": 3}
-MODEL_FORMATS = ["boxqp", "qkp", "qubo", "maxcut", "qaplib", "dimacs", "lp", "mps", "qplib", "csv"]
+# The variations of fuzz_model.c that a format's samples are tried with.
+GRAPHS = [5, 6, 7, 8]
+VARIATIONS = {
+    "boxqp": [0],
+    "qkp": [0, 4],
+    "qubo": [0, 4],
+    "maxcut": [1, *GRAPHS],
+    "qaplib": [2],
+    "dimacs": [1, *GRAPHS],
+    "lp": [0],
+    "mps": [0],
+    "qplib": [0],
+    "csv": [3, 8],
+    "mtx": [0, 8],
+    "npy": [0, 8],
+    "coo": [0],
+    "edgelist": GRAPHS,
+    "adjlist": GRAPHS,
+    "nl": [0],
+}
+# Where a reader's keywords are, if not in the files named after its format.
+KEYWORDS = {"edgelist": ["io/*edge*"], "nl": ["ampl/asl.c"]}
 # Words that no source file spells out.
 NUMBERS = ["-0", "0.5", "1e-320", "1e19", "1e20", "1e99", "9e99", "1e308", "5000", "2147483648"]
 MARKS = ["\r\n", "\t", "\ufeff", "\u00a0", "\u2212", "\x1a", "1,5", "\n# ", "\n====\n"]
@@ -45,10 +64,7 @@ def content(path: Path) -> bytes:
 
 def model_seeds(name: str) -> list[bytes]:
     paths = sorted(SAMPLES.glob(f"*.{name}")) + sorted((TESTS / "cases").glob(f"*.{name}"))
-    variations = [1, 5, 6, 7] if name in ("dimacs", "maxcut") else [VARIATIONS.get(name, 0)]
-    if name in ("qkp", "qubo"):
-        variations.append(4)
-    return [seed(content(path), variation=k) for path in paths for k in variations]
+    return [seed(content(path), variation=k) for path in paths for k in VARIATIONS[name]]
 
 
 def encoded_seeds() -> Iterator[bytes]:
@@ -83,10 +99,10 @@ def small(seeds: Iterable[bytes]) -> list[bytes]:
 
 def targets() -> dict[str, Target]:
     found = {"check": Target("check", "", small(certificate_seeds()), ["check/*.c"])}
-    for name in MODEL_FORMATS:
-        found[name] = Target("model", name, model_seeds(name), [f"io/*{name}*"])
-    every = [bytes_ for name in MODEL_FORMATS for bytes_ in found[name].seeds]
-    found["detect"] = Target("model", "", [*every, *encoded_seeds()], ["io/detect.c", "io/*.h"])
+    for name in VARIATIONS:
+        found[name] = Target("model", name, model_seeds(name), KEYWORDS.get(name, [f"io/*{name}*"]))
+    every = [bytes_ for name in VARIATIONS if name != "nl" for bytes_ in found[name].seeds]
+    found["detect"] = Target("model", "", [*every, *encoded_seeds()], ["io/detect*.c", "io/*.h"])
     found["solution"] = Target("solution", "", list(solution_seeds()), ["io/solution.c"])
     permutation = seed(content(SAMPLES / "small.qaplib"), content(SAMPLES / "small.sln"))
     found["sln"] = Target("solution", "sln", [permutation], [])

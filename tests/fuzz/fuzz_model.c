@@ -2,10 +2,12 @@
 // that is read must keep the invariants of model.h, and come back the same from a writer.
 #include "fuzz/target.h"
 
+#include "ampl/nl.h"
 #include "model/fingerprint.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_WRITTEN = 200 }; // variables, rows and terms; writing more would take most of the time
 
@@ -22,6 +24,7 @@ static const reading READINGS[] = {
     {"model", "problem", "stable", NULL},
     {"model", "problem", "partition", "2,3"},
     {"model", "problem", "partition", "1,2,2"},
+    {"model", "problem", "maxcut", NULL},
 };
 
 static void check_sum(const qb_model *model, const qb_expression *sum) {
@@ -74,6 +77,15 @@ static void check_copy(const qb_model *model, const char *path) {
   qb_model_free(copy);
 }
 
+// What the child that parses a .nl file prints comes back as the cause, and may quote the file.
+static void check_child(const qb_error *error, const char *bytes, size_t size) {
+  static const char report[] = "runtime";
+  for (size_t k = 0; k + strlen(report) <= size; k++)
+    if (memcmp(bytes + k, report, strlen(report)) == 0)
+      return;
+  QB_REQUIRE(!strstr(error->message, report), error->message);
+}
+
 bool qb_fuzz(unsigned variation, const char *bytes, size_t size) {
   static const char *const copies[] = {"copy.lp", "copy.mps", "copy.qplib"};
   const reading *how = &QB_CHOOSE(READINGS, variation);
@@ -85,10 +97,12 @@ bool qb_fuzz(unsigned variation, const char *bytes, size_t size) {
   qb_fuzz_set(options, how->option, how->value);
   qb_fuzz_set(options, "sizes", how->sizes);
   qb_model *model = NULL;
-  qb_code code = qb_model_read(path, options, &model, &error);
+  qb_code code = qb_read_any_format(path, options, &model, &error);
   qb_options_free(options);
   if (code != QB_OK) {
     QB_REQUIRE(!model, error.message);
+    if (format && strcmp(format, "nl") == 0)
+      check_child(&error, bytes, size);
     qb_fuzz_check_refusal(code, &error, path);
     return false;
   }

@@ -3,6 +3,7 @@
 #include "base/options.h"
 
 #include <limits.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -35,12 +36,32 @@ static void stop_at_cpu_limit(int number) {
   (void)raise(SIGUSR1);
 }
 
+// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp,readability-identifier-naming)
+__attribute__((weak)) void __sanitizer_set_death_callback(void (*callback)(void));
+
+static void leave_at_once(void) {
+  (void)fflush(stderr);
+  _exit(1);
+}
+
+// The parser of .nl files may exit or crash in its child process. That is no finding, and must not
+// remove the folder.
+static void detach_child(void) {
+  static const int crashes[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT};
+  for (size_t k = 0; k < sizeof crashes / sizeof *crashes; k++)
+    (void)sigaction(crashes[k], &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
+  if (__sanitizer_set_death_callback)
+    __sanitizer_set_death_callback(NULL);
+  (void)atexit(leave_at_once);
+}
+
 int LLVMFuzzerInitialize(int *count, char ***arguments) { // NOLINT(readability-non-const-parameter)
   (void)count;
   (void)arguments;
   (void)snprintf(folder, sizeof folder, "%s/quadbound-fuzz-XXXXXX",
                  access("/dev/shm", W_OK) == 0 ? "/dev/shm" : "/tmp");
   QB_REQUIRE(mkdtemp(folder) && atexit(remove_folder) == 0, folder);
+  QB_REQUIRE(pthread_atfork(NULL, NULL, detach_child) == 0, "the handler of a fork");
   (void)sigaction(SIGXCPU, &(struct sigaction){.sa_handler = stop_at_cpu_limit}, NULL);
   return 0;
 }

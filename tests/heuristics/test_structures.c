@@ -96,7 +96,7 @@ static void finds_a_planted_stable_set(void **state) {
   static qb_term edges[VERTICES * VERTICES];
   for (int seed = 0; seed < SEEDS; seed++) {
     qb_random random = {(uint64_t)seed};
-    qb_graph graph = {VERTICES, edges, 0};
+    qb_graph graph = {VERTICES, edges, 0, NULL};
     for (int i = PLANTED; i < VERTICES; i++)
       for (int j = 0; j < i; j++)
         if (i % PLANTED == j % PLANTED || qb_random_uniform(&random) < 0.25)

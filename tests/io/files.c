@@ -132,6 +132,8 @@ void qb_check_file(const qb_reading *reading) {
   qb_options_set_log(options, keep_warning, warnings);
   if (reading->format)
     assert_ok(qb_options_set_text(options, "format", reading->format, NULL));
+  if (reading->problem)
+    assert_ok(qb_options_set_text(options, "problem", reading->problem, NULL));
   if (reading->instance)
     assert_ok(qb_options_set_integer(options, "instance", reading->instance, NULL));
   qb_model *model = NULL;

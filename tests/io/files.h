@@ -31,7 +31,8 @@ typedef struct qb_reading {
   const char *name;    // of the file, if it is not "f"
   const char *format;  // the option, or NULL
   int instance;
-  qb_code code; // of the refusal, if it is not QB_ERROR_INPUT
+  qb_code code;        // of the refusal, if it is not QB_ERROR_INPUT
+  const char *problem; // the option, or NULL
 } qb_reading;
 // These name the fields, so that a table may leave out the later ones.
 #define READS(file, ...)                                                                           \

@@ -14,6 +14,7 @@ static void any_separator_will_do(void **state) {
       READS("4\t5\n6\t-7.5\n", PLAIN, .name = "f.tsv"),
       READS("4.0e+00 5.0e+00\n6.0e+00 -7.5e+00\n", PLAIN, CSV),
       READS("  4    5\n  6 -7.5\n", PLAIN, .format = "csv"),
+      READS("4.0e+00 5.0e+00\n6.0e+00 -7.5e+00\n", PLAIN),
       READS("sep=|\n4|5\n6|-7.5\n", PLAIN, CSV),
       READS("\"4\",\"5\"\n\"6\", \"-7.5\" \n", PLAIN),
       READS("# a,b\n4,5\n6,-7.5\n", PLAIN),
@@ -39,6 +40,7 @@ static void labels_are_not_entries(void **state) {
       READS(",b,a\na,5,4\nb,-7.5,6\n", NAMED),
       READS("\"\",\"a\",\"b\"\n\"1\",4,5\n\"2\",6,-7.5\n", NAMED),
       READS("\"a\" \"b\"\n\"a\" 4 5\n\"b\" 6 -7.5\n", NAMED, CSV),
+      READS(",9,7\n7,5,4\n9,-7.5,6\n", "min 0 +4 7 -7.5 9 +11 7*9; 7 int 0..1; 9 int 0..1"),
       READS(",0\n0,4\n", "min 0 +4 x1; x1 int 0..1"),
       READS("\"a;\"\"1\"\", b\"\n4\n", "min 0 +4 a;\"1\", b; a;\"1\", b int 0..1", CSV),
       READS("My matrix,,\n,,\n,a,b\na,4,5\nb,6,-7.5\n", NAMED, "f:1: 'My matrix' is taken for"),
@@ -67,7 +69,8 @@ static void doubtful_labels_get_a_warning(void **state) {
 static void what_is_ambiguous_is_named(void **state) {
   (void)state;
   static const qb_reading readings[] = {
-      FAILS(",2,3\n2,5,6\n3,6,9\n", "f:1: cannot tell whether the first row holds labels"),
+      FAILS(",2,3\n4,5,6\n3,6,9\n", "f:1: cannot tell whether the first row holds labels"),
+      FAILS(",nan,1\n0,4,5\n1,6,7\n", "f:1: cannot tell whether the first row holds labels"),
       FAILS(",a,b\n1,4,5\n0,6,7\n", "f:1: cannot tell whether the first column holds labels"),
       FAILS(",b,c\na,4,5\nb,6,7\n", "f:1: the column 'b' is not in the place of its row"),
       FAILS("a,a\n4,5\n6,7\n", "f:1: two variables are named 'a'"),

@@ -65,7 +65,7 @@ static double run(bench *b, const qb_sdp_method *type, qb_cut_depth depth, int c
 
 static void set_up_complete_graph(bench *b, qb_random *weights) {
   qb_term edges[VERTICES * VERTICES];
-  qb_graph graph = {VERTICES, edges, 0};
+  qb_graph graph = {VERTICES, edges, 0, NULL};
   for (int i = 0; i < VERTICES; i++)
     for (int j = 0; j < i; j++)
       edges[graph.edge_count++] = (qb_term){j, i, qb_random_between(weights, 5, 10)};
