@@ -242,12 +242,19 @@ def epigraph(draw):
 
 
 def components(draw):
-    model = SmallModel([(0, 2)] * 6, {}, range(draw.choice([3, 6])), maximise=draw.random() < 0.5)
-    for first in 0, 3:
-        block, row = quadratic(draw, 3, density=1), linear(draw, 3, 1, 5)
+    model = SmallModel([(0, 2)] * 8, {}, range(draw.choice([4, 8])), maximise=draw.random() < 0.5)
+    for first in 0, 4:
+        block, row = quadratic(draw, 4, density=1), linear(draw, 4, 2, 7)
         model.objective |= {tuple(j + first for j in key): c for key, c in block.items()}
-        model.rows.append(({(j + first,): c for (j,), c in row.items()}, 2, 7))
+        model.rows.append(({(j + first,): c for (j,), c in row.items()}, 12, 14))
     return model
+
+
+def implied_ranges(draw):
+    """Only several rows together bound the variables."""
+    rows = [(dict.fromkeys([(0,), (1,), (2,)], -1) | {(j,): 3}, -INF, 4) for j in range(3)]
+    rows.append((linear(draw, 3, 1, 5), -7, INF))
+    return SmallModel([(-INF, INF)] * 3, quadratic(draw, 3), rows=rows)
 
 
 def infeasible(draw):
@@ -266,5 +273,5 @@ def unbounded(draw):
 CLASSES = [
     *(box_qp, qubo, max_cut, knapsack, assignment, symmetric, portfolio, general_integers),
     *(least_squares, polytope, pairs, disjunctions, quadratic_rows, cones, unbounded_ranges),
-    *(epigraph, components, infeasible, unbounded),
+    *(implied_ranges, epigraph, components, infeasible, unbounded),
 ]

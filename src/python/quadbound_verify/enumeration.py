@@ -139,7 +139,7 @@ def exhaust(terms: Terms, value: Fraction) -> None:
             t = slack.substitute(box.forms)
             L.add(t * t, Fraction(round_down(1 / (value - least))))
         squares, least = signs_squares(box, L, order)
-    rows = region.rows()
+    rows = region.rows() + region.model.rows
     for z in vectors_within(squares, plus(value, -least), signs=True):
         x = point_at(box.forms, order, z)
         pairs_hold = all(x[a] * x[b] == 0 for a, b in region.facts.pairs)
