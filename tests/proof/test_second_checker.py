@@ -200,6 +200,14 @@ class AgreementTest(FolderTest):
                     verdict = second_checker(*texts)
                     self.assertEqual(isinstance(verdict, RejectedError), edit not in VALID_EDITS)
 
+    def test_a_shifted_variable_cannot_become_an_integer(self):
+        model = "Minimize; y; Subject To; y - x = 0; Bounds; x = 1; y <= 2; General; x; End;"
+        proof = (
+            "quadbound-certificate 4; model 2 1 min; shift 0 0 2; whole 0 0; rebuild;"
+            "node 0; split 1 0 0; node 1; leaf; node 2; leaf; claim infeasible inf;"
+        )
+        self.assertEqual(self.compare(lines(model), lines(proof)), (None, None))
+
     def test_both_accept_the_samples_of_each_version(self):
         for path in sorted(HERE.glob("version*/*.cert.gz")):
             model = Path(str(path).replace(".cert.gz", ".lp")).read_text()

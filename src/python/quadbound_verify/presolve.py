@@ -30,7 +30,7 @@ from .exact import (
     times,
     variable,
 )
-from .model import LOWER, UPPER, Model, Row, approached_end
+from .model import LOWER, UPPER, Model, Row, approached_end, with_end
 
 LARGEST_COEFFICIENT = 1e100
 
@@ -69,6 +69,28 @@ def priced(model: Model, side: int, j: int) -> Polynomial:
     return model.factor(side) * -abs(pushed_ratio(model, side, j))
 
 
+def implied_limit(model: Model, g: Polynomial, row: Row | None, pivot: int) -> Extended:
+    """An upper bound on g that the row and the model's bounds imply."""
+    best = g.greatest(model.bounds) if g.is_affine() else INF
+    if row:
+        h = row.sum
+        m = ONE if pivot == -1 else g[(pivot,)] / h[(pivot,)] if h[(pivot,)] else ZERO
+        if m and (rest := g - h * m).is_affine():
+            by_side = times(m, row.sides[m > 0])
+            best = min(best, -plus(-by_side, -rest.greatest(model.bounds)))
+    if g.is_affine() and g.terms and g.variables() <= model.integers:
+        best = floor(best, gcd(g.terms.values()))
+    return best
+
+
+def is_implied(model: Model, new: Row, end: int, row: Row | None, pivot: int) -> bool:
+    """Whether this side of the new row follows from the other row and the bounds."""
+    if end == UPPER:
+        return implied_limit(model, new.sum, row, pivot) <= new.sides[UPPER]
+    negated = row and Row(-row.sum, (-row.sides[UPPER], -row.sides[LOWER]))
+    return implied_limit(model, -new.sum, negated, pivot) <= -new.sides[LOWER]
+
+
 class Presolve:
     def __init__(self, model: Model) -> None:
         self.model = model
@@ -98,32 +120,13 @@ class Presolve:
         terms, self.terms = self.terms, {}
         return Polynomial(terms)
 
-    def _greatest(self, g: Polynomial, row: Row | None, pivot: int) -> Extended:
-        """An upper bound on g that the row and the bounds imply. Both may hold a constant."""
-        best = g.greatest(self.model.bounds) if g.is_affine() else INF
-        if row:
-            h = row.sum
-            m = ONE if pivot == -1 else g[(pivot,)] / h[(pivot,)] if h[(pivot,)] else ZERO
-            if m and (rest := g - h * m).is_affine():
-                by_side = times(m, row.sides[m > 0])
-                best = min(best, -plus(-by_side, -rest.greatest(self.model.bounds)))
-        if g.is_affine() and g.variables() and g.variables() <= self.model.integers:
-            step = gcd(value for key, value in g.terms.items() if key)
-            best = plus(g[()], floor(plus(best, -g[()]), step))
-        return best
-
-    def _implies(self, row: Row | None, pivot: int, g: Polynomial, end: int, v: Extended) -> bool:
-        if end == UPPER:
-            return self._greatest(g, row, pivot) <= v
-        negated = row and Row(-row.sum, (-row.sides[UPPER], -row.sides[LOWER]))
-        return self._greatest(-g, negated, pivot) <= -v
-
     def limit(self, side: int, i: int, value: Extended) -> None:
         old, end = self.model.row_of(side), side % 2
         relaxes = value >= old.sides[end] if end == UPPER else value <= old.sides[end]
         pivot = min((key[0] for key in old.sum.terms if len(key) == 1), default=-1)
         row = self.model.rows[i] if i >= 0 else None
-        require(relaxes or self._implies(row, pivot, old.sum, end, value), "it does not follow")
+        new = Row(old.sum, with_end(old.sides, end, value))
+        require(relaxes or is_implied(self.model, new, end, row, pivot), "it does not follow")
         self.model.set_side(side, value)
 
     def term(self, j: int, k: int, value: Fraction) -> None:
@@ -133,10 +136,12 @@ class Presolve:
     def restate(self, i: int, pivot: int, z: int, lower: Extended, upper: Extended) -> None:
         require(z == -1 or self.model.is_binary(z), "the variable is not binary")
         old, new = self.model.rows[i], Row(self.take_terms(), (lower, upper))
-        for case in [{}] if z == -1 else [{z: constant(ZERO)}, {z: constant(ONE)}]:
-            row, g = Row(old.sum.substitute(case), old.sides), new.sum.substitute(case)
+        case = self.model.copy()
+        for value in ZERO, ONE:
+            if z != -1:
+                case.bounds[z] = value, value
             for end in LOWER, UPPER:
-                require(self._implies(row, pivot, g, end, new.sides[end]), "it does not follow")
+                require(is_implied(case, new, end, old, pivot), "it does not follow")
         self.model.rows[i] = new
 
     def _value_from(self, j: int, i: int) -> Polynomial:
