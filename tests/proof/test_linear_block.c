@@ -11,6 +11,8 @@ enum { MOST_NODES = 20000 };
 enum { SEEDS = 150, MOST_BOX = 11, MOST_ROWS = 5, MOST_LINEAR = 45 };
 enum { MOST_VARIABLES = MOST_BOX + MOST_LINEAR, MOST_TERMS = MOST_VARIABLES + MOST_BOX * MOST_BOX };
 static const double GAP = 3e-6;
+// The LP would close most of these models before the SDP has its turn.
+#define WITHOUT "presolve,mccormick"
 
 typedef enum shape {
   SEPARABLE, // binaries, and each linear variable in one row at most
@@ -189,7 +191,7 @@ static uses compare(shape kind) {
     qb_verdict verdict;
     double optimum = kind == COUPLED ? optimum_with_all_inside(model) : enumerate(&p);
     qb_result *result =
-        qb_solve_certified(model, seed % 3 ? "presolve" : "presolve,heuristics", MOST_NODES);
+        qb_solve_certified(model, seed % 3 ? WITHOUT : WITHOUT ",heuristics", MOST_NODES);
     const char *fault = fault_of(model, result, optimum, &verdict);
     qb_draft draft = qb_draft_read(qb_scratch_path());
     count.linear_block += qb_result_statistic(result, "linear-block", "calls") > 0;

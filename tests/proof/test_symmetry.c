@@ -177,7 +177,7 @@ static void agrees_with_enumeration(void **state) {
 // tree has every placement of most of them.
 static void interchangeable_items_take_few_nodes(void **state) {
   (void)state;
-  enum { HOLES = 5 };
+  enum { HOLES = 6 };
   qb_model *model = NULL;
   qb_term costs[(HOLES + 1) * HOLES * HOLES / 2], row[HOLES];
   size_t count = 0;
