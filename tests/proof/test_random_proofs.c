@@ -265,7 +265,7 @@ static void add_steps(qb_draft *draft, const qb_trial *trial, qb_random *random,
     } else if (draft->length > before) {
       keep_if_taken(draft, before, trial);
     }
-    if (qb_one_in(random, 2 * ATTEMPTS))
+    if (qb_one_in(random, 4 * ATTEMPTS))
       (qb_one_in(random, 2) ? add_exhaustion : add_components)(draft, trial, random);
     size_t length = draft->length;
     bool supposed = qb_one_in(random, 4 * ATTEMPTS);
@@ -368,6 +368,37 @@ static void random_proofs_prove_nothing_false(void **state) {
   for (int k = 0; k < KEYWORD_COUNT; k++)
     if (!seen[k])
       fail_msg("no proof has the step '%s'", KEYWORDS[k]);
+}
+
+// One of these two steps is the whole proof, so no weaker bound elsewhere can hide a fault in it.
+static void random_searches_prove_nothing_false(void **state) {
+  (void)state;
+  int seeds = 2 * qb_from_environment("QB_SEEDS", SEEDS), tight = 0;
+  for (int seed = 1; seed <= seeds; seed++) {
+    qb_random random = {(uint64_t)seed};
+    qb_trial trial = {.seed = seed, .sample = make_tiny_sample(&random)};
+    bool maximised = trial.sample.sense == QB_MAXIMIZE, exhausts = seed % 3 > 0;
+    for (int j = 0; exhausts && j < trial.sample.variables; j++) {
+      trial.sample.integer[j] = true;
+      trial.sample.upper[j] = trial.sample.lower[j] + 1;
+    }
+    trial.truth = qb_oracle(&trial.sample);
+    trial.model = qb_sample_model(&trial.sample);
+    qb_draft draft = {0};
+    qb_draft_print(&draft, "quadbound-certificate 5\nmodel %d %d %s\nnode 0\n",
+                   trial.sample.variables, trial.model->row_count, maximised ? "max" : "min");
+    (exhausts ? add_exhaustion : add_components)(&draft, &trial, &random);
+    qb_draft_print(&draft, "leaf\nclaim interrupted %s\n", maximised ? "inf" : "-inf");
+    qb_verdict verdict;
+    assert_int_equal(qb_draft_check(&draft, trial.model, &verdict), QB_VALID);
+    if (qb_is_refuted(&trial, &verdict))
+      fail_msg("seed %d: %g is proved, but the optimum is %g\n%s", seed, verdict.bound,
+               trial.truth.value, draft.text);
+    tight += fabs(verdict.bound - trial.truth.value) < 1e-9;
+    free(draft.text);
+    qb_model_free(trial.model);
+  }
+  assert_true(tight > seeds / 4);
 }
 
 // ---- Spins ----
@@ -494,7 +525,8 @@ static void random_removals_prove_nothing_false(void **state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(random_proofs_prove_nothing_false),
+  const struct CMUnitTest tests[] = {cmocka_unit_test(random_searches_prove_nothing_false),
+                                     cmocka_unit_test(random_proofs_prove_nothing_false),
                                      cmocka_unit_test(random_removals_prove_nothing_false)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
