@@ -173,7 +173,7 @@ static void record_edge(const graph *g, int u, int v) {
   int64_t looks = 0;
   int at = find_edge(g, u, v, &looks);
   qb_proof_record(g->proof, (qb_step){QB_STEP_EDGE, spin_of(g, u), spin_of(g, v),
-                                      .value = at > 0 ? g->edges[at - 1].weight : 0});
+                                      .value = at > 0 && g->edges ? g->edges[at - 1].weight : 0});
 }
 
 // A product's weight is rounded only if it underflows.

@@ -112,8 +112,8 @@ class LongSearchTest(ProgramTest):
 
     def run_measured(self, *flags):
         """The result, the log, and the most megabytes that the process has held."""
-        # A certificate turns enumeration off, which would keep the queue short.
-        with self.start("bushy.lp", "--threads=1", "--certificate=proof", *flags) as process:
+        # Enumeration would keep the queue short.
+        with self.start("bushy.lp", "--threads=1", "--disable=enumeration", *flags) as process:
             status, peak = Path(f"/proc/{process.pid}/status"), 0
             while process.poll() is None:
                 for kilobytes in re.findall(r"VmHWM:\s*(\d+)", status.read_text()):

@@ -19,7 +19,8 @@ MPIRUN = (
 # After a failure, the mpirun of Open MPI 4 would wait for seconds between its signals.
 AT_ONCE = ("--mca", "odls_base_sigkill_timeout", "0")
 NOTE_PID = ("sh", "-c", 'echo $$ >"pid$OMPI_COMM_WORLD_RANK"; exec "$@"', "sh")
-SAVED = ("--checkpoint=saved", "--resume=saved", "--certificate=proof")
+LONG = "--disable=enumeration"  # which would end the searches before they can be disturbed
+SAVED = ("--checkpoint=saved", "--resume=saved", "--certificate=proof", LONG)
 CASES = ROOT / "tests" / "cases"
 KINDS = [
     ("assignment.dat", "qap", "--n=9"),
@@ -100,7 +101,7 @@ class RanksTest(ProgramTest):
         expected = self.solve("tree.lp", "--threads=1")
         for ranks, threads in (2, 2), (4, 1), (8, 1):
             with self.subTest(ranks=ranks):
-                flags = ("--json", "--certificate=proof", f"--threads={threads}")
+                flags = ("--json", "--certificate=proof", f"--threads={threads}", LONG)
                 done = self.run_ranks(ranks, "solve", "tree.lp", *flags)
                 result = parse_json(done.stdout)
                 self.assertEqual(result.keys(), expected.keys())
@@ -168,7 +169,7 @@ class RanksTest(ProgramTest):
             ("--memory-limit=1", "memory_limit"),
         ):
             with self.subTest(flag):
-                result = self.solve_on(3, "bushy.lp", flag, "--certificate=proof")
+                result = self.solve_on(3, "bushy.lp", flag, "--certificate=proof", LONG)
                 self.assertEqual(result["status"], status)
                 self.assert_certified("bushy.lp")
 
@@ -199,7 +200,7 @@ class RanksTest(ProgramTest):
         self.assert_certified("bushy.lp")
 
     def test_a_rank_that_does_not_answer_costs_neither_the_result_nor_its_nodes(self):
-        optimum = self.solve("tree.lp", "--threads=1", "--certificate=proof")["objective"]
+        optimum = self.solve("tree.lp", "--threads=1", "--certificate=proof", LONG)["objective"]
         with self.start(2, "tree.lp", *SAVED) as job:
             self.assertTrue(self.wait_for_bytes(job, self.size("proof") // 4))
             self.signal_rank(1, signal.SIGSTOP)
