@@ -21,7 +21,8 @@ else:
     PROGRAMS = Path(os.environ.get("QB_BUILD", ROOT / "build")).resolve()
     staging = Path(tempfile.mkdtemp())
     atexit.register(shutil.rmtree, staging)
-    shutil.copytree(ROOT / "src/python/quadbound", staging / "quadbound")
+    for name in ("quadbound", "quadbound_verify"):
+        shutil.copytree(ROOT / "src/python" / name, staging / name)
     for name in ("libquadbound.so", "quadbound-check"):
         (staging / "quadbound" / name).symlink_to(PROGRAMS / name)
     sys.path.insert(0, str(staging))
