@@ -213,6 +213,15 @@ static bool is_coarse(const qb_minorant_work *bounder) {
          2 * bounder->hint.power > qb_magnitude(&bounder->level) + COARSE_BITS;
 }
 
+// Whether the goal is missed by no more than a factor in doubles may lose.
+static bool misses_by_rounding(const qb_minorant_work *bounder) {
+  QB_LOCAL miss = {0};
+  qb_set(&miss, &bounder->goal);
+  qb_add(&miss, -1, &bounder->squared.least);
+  return bounder->has_squares && bounder->squared.unbounded == 0 && qb_sign(&miss) > 0 &&
+         qb_magnitude(&miss) + COARSE_BITS < 2 * bounder->hint.power;
+}
+
 // Tries each preparation until the level is reached, and else keeps the best. Few squares will do
 // for the whole box, but not for its parts.
 static void find_squares(qb_minorant_work *bounder, bool for_parts) {
@@ -220,7 +229,7 @@ static void find_squares(qb_minorant_work *bounder, bool for_parts) {
   bool boxed = true;
   for (int i = 1; i < lemma->order; i++)
     boxed &= lemma->coordinates[i].span < QB_NONNEGATIVE;
-  const bool useful[QB_PREPARATIONS] = {true, !boxed, true, !boxed, lemma->order <= SMALL_ORDER};
+  bool useful[QB_PREPARATIONS] = {true, !boxed, true, !boxed, lemma->order <= SMALL_ORDER};
   qb_preparation best = QB_AS_IT_IS;
   double highest = -INFINITY;
   for (qb_preparation tried = QB_AS_IT_IS; tried < QB_PREPARATIONS; tried++) {
@@ -239,6 +248,7 @@ static void find_squares(qb_minorant_work *bounder, bool for_parts) {
         (reaches(&bounder->squared, &bounder->goal) ||
          (boxed && reaches(&bounder->plain, &bounder->level))))
       return;
+    useful[QB_ALL_ELIMINATED] |= misses_by_rounding(bounder);
     if (bound_whole(&bounder->squared) > highest) {
       highest = bound_whole(&bounder->squared);
       best = tried;

@@ -16,9 +16,9 @@ static const double TOLERATED_LOSS = 5e-8, TOLERATED_SHARE_OF_ERROR = 0.1;
 static const double TOLERATED_SHARE_OF_DISTANCE = 1e-4;
 // A checker that factors a lemma in floating point loses this many roundings for each variable.
 enum { CHECKER_ROUNDINGS = 4 };
-// The checker loses less on unbounded variables, on a definite lemma, and on up to
-// CHECKER_EXACT_ORDER variables. The margin left for it is then at most the share CHECKER_ROOM of
-// the bound.
+// The checker loses less on unbounded variables, on a definite lemma, on one that is exact here
+// too, and on up to CHECKER_EXACT_ORDER variables. The margin left for it is then at most the share
+// CHECKER_ROOM of the bound.
 enum { CHECKER_EXACT_ORDER = 31 };
 static const double CHECKER_ROOM = 1e-9;
 // Trial bounds for an infinite side lie at distances that grow by TAIL_GROWTH, up to
@@ -50,7 +50,6 @@ struct qb_convex {
   double cutoff;              // of the search, or INFINITY
   double tolerance;           // what the last lemma may lose to rounding
   bool has_point;             // the minimizer has one to start from
-  bool is_checked;            // the call under way has a proof log
   // The root's bound is requested several times, and an exact lemma is expensive to find again.
   qb_domain last;
   bool is_current; // the lemma is a tight one for that domain
@@ -217,7 +216,7 @@ static double room_for_checker(const qb_convex *convex, const qb_domain *domain,
   double most = CHECKER_ROOM * qb_max(convex->problem->unit, fabs(bound));
   boxed = qb_rounding_error(boxed, CHECKER_ROUNDINGS * (order + 1));
   open = qb_rounding_error(open, CHECKER_ROUNDINGS * (order + 1));
-  bool is_beyond_exact = convex->is_checked && !is_definite && order > CHECKER_EXACT_ORDER;
+  bool is_beyond_exact = !is_definite && !convex->shape.is_singular && order > CHECKER_EXACT_ORDER;
   double room = qb_min(open, most) + (is_beyond_exact ? boxed : qb_min(boxed, most));
   if (room == 0 && convex->problem->underflow == 0)
     return 0;
@@ -317,7 +316,6 @@ qb_convex_result qb_convex_bound(qb_convex *convex, const qb_domain *domain, con
     guess = convex->minimizer.point;
   for (int j = 0; guess && j < convex->problem->variables; j++)
     convex->guess[j] = guess[j];
-  convex->is_checked = proof != NULL;
   qb_convex_result result = is_repeated(convex, domain)
                                 ? repeat(convex, domain)
                                 : prove(convex, domain, guess ? convex->guess : NULL, known, watch);
@@ -393,7 +391,6 @@ double qb_convex_enclose(qb_convex *convex, qb_domain *domain, const double *poi
   if (isinf(cutoff) || qb_is_barely_convex(convex, domain, watch))
     return INFINITY;
   convex->enclosures++;
-  convex->is_checked = proof != NULL;
   // Each finite range may improve the underestimator of a nonconvex f for the others.
   for (bool again = true; again;) {
     again = false;

@@ -53,6 +53,7 @@ static bool holds_for_sample(const qb_trial *trial) {
 typedef struct design {
   qb_model *model;
   qb_random random;
+  qb_sense sense;
   double unit; // of the objective; 0.1 makes sums round
   qb_term terms[MOST_TERMS];
   size_t count;
@@ -133,6 +134,23 @@ static void make_large_and_small_blocks(design *d) {
   }
 }
 
+// Fewer squares than variables, on ranges where a factor in doubles loses more than the gap.
+static void make_wide_squares(design *d) {
+  enum { SIZE = 45, SQUARES = 12 };
+  double width = pow(10, qb_draw(&d->random, 3, 7)), sign = d->sense == QB_MINIMIZE ? 1 : -1;
+  for (int j = 0; j < SIZE; j++)
+    assert_ok(qb_model_add_variable(d->model, NULL, QB_CONTINUOUS, -width, width, NULL));
+  for (int k = 0; k < SQUARES; k++) {
+    int form[SIZE], target = qb_draw(&d->random, -9, 9);
+    for (int j = 0; j < SIZE; j++) {
+      form[j] = qb_draw(&d->random, -5, 5);
+      d->terms[d->count++] = (qb_term){j, QB_LINEAR, sign * 2 * target * form[j]};
+      for (int i = 0; i <= j; i++)
+        d->terms[d->count++] = (qb_term){i, j, sign * (i < j ? 2 : 1) * form[i] * form[j]};
+    }
+  }
+}
+
 // The step must be in some of the certificates, or the class says nothing of it.
 static void certify_class(void (*make)(design *), const char *step, const char *disabled) {
   int seeds = qb_from_environment("QB_SEEDS", SEEDS), uses = 0;
@@ -140,11 +158,11 @@ static void certify_class(void (*make)(design *), const char *step, const char *
     design *d = calloc(1, sizeof *d);
     assert_non_null(d);
     d->random = (qb_random){(uint64_t)seed};
+    d->sense = seed % 2 ? QB_MINIMIZE : QB_MAXIMIZE;
     d->unit = seed % 3 ? 1 : 0.1;
     assert_ok(qb_model_new(&d->model, NULL));
     make(d);
-    assert_ok(qb_model_set_objective(d->model, seed % 2 ? QB_MINIMIZE : QB_MAXIMIZE, seed % 5,
-                                     d->terms, d->count, NULL));
+    assert_ok(qb_model_set_objective(d->model, d->sense, seed % 5, d->terms, d->count, NULL));
     if (!searches_alike(d->model, seed % 4 ? NULL : disabled, seed % 5 ? AMPLE_NODES : 2))
       fail_msg("seed %d: the searches differ", seed);
     qb_verdict verdict;
@@ -177,9 +195,15 @@ static void components_are_certified(void **state) {
   certify_class(make_large_and_small_blocks, "\nsettle\n", "heuristics");
 }
 
+static void singular_squares_on_wide_ranges_are_certified(void **state) {
+  (void)state;
+  certify_class(make_wide_squares, "\nclaim optimal ", "heuristics");
+}
+
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(enumeration_is_certified),
-                                     cmocka_unit_test(spins_are_certified),
-                                     cmocka_unit_test(components_are_certified)};
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(enumeration_is_certified), cmocka_unit_test(spins_are_certified),
+      cmocka_unit_test(components_are_certified),
+      cmocka_unit_test(singular_squares_on_wide_ranges_are_certified)};
   return cmocka_run_group_tests(tests, NULL, NULL) + qb_test_classes(holds_for_sample, 8);
 }
