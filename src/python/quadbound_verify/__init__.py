@@ -8,7 +8,7 @@ library. A good order for reading it:
     checker, tree, result           the order of the lines, the nodes, and the claim
     lemma, cones, infimum           forming a lemma, and bounding it
     shortcuts, enclosure, symmetry, enumeration, components    the other steps of a visit
-    restatement, disjunctions, presolve, spins                 the steps before the tree
+    restatement, gates, disjunctions, presolve, spins          the steps before the tree
 """
 
 from .checker import verify

@@ -24,7 +24,7 @@ from .exact import (
     times,
     variable,
 )
-from .model import FREE, LOWER, UPPER, Implication, Model, Row, with_end
+from .model import FREE, LOWER, UPPER, Implication, Model, Row, as_upper_side, with_end
 
 INFINITE_M = 1e20
 TINY = Fraction(2) ** -970
@@ -54,11 +54,6 @@ def sum_up(a: Extended, b: Extended) -> Extended:
 
 def coefficients(form: Polynomial) -> list[tuple[int, Fraction]]:
     return [(j, form[(j,)]) for j in sorted(form.variables())]
-
-
-def as_upper_side(row: Row, end: int) -> tuple[Polynomial, Extended]:
-    """a'x and b, where this side of the row is a'x <= b."""
-    return (row.sum, row.sides[UPPER]) if end == UPPER else (-row.sum, -row.sides[LOWER])
 
 
 class Disjunctions:

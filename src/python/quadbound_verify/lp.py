@@ -11,10 +11,17 @@ from typing import NamedTuple, NoReturn
 
 from .errors import UnreadableError
 from .exact import INF, ONE, ZERO, Extended, Monomial, Polynomial, monomial
-from .model import FREE, LOWER, UPPER, Implication, Model, Row, with_end
-
-INFINITE_SIDE = 1e20
-LARGEST_COEFFICIENT = 1e100
+from .model import (
+    FREE,
+    INFINITE_SIDE,
+    LARGEST_COEFFICIENT,
+    LOWER,
+    UPPER,
+    Implication,
+    Model,
+    Row,
+    with_end,
+)
 
 SECTION = re.compile(
     r"""\s*(?:(?P<min>minimi[sz]e|minimum|min)|(?P<max>maximi[sz]e|maximum|max)

@@ -7,10 +7,27 @@ from fractions import Fraction
 from itertools import combinations
 
 from .errors import RejectedError
-from .exact import INF, ZERO, Extended, Polynomial, Range, constant, is_finite, is_whole, variable
+from .exact import (
+    INF,
+    ZERO,
+    Extended,
+    Polynomial,
+    Range,
+    constant,
+    is_double,
+    is_finite,
+    is_whole,
+    variable,
+)
 
 LOWER, UPPER = 0, 1  # side 2 q + end is that end of quantity q
 FREE: Range = (-INF, INF)
+LARGEST_COEFFICIENT = 1e100
+INFINITE_SIDE = 1e20  # in a file
+
+
+def is_coefficient(value: Fraction) -> bool:
+    return is_double(value) and abs(value) < LARGEST_COEFFICIENT
 
 
 def with_end(interval: Range, end: int, value: Extended) -> Range:
@@ -46,6 +63,11 @@ class Row:
         return self.sum.least(ranges) > upper or self.sum.greatest(ranges) < lower
 
 
+def as_upper_side(row: Row, end: int) -> tuple[Polynomial, Extended]:
+    """a'x and b, where this side of the row is a'x <= b."""
+    return (row.sum, row.sides[UPPER]) if end == UPPER else (-row.sum, -row.sides[LOWER])
+
+
 @dataclass(frozen=True)
 class Implication:
     binary: int
@@ -75,6 +97,8 @@ class Model:
             integers=set(self.integers),
             rows=list(self.rows),
             sos1=list(self.sos1),
+            semicontinuous=set(self.semicontinuous),
+            indicators=list(self.indicators),
         )
 
     @property

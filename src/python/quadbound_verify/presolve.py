@@ -19,7 +19,6 @@ from .exact import (
     constant,
     floor,
     gcd,
-    is_double,
     is_finite,
     is_whole,
     monomial,
@@ -30,13 +29,11 @@ from .exact import (
     times,
     variable,
 )
-from .model import LOWER, UPPER, Model, Row, approached_end, with_end
-
-LARGEST_COEFFICIENT = 1e100
+from .model import LOWER, UPPER, Model, Row, approached_end, is_coefficient, with_end
 
 
 def require_coefficients(form: Polynomial) -> None:
-    fit = all(is_double(v) and abs(v) < LARGEST_COEFFICIENT for v in form.terms.values())
+    fit = all(map(is_coefficient, form.terms.values()))
     require(fit, "a coefficient is not a double, or is too large")
 
 

@@ -7,22 +7,27 @@ from fractions import Fraction
 from .disjunctions import Disjunctions
 from .errors import UnprovedError, require
 from .exact import ONE, ZERO, Polynomial, ceil, floor, is_double, is_finite
+from .gates import Gates
 from .model import FREE, LOWER, UPPER, Model, Row
 from .presolve import Presolve, priced, pushed_ratio
 from .spins import Spins
 from .syntax import Line
 
 # The kinds of line, in the order in which they must come. `widen` leaves the stage as it is.
-START, DISJUNCTIONS, SUBSTITUTE, PRESOLVE, COUNT = range(5)
-STAGES = {"disjunctions": DISJUNCTIONS, "substitute": SUBSTITUTE, "count": COUNT}
+START, GATES, LINEARISE, DISJUNCTIONS, SUBSTITUTE, PRESOLVE, COUNT = range(7)
+STAGES = dict.fromkeys(["link", "gate", "unfold", "compare", "release", "switch"], GATES)
+STAGES |= {"linearise": LINEARISE, "disjunctions": DISJUNCTIONS}
+STAGES |= {"substitute": SUBSTITUTE, "count": COUNT}
 SPIN_LINES = {"edge", "merge", "star", "binaries"}
 
 
 class Restatement:
     def __init__(self, model: Model) -> None:
         self.as_read = model.copy()
-        self.stated = model.copy()  # as it is just before `disjunctions`
+        self.stated = Model()  # the model just before `disjunctions`, if that has come
         self.base = model  # the model that the point speaks of
+        self.gates = Gates(model)
+        self.has_gate_steps = False
         self.presolve = Presolve(model)
         self.spins: Spins | None = None
         self.stage = START
@@ -36,11 +41,12 @@ class Restatement:
         if line.keyword == "products":
             raise UnprovedError("`products` is not implemented; use --disable binary-products")
         if line.keyword == "widen":
-            require(self.stage < SUBSTITUTE, "the line comes too late")
+            in_time = self.stage in (START, DISJUNCTIONS) and not self.has_gate_steps
+            require(in_time, "the line comes too late")
             self.widen(*fields)
             return
         stage = STAGES.get(line.keyword, PRESOLVE)
-        repeats = stage == self.stage and stage in (SUBSTITUTE, PRESOLVE)
+        repeats = stage == self.stage and stage not in (DISJUNCTIONS, COUNT)
         require(stage > self.stage or repeats, "the line comes too late")
         if stage > DISJUNCTIONS:
             require(not self.model.has_disjunctions(), "`disjunctions` must come first")
@@ -49,6 +55,9 @@ class Restatement:
         self.stage = stage
         if stage == PRESOLVE:
             self._presolve(line, fields)
+        elif stage in (GATES, LINEARISE):
+            self.has_gate_steps = True
+            line.carry_out(self.gates, fields)
         else:
             line.carry_out(self, fields)
 
@@ -107,6 +116,7 @@ class Restatement:
     def count(self) -> None:
         self.require_finished()
         model, variables = self.model, range(self.model.variables)
+        require(variables, "there is no variable")
         binary = all(j in model.integers and model.bounds[j] == (0, 1) for j in variables)
         require(binary, "a variable is not binary")
         total = Polynomial({(j,): ONE for j in variables})

@@ -55,14 +55,6 @@ def indicator_rows_at(model: Model, point: list[Fraction]) -> list[Row]:
     return [each.row for each in model.indicators if point[each.binary] == each.value]
 
 
-def require_support(model: Model, nonzero: list[bool]) -> None:
-    for a, b in Facts(model).pairs:
-        require(not (nonzero[a] and nonzero[b]), "both variables of a pair are nonzero")
-    for members in model.sos2:
-        places = [k for k, j in enumerate(members) if nonzero[j]]
-        require(not places or places[-1] - places[0] <= 1, "an SOS2 set is violated")
-
-
 def require_row(row: Row, point: list[Fraction], tolerance: Fraction) -> None:
     for side, miss in misses(row, point):
         require(miss <= tolerance * max(ONE, abs(side)), "the point violates a row")
@@ -160,7 +152,8 @@ class Result:
         semis = [stated.row_of(2 * j) for j in stated.semicontinuous if point[j]]
         bounds = bounds_at(base, point) + semis
         require(all(bound.holds_at(point) for bound in bounds), "the point is out of bounds")
-        for row in base.rows:
+        self.models.gates.require_point(point)
+        for row in base.rows + self.models.gates.freed_rows:
             require_row(row, point, ZERO if base.is_whole_sum(row.sum) else ROW_TOLERANCE)
         for row in indicator_rows_at(stated, point):
             require_row(row, point, ROW_TOLERANCE)
@@ -170,8 +163,11 @@ class Result:
         return f
 
     def _require_support(self, nonzero: list[bool]) -> None:
-        require_support(self.base, nonzero)
-        require_support(self.models.stated, nonzero)
+        for a, b in Facts(self.base).pairs:
+            require(not (nonzero[a] and nonzero[b]), "both variables of a pair are nonzero")
+        for members in self.models.stated.sos2:
+            places = [k for k, j in enumerate(members) if nonzero[j]]
+            require(not places or places[-1] - places[0] <= 1, "an SOS2 set is violated")
 
     def _violation(self) -> Fraction:
         model, point = self.models.as_read, self.point

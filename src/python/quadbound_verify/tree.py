@@ -83,7 +83,8 @@ class Visit:
         starts_here = line.place == Place.SUPPOSITION or line.keyword == "take"
         allowed = line.place == self.place or (self.place == Place.VISIT and starts_here)
         require(allowed, "the line cannot stand here")
-        if line.place != Place.LEMMA and line.keyword not in KEEP_SYMMETRIES:
+        in_lemma = line.place == Place.LEMMA and line.keyword != "exhaust"
+        if not in_lemma and line.keyword not in KEEP_SYMMETRIES:
             self.symmetries = None
         if line.keyword in END_LEMMA or line.place == Place.COMPONENTS:
             self.has_lemma = False
