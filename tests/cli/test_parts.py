@@ -23,7 +23,7 @@ class Parts(ProgramTest):
         self.assertEqual(len(names), len(set(names)))
         self.assertEqual(list(self.solve("small.lp")["statistics"]), names)
         self.assertEqual(self.run_program("--help").stdout.split("off:")[1].split(), names)
-        manual = (ROOT / "docs/cli.md").read_text()
+        manual = (ROOT / "docs/parts.md").read_text()
         for name in names + STATISTICS:
             self.assertIn(f"`{name}`", manual)
 
