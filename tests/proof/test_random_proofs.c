@@ -1,7 +1,7 @@
 // Grows certificates from random steps, keeping each that the checker takes. Whatever they prove
 // must be true. This reaches steps and orders of steps that the solver never writes.
 #include "model/model.h"
-#include "proof/draft.h"
+#include "proof/growth.h"
 #include "support/parts.h"
 #include "support/unit.h"
 
@@ -16,7 +16,6 @@ enum {
   // The rest of the tree branches on each variable at these many halves, so that its bound is tight
   // enough to show a lost optimum.
   SPLITS = 4,
-  FAR_BOUND = 128,         // twice any value of f
   HIGHEST_CLAIM = 6,       // of a component
   FIRST_DETACHED = 1000000 // above the names of that tree
 };
@@ -72,24 +71,6 @@ static void state_as_epigraph(qb_model *model) {
   assert_ok(qb_model_set_objective(model, model->sense, model->constant, &level, 1, NULL));
 }
 
-// Whether the checker takes every line so far. A claim of unboundedness needs no finished tree, so
-// it then fails only for want of a point.
-static bool is_taken(qb_draft *draft, const qb_trial *trial) {
-  size_t length = draft->length;
-  qb_verdict verdict;
-  qb_draft_print(draft, "claim unbounded 0\n");
-  assert_int_equal(qb_draft_check(draft, trial->model, &verdict), QB_REJECTED);
-  draft->length = length;
-  return verdict.status != NULL;
-}
-
-// Keeps what has been added since `length` only if the checker takes it.
-static bool keep_if_taken(qb_draft *draft, size_t length, const qb_trial *trial) {
-  bool taken = is_taken(draft, trial);
-  draft->length = taken ? draft->length : length;
-  return taken;
-}
-
 // Small whole coefficients of a few variables and the constant.
 static void add_form(qb_draft *draft, const qb_trial *trial, qb_random *random, int addends) {
   for (int k = qb_draw(random, 1, addends); k > 0; k--) {
@@ -115,7 +96,7 @@ static void add_split_cut(qb_draft *draft, const qb_trial *trial, qb_random *ran
   for (int constant = -3; constant <= 3; constant++) {
     size_t before = draft->length;
     qb_draft_print(draft, "a -1 %d\ncut 1\n", constant);
-    if (keep_if_taken(draft, before, trial))
+    if (qb_keep_if_taken(draft, before, trial))
       return;
   }
   draft->length = length;
@@ -140,7 +121,7 @@ static void add_cone(qb_draft *draft, const qb_trial *trial, qb_random *random) 
     qb_draft_print(draft, "y 1\ncone %d 1 %d\n", side, convex ? 0 : qb_draw(random, 0, 3));
     qb_draft_print(draft, "b 0 %d\n", qb_draw(random, 0, 1));
     qb_draft_print(draft, "g 0 0 1 %d\nplain\n", qb_draw(random, -2, 2));
-    if (keep_if_taken(draft, length, trial)) {
+    if (qb_keep_if_taken(draft, length, trial)) {
       draft->length -= strlen("plain\n");
       return;
     }
@@ -155,7 +136,7 @@ static void add_terms(qb_draft *draft, const qb_trial *trial, qb_random *random)
   for (int k = qb_draw(random, 0, 6); k > 0; k--) {
     size_t length = draft->length;
     qb_draft_random_term(draft, trial->model, random);
-    keep_if_taken(draft, length, trial);
+    qb_keep_if_taken(draft, length, trial);
   }
 }
 
@@ -182,20 +163,6 @@ static int subdivide(qb_draft *draft, int variable, int split, int name) {
   return subdivide(draft, variable, split + 1, next);
 }
 
-// Ends with the highest bound that the checker takes, in halves. Returns false if there is none.
-static bool add_best_bound(qb_draft *draft, const qb_trial *trial, const char *keyword) {
-  size_t length = draft->length;
-  int taken = -FAR_BOUND, refused = FAR_BOUND;
-  while (taken + 1 < refused) {
-    int middle = taken + (refused - taken) / 2;
-    qb_draft_print(draft, "%s %dp-1\n", keyword, middle);
-    *(is_taken(draft, trial) ? &taken : &refused) = middle;
-    draft->length = length;
-  }
-  qb_draft_print(draft, "%s %dp-1\n", keyword, taken);
-  return keep_if_taken(draft, length, trial);
-}
-
 // The lemma is mostly convex, so that the checker's search prunes.
 static void add_exhaustion(qb_draft *draft, const qb_trial *trial, qb_random *random) {
   size_t start = draft->length;
@@ -209,10 +176,10 @@ static void add_exhaustion(qb_draft *draft, const qb_trial *trial, qb_random *ra
       qb_draft_print(draft, "p %d %d %d\n", 2 * j, 2 * j + 1, qb_draw(random, 3, 7));
     else
       qb_draft_print(draft, "slack %d %d\n", side, qb_draw(random, -1, 4));
-    keep_if_taken(draft, length, trial);
+    qb_keep_if_taken(draft, length, trial);
   }
   add_form(draft, trial, random, 2);
-  if (!add_best_bound(draft, trial, "exhaust"))
+  if (!qb_add_best_bound(draft, trial, "exhaust"))
     draft->length = start;
 }
 
@@ -231,7 +198,7 @@ static bool add_component(qb_draft *draft, const qb_trial *trial, qb_random *ran
   // A point that is to be fixed needs the highest bound, so the search for that goes downward.
   for (int bound = HIGHEST_CLAIM; bound >= -HIGHEST_CLAIM; bound--) {
     qb_draft_print(draft, "claim stalled %d\ncombine\n", bound);
-    if (keep_if_taken(draft, length, trial)) {
+    if (qb_keep_if_taken(draft, length, trial)) {
       draft->length -= strlen("combine\n");
       return true;
     }
@@ -261,9 +228,9 @@ static void add_steps(qb_draft *draft, const qb_trial *trial, qb_random *random,
     if (qb_one_in(random, 20)) {
       int side = qb_draw(random, 0, sides - 1);
       qb_draft_print(draft, "detach %d %d 0\norbits\n", *detached, side);
-      *detached += keep_if_taken(draft, before, trial);
+      *detached += qb_keep_if_taken(draft, before, trial);
     } else if (draft->length > before) {
-      keep_if_taken(draft, before, trial);
+      qb_keep_if_taken(draft, before, trial);
     }
     if (qb_one_in(random, 4 * ATTEMPTS))
       (qb_one_in(random, 2) ? add_exhaustion : add_components)(draft, trial, random);
@@ -277,7 +244,7 @@ static void add_steps(qb_draft *draft, const qb_trial *trial, qb_random *random,
       qb_draft_print(draft, "bound\n");
     else
       qb_draft_random_step(draft, trial->model, random);
-    keep_if_taken(draft, length, trial);
+    qb_keep_if_taken(draft, length, trial);
   }
 }
 
@@ -286,13 +253,13 @@ static bool change_model(qb_draft *draft, const qb_trial *trial, qb_random *rand
   int n = trial->model->variable_count, sides = 2 * (n + trial->model->row_count);
   size_t length = draft->length;
   qb_draft_print(draft, "widen %d\n", qb_draw(random, 0, sides - 1));
-  keep_if_taken(draft, length, trial);
+  qb_keep_if_taken(draft, length, trial);
   length = draft->length;
   qb_draft_print(draft, "substitute %d %d\n", n - 1, sides - qb_draw(random, 1, 2));
-  keep_if_taken(draft, length, trial);
+  qb_keep_if_taken(draft, length, trial);
   length = draft->length;
   qb_draft_print(draft, "count\n");
-  return keep_if_taken(draft, length, trial);
+  return qb_keep_if_taken(draft, length, trial);
 }
 
 static qb_draft grow(const qb_trial *trial, qb_random *random) {
@@ -437,7 +404,7 @@ static void add_spin_step(qb_draft *draft, const qb_trial *trial, qb_random *ran
   else
     qb_draft_print(draft, "star %d %d %d %d\n", j, a, b, c);
   qb_draft_print(draft, "binaries 0\n");
-  if (!keep_if_taken(draft, length, trial))
+  if (!qb_keep_if_taken(draft, length, trial))
     return;
   draft->length -= strlen("binaries 0\n");
   const spin_table old = *table;
