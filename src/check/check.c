@@ -34,6 +34,7 @@ enum {
   IN_SPINS = 1 << 19,
   IN_COMPONENTS = 1 << 20,
   PRESOLVE = BETWEEN_VISITS | ON_MODEL | SINCE_4,
+  ON_GATES = BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_5,
 };
 
 typedef struct line_kind {
@@ -109,7 +110,13 @@ static const line_kind KINDS[] = {
     {"star", "vVVV", IN_SPINS | ON_MODEL | SINCE_5, qb_step_star},
     {"binaries", "d", IN_SPINS | ON_MODEL | SINCE_5, qb_step_binaries},
     {"widen", "s", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_3, qb_step_widen},
-    {"products", "", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_5, qb_step_products},
+    {"link", "vvk", ON_GATES, qb_step_link},
+    {"gate", "vvk", ON_GATES, qb_step_gate},
+    {"unfold", "iv", ON_GATES, qb_step_unfold},
+    {"compare", "iv", ON_GATES, qb_step_compare},
+    {"release", "iv", ON_GATES, qb_step_release},
+    {"switch", "v", ON_GATES, qb_step_switch},
+    {"linearise", "R", ON_GATES, qb_step_linearise},
     {"disjunctions", "", BETWEEN_VISITS | ON_MODEL | AS_READ | SINCE_4, qb_step_disjunctions},
     {"count", "", BETWEEN_VISITS | ON_MODEL | SINCE_2, qb_step_count},
     {"substitute", "vr", BETWEEN_VISITS | ON_MODEL | SINCE_2, qb_step_substitute},

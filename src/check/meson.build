@@ -13,6 +13,7 @@ check_sources += files(
   'exhaust.c',
   'factored.c',
   'facts.c',
+  'gates.c',
   'gradient.c',
   'heap.c',
   'hint.c',

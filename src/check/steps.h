@@ -33,12 +33,12 @@ typedef struct qb_checker {
   int version;
   const qb_model *stated;      // the model as read
   qb_model *changed;           // as the steps before the tree have left it, or NULL
-  bool rewritten;              // one of those was not `widen`, `products` or `disjunctions`
+  bool rewritten;              // one of those was not `widen`, `disjunctions` or on gates
   struct qb_editing *editing;  // NULL unless there are steps of presolve
   struct qb_spin_graph *spins; // from `spins` to `binaries`, and else NULL
   bool started;                // the tree has started, so the model is final
 
-  const struct qb_linearisation *linearisation; // what `products` has made, or NULL
+  struct qb_gating *gating;    // NULL unless there are steps on gates
   const qb_model *disjunctive; // the model that `disjunctions` has restated, or NULL
   qb_arena arena;              // holds the restatement
 
@@ -169,8 +169,9 @@ bool qb_is_whole_sum(const qb_model *model, qb_expression sum);
 qb_rule qb_step_widen;
 
 // products.c
-qb_rule qb_step_products;
-// Why the point is none of the model before that step; or NULL.
+qb_rule qb_step_link, qb_step_gate, qb_step_unfold, qb_step_compare, qb_step_release,
+    qb_step_switch, qb_step_linearise;
+// Why the point is none of the model before those steps; or NULL.
 const char *qb_check_products(qb_checker *checker);
 
 // disjunctions.c

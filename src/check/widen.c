@@ -36,7 +36,7 @@ bool qb_is_whole_sum(const qb_model *model, qb_expression sum) {
 }
 
 const char *qb_step_widen(qb_checker *checker, const qb_fields *fields) {
-  if (checker->started || checker->rewritten || checker->editing)
+  if (checker->started || checker->rewritten || checker->editing || checker->gating)
     return "this step must come before all others";
   qb_model *model = qb_model_to_change(checker);
   int side = fields->index[0], q = side / 2, r = q - model->variable_count;

@@ -4,10 +4,7 @@ reading_sources += files(
   'disjunctions.c',
   'expression.c',
   'fingerprint.c',
-  'gates.c',
   'implied_bounds.c',
   'model.c',
   'names.c',
-  'own_switches.c',
-  'products.c',
 )

@@ -1,5 +1,5 @@
-// The reduction that turns products with a binary into on/off structure (model/products.h).
-#include "model/products.h"
+// The reduction that turns products with a binary into on/off structure (presolve/linearisation.h).
+#include "presolve/linearisation.h"
 #include "presolve/reduction.h"
 
 static void apply(qb_reduced *reduced) {
@@ -22,8 +22,7 @@ static void complete(const qb_reduced *reduced, double *x) {
 }
 
 static void record(const qb_reduced *reduced, const qb_proof_log *proof) {
-  (void)reduced;
-  qb_proof_record(proof, (qb_step){.kind = QB_STEP_PRODUCTS});
+  qb_record_linearisation(reduced->undo, proof);
 }
 
 const qb_reduction qb_product_reduction = {

@@ -129,9 +129,16 @@ typedef enum qb_step_kind {
   QB_STEP_ORBITS,   // gives each variable the tightest range in its orbit
 
   // ---- Before the tree ----
-  QB_STEP_WIDEN,    // moves side a of an integral quantity out to the integer that it nearly is
-  QB_STEP_COUNT,    // adds the count to the model
-  QB_STEP_PRODUCTS, // restates products with a binary (model/products.h)
+  QB_STEP_WIDEN, // moves side a of an integral quantity out to the integer that it nearly is
+  QB_STEP_COUNT, // adds the count to the model
+  // Products with a binary (presolve/linearisation.h):
+  QB_STEP_LINK,      // rows state that variable a is 0 while the binary b is c
+  QB_STEP_GATE,      // an indicator row is added to say so
+  QB_STEP_UNFOLD,    // row a becomes an indicator row for where variable b is on
+  QB_STEP_COMPARE,   // there it gives b the bounds of another variable
+  QB_STEP_RELEASE,   // likewise, and that one leaves the model with the row
+  QB_STEP_SWITCH,    // the semi-continuous variable a is in its range while it is on
+  QB_STEP_LINEARISE, // row a, or the objective, loses the products of variables with their gates
   // Restates the semi-continuous variables, indicator rows and SOS2 sets (model/disjunctions.h).
   QB_STEP_DISJUNCTIONS,
   // The free variable a, which occurs only in the objective and the row of side b, is solved for

@@ -21,7 +21,7 @@ static void fill_products(qb_random *random, qb_sample *sample, int one_in, bool
   qb_texture kind = {.range = 30, .sparsity = 1, .fractional = qb_one_in(random, 3)};
   for (int i = 0; i < sample->variables; i++)
     for (int j = i; j < sample->variables; j++) {
-      double value = qb_one_in(random, one_in) ? qb_coefficient(random, kind) : 0;
+      double value = qb_one_in(random, one_in) ? qb_draw_coefficient(random, kind) : 0;
       sample->product[i][j] = gains && !qb_one_in(random, 20) ? -fabs(value) : value;
     }
   qb_fill_linear(random, sample, kind);

@@ -1,10 +1,12 @@
-// The restatement of products with a binary, against enumeration. The checker shares its code, so
-// no certificate would show a fault in it.
+// The restatement of products with a binary and the checker's steps on gates, against enumeration.
 #include "base/numeric.h"
-#include "model/products.h"
+#include "check/steps.h"
+#include "presolve/linearisation.h"
 #include "proof/draft.h"
 #include "support/parts.h"
 #include "support/unit.h"
+
+#include <stdio.h>
 
 enum { SEEDS = 20000, SOLVE_EVERY = 40, MOST_NODES = 10000 };
 enum { BINARIES = 2, VARIABLES = 5, MOST_TERMS = 4, REACH = 2 };
@@ -142,6 +144,152 @@ static void solve(const qb_model *model, double least, int seed) {
   qb_result_free(result);
 }
 
+// ---- The checker's steps ----
+
+static const char *const KEYWORDS[] = {"link",    "gate",   "unfold",   "compare",
+                                       "release", "switch", "linearise"};
+static const int FIELDS[] = {3, 3, 2, 2, 2, 1, 1};
+enum { KINDS = sizeof FIELDS / sizeof *FIELDS, ATTEMPTS = 150 };
+
+static qb_checker open_checker(const qb_model *model, qb_verdict *verdict) {
+  qb_checker checker = qb_checker_for(model, verdict);
+  checker.version = 5;
+  qb_heap_open();
+  qb_facts_find(&checker.facts, model);
+  return checker;
+}
+
+static void close_checker(void) {
+  qb_exact_finish();
+  qb_heap_close();
+}
+
+static const char *try_step(qb_checker *checker, const qb_step *step) {
+  int kind = (int)step->kind - QB_STEP_LINK;
+  const int indices[] = {step->a, step->b, step->c};
+  char line[64];
+  int length = snprintf(line, sizeof line, "%s", KEYWORDS[kind]);
+  for (int k = 0; k < 3 && k < FIELDS[kind]; k++)
+    length += snprintf(line + length, sizeof line - (size_t)length, " %d", indices[k]);
+  return qb_check_line(checker, line, &(qb_fields){0});
+}
+
+static void demand_step(void *checker, const qb_step *step) {
+  const char *fault = try_step(checker, step);
+  if (fault)
+    fail_msg("%s %d %d: %s", KEYWORDS[step->kind - QB_STEP_LINK], step->a, step->b, fault);
+}
+
+static bool are_equal_sums(const qb_expression *a, const qb_expression *b) {
+  bool equal = a->count == b->count && a->linear_count == b->linear_count;
+  for (size_t k = 0; equal && k < a->count; k++)
+    equal = a->terms[k].first == b->terms[k].first && a->terms[k].second == b->terms[k].second &&
+            a->terms[k].coefficient == b->terms[k].coefficient;
+  return equal;
+}
+
+static bool are_equal_rows(const qb_row *a, const qb_row *b) {
+  return a->lower == b->lower && a->upper == b->upper && are_equal_sums(&a->sum, &b->sum);
+}
+
+static bool are_equal_models(const qb_model *a, const qb_model *b) {
+  bool equal = are_equal_sums(&a->objective, &b->objective) &&
+               a->disjunctions.indicator_count == b->disjunctions.indicator_count;
+  for (int j = 0; j < VARIABLES; j++)
+    equal &= a->variables[j].lower == b->variables[j].lower &&
+             a->variables[j].upper == b->variables[j].upper && qb_is_semi(a, j) == qb_is_semi(b, j);
+  for (int r = 0; r < a->row_count; r++)
+    equal &= are_equal_rows(&a->rows[r], &b->rows[r]);
+  for (int k = 0; equal && k < a->disjunctions.indicator_count; k++) {
+    const qb_indicator *i = &a->disjunctions.indicators[k], *j = &b->disjunctions.indicators[k];
+    equal = i->variable == j->variable && i->value == j->value && are_equal_rows(&i->row, &j->row);
+  }
+  return equal;
+}
+
+static void replay(const qb_model *model, const qb_linearisation *made, int seed) {
+  qb_verdict verdict;
+  qb_checker checker = open_checker(model, &verdict);
+  qb_record_linearisation(made, &(qb_proof_log){demand_step, &checker});
+  if (!are_equal_models(checker.facts.model, &made->model))
+    fail_msg("seed %d: the checker gets another model", seed);
+  close_checker();
+}
+
+static double least_cost(const qb_model *model) {
+  double x[VARIABLES], least = INFINITY;
+  for (int number = 0; load_point(number, x); number++)
+    least = qb_min(least, cost_of(model, x));
+  return least;
+}
+
+// Gates come early, and `linearise` at the end.
+static qb_step draw_step(qb_random *random, const qb_model *model, int attempt) {
+  qb_step step = {.kind = QB_STEP_LINEARISE, .a = attempt - ATTEMPTS - 1};
+  if (attempt >= ATTEMPTS)
+    return step;
+  step.kind = (qb_step_kind)qb_draw(random, QB_STEP_LINK,
+                                    attempt < ATTEMPTS / 8 ? QB_STEP_GATE : QB_STEP_SWITCH);
+  bool on_row = FIELDS[step.kind - QB_STEP_LINK] == 2;
+  step.a = qb_draw(random, 0, on_row ? model->row_count : VARIABLES - 1);
+  step.b = qb_draw(random, 0, on_row || qb_one_in(random, 4) ? VARIABLES - 1 : BINARIES - 1);
+  step.c = qb_draw(random, 0, 1);
+  return step;
+}
+
+// Compares a variable with z times the last one, which is then given no gate.
+static void add_product_row(qb_random *random, qb_model *model) {
+  qb_term terms[] = {{qb_draw(random, BINARIES, VARIABLES - 2), QB_LINEAR, 1},
+                     {0, VARIABLES - 1, -1}};
+  int sense = qb_draw(random, -1, 1);
+  assert_ok(qb_model_add_row(model, NULL, sense < 0 ? -INFINITY : 0, sense > 0 ? INFINITY : 0,
+                             terms, 2, NULL));
+}
+
+// This reaches steps and orders of steps that the solver never writes.
+static void random_steps_keep_the_optimum(void **state) {
+  (void)state;
+  int seeds = qb_from_environment("QB_SEEDS", SEEDS), taken[KINDS] = {0};
+  for (int seed = 1; seed <= seeds; seed++) {
+    qb_random random = {~(uint64_t)seed};
+    qb_model *model = draw_model(seed, false);
+    if (seed % 2)
+      add_product_row(&random, model);
+    qb_verdict verdict;
+    qb_checker checker = open_checker(model, &verdict);
+    for (int attempt = 0; attempt <= ATTEMPTS + model->row_count; attempt++) {
+      qb_step step = draw_step(&random, model, attempt);
+      if (seed % 2 && step.kind == QB_STEP_GATE && step.a == VARIABLES - 1)
+        continue;
+      taken[step.kind - QB_STEP_LINK] += !try_step(&checker, &step);
+    }
+    if (least_cost(checker.facts.model) != least_cost(model))
+      fail_msg("seed %d: the steps change the optimum", seed);
+    close_checker();
+    qb_model_free(model);
+  }
+  for (int kind = 0; kind < KINDS; kind++)
+    assert_in_range(taken[kind], seeds / 1000, INT32_MAX);
+}
+
+// Either may take the binary for its switch, but then both could not be 0.
+static void two_variables_do_not_share_out_a_binary(void **state) {
+  (void)state;
+  qb_model *model = NULL;
+  assert_ok(qb_model_new(&model, NULL));
+  assert_ok(qb_model_add_variable(model, NULL, QB_INTEGER, 0, 1, NULL));
+  for (int j = 1; j <= 2; j++) {
+    qb_term link[] = {{0, QB_LINEAR, j == 1 ? -5 : 5}, {j, QB_LINEAR, 1}};
+    assert_ok(qb_model_add_variable(model, NULL, QB_CONTINUOUS, 2, 5, NULL));
+    assert_ok(qb_model_make_semi(model, j, NULL));
+    assert_ok(qb_model_add_row(model, NULL, -INFINITY, j == 1 ? 0 : 5, link, 2, NULL));
+  }
+  qb_term sum[] = {{1, QB_LINEAR, 1}, {2, QB_LINEAR, 1}};
+  assert_ok(qb_model_set_objective(model, QB_MINIMIZE, 0, sum, 2, NULL));
+  solve(model, 0, 0);
+  qb_model_free(model);
+}
+
 static void keeps_the_optimum_and_maps_points_back(void **state) {
   (void)state;
   int seeds = qb_from_environment("QB_SEEDS", SEEDS), changed = 0, factors = 0, semis = 0;
@@ -150,6 +298,8 @@ static void keeps_the_optimum_and_maps_points_back(void **state) {
     qb_model *model = draw_model(seed, seed % SOLVE_EVERY == 0);
     qb_linearisation made = qb_restate_products(model, &arena);
     double least = made.changes > 0 ? compare(model, &made, seed) : NAN;
+    if (made.changes > 0)
+      replay(model, &made, seed);
     if (made.changes > 0 && seed % SOLVE_EVERY == 0)
       solve(model, least, seed);
     changed += made.changes > 0;
@@ -166,6 +316,8 @@ static void keeps_the_optimum_and_maps_points_back(void **state) {
 }
 
 int main(void) {
-  const struct CMUnitTest tests[] = {cmocka_unit_test(keeps_the_optimum_and_maps_points_back)};
+  const struct CMUnitTest tests[] = {cmocka_unit_test(keeps_the_optimum_and_maps_points_back),
+                                     cmocka_unit_test(random_steps_keep_the_optimum),
+                                     cmocka_unit_test(two_variables_do_not_share_out_a_binary)};
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

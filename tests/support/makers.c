@@ -22,7 +22,7 @@ static void fill_cut(qb_random *random, qb_sample *sample, qb_texture kind) {
   bool any_sign = qb_one_in(random, 2);
   for (int i = 0; i < sample->variables; i++)
     for (int j = i + 1; j < sample->variables; j++) {
-      double weight = qb_coefficient(random, kind);
+      double weight = qb_draw_coefficient(random, kind);
       weight = any_sign ? weight : fabs(weight);
       sample->linear[i] -= weight;
       sample->linear[j] -= weight;

@@ -18,7 +18,7 @@ qb_texture qb_draw_texture(qb_random *random) {
   return drawn;
 }
 
-double qb_coefficient(qb_random *random, qb_texture kind) {
+double qb_draw_coefficient(qb_random *random, qb_texture kind) {
   if (kind.sparsity == 0 || !qb_one_in(random, kind.sparsity))
     return 0;
   return kind.fractional ? kind.range * (2 * qb_random_uniform(random) - 1)
@@ -27,9 +27,9 @@ double qb_coefficient(qb_random *random, qb_texture kind) {
 
 void qb_fill_linear(qb_random *random, qb_sample *sample, qb_texture kind) {
   for (int j = 0; j < sample->variables; j++)
-    sample->linear[j] = qb_coefficient(random, kind);
+    sample->linear[j] = qb_draw_coefficient(random, kind);
   if (qb_one_in(random, 4))
-    sample->constant = qb_coefficient(random, kind);
+    sample->constant = qb_draw_coefficient(random, kind);
 }
 
 void qb_fill_objective(qb_random *random, qb_sample *sample, qb_texture kind) {
@@ -37,7 +37,7 @@ void qb_fill_objective(qb_random *random, qb_sample *sample, qb_texture kind) {
   int diagonal = qb_draw(random, ZERO, ANY + 1);
   for (int i = 0; i < sample->variables; i++) {
     for (int j = i; j < sample->variables; j++)
-      sample->product[i][j] = qb_coefficient(random, kind);
+      sample->product[i][j] = qb_draw_coefficient(random, kind);
     const double factors[] = {[ZERO] = 0, [CONCAVE] = -1, [CONVEX] = 1, [VERY_CONVEX] = 3};
     if (diagonal < ANY)
       sample->product[i][i] = factors[diagonal] * fabs(sample->product[i][i]);

@@ -17,7 +17,7 @@ typedef struct qb_texture {
 int qb_draw(qb_random *random, int lowest, int highest);
 bool qb_one_in(qb_random *random, int count);
 qb_texture qb_draw_texture(qb_random *random);
-double qb_coefficient(qb_random *random, qb_texture kind);
+double qb_draw_coefficient(qb_random *random, qb_texture kind);
 void qb_fill_linear(qb_random *random, qb_sample *sample, qb_texture kind);
 void qb_fill_objective(qb_random *random, qb_sample *sample, qb_texture kind);
 void qb_fill_any_objective(qb_random *random, qb_sample *sample);

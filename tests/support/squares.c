@@ -22,7 +22,7 @@ static void fill(qb_random *random, matrix entries, int size, const int *left, c
   qb_texture texture = qb_draw_texture(random);
   for (int i = 0; i < size; i++)
     for (int k = 0; k < size; k++) {
-      double value = qb_coefficient(random, texture);
+      double value = qb_draw_coefficient(random, texture);
       int a = i, b = k;
       do {
         entries[a][b] = value;

@@ -1,9 +1,9 @@
 // Finds the variables that are 0 while a binary has one of its values. That literal is their
 // **gate**. It may follow from a row, or hold at some optimum because 0 does no harm there.
 //
-// This is the first half of products.h, and certificates rely on it in the same way.
-#ifndef QB_MODEL_GATES_H
-#define QB_MODEL_GATES_H
+// This is the first half of linearisation.h.
+#ifndef QB_PRESOLVE_GATES_H
+#define QB_PRESOLVE_GATES_H
 
 #include "model/disjunctions.h"
 

@@ -1,4 +1,4 @@
-#include "model/gates.h"
+#include "presolve/gates.h"
 
 #include "base/numeric.h"
 
@@ -198,7 +198,8 @@ static void read_rows(finder *f, source from) {
   }
   for (int k = 0; k < model->disjunctions.indicator_count; k++) {
     const qb_indicator *indicator = &model->disjunctions.indicators[k];
-    if (source_of(&indicator->row.sum, 1) == from)
+    if (source_of(&indicator->row.sum, 1) == from &&
+        qb_is_binary_variable(model, indicator->variable))
       read_branch(f, &indicator->row, (qb_literal){indicator->variable, indicator->value}, from);
   }
 }
@@ -268,6 +269,7 @@ static void find_harmless_gates(finder *f) {
     note_harm_in_row(f, &model->rows[r]);
   for (int k = 0; k < given->indicator_count; k++) {
     const qb_indicator *i = &given->indicators[k];
+    pin(f, i->variable);
     bool lone = i->row.sum.count == 1 && qb_holds_at_zero(&i->row);
     note_harm(f, &i->row.sum, isfinite(i->row.upper), isfinite(i->row.lower), i->variable,
               (bool[]){i->value || lone, !i->value || lone});

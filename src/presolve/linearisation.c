@@ -1,7 +1,7 @@
-#include "model/products.h"
+#include "presolve/linearisation.h"
 
 #include "base/numeric.h"
-#include "model/own_switches.h"
+#include "presolve/own_switches.h"
 
 #include <string.h>
 
@@ -99,7 +99,7 @@ static bool may_leave(const builder *b, const qb_row *row, int w, int x) {
                                 (variables[x].type == QB_INTEGER && row->lower == row->upper));
 }
 
-// If the branch compares x with one variable w, gives x the range of w.
+// If the branch compares x with one variable w, notes the range of w.
 static void take_range(builder *b, const qb_row *branch, qb_range_while_on *made) {
   const qb_term *terms = branch->sum.terms;
   int own = terms[0].first != made->variable;
@@ -108,13 +108,11 @@ static void take_range(builder *b, const qb_row *branch, qb_range_while_on *made
       qb_is_semi(b->old, made->variable) || (branch->lower != 0 && isfinite(branch->lower)) ||
       (branch->upper != 0 && isfinite(branch->upper)))
     return;
-  const qb_variable *w = &b->old->variables[terms[!own].first];
-  qb_variable *x = &b->made.model.variables[made->variable];
+  const qb_variable *w = &b->made.model.variables[terms[!own].first];
   bool rising = terms[own].coefficient > 0;
+  made->is_compared = true;
   made->lower = isfinite(rising ? branch->lower : branch->upper) ? w->lower : -INFINITY;
   made->upper = isfinite(rising ? branch->upper : branch->lower) ? w->upper : INFINITY;
-  x->lower = qb_max(x->lower, qb_min(made->lower, 0));
-  x->upper = qb_min(x->upper, qb_max(made->upper, 0));
   if (may_leave(b, &b->old->rows[made->row], terms[!own].first, made->variable))
     made->factor = terms[!own].first;
 }
@@ -136,8 +134,9 @@ static bool restate_product_row(builder *b, int r, bool needs_factor) {
   int binary = qb_binary_of_row(b->old, row);
   for (int value = 0; binary >= 0 && value < 2; value++) {
     qb_range_while_on made = {
-        r,  {binary, !value}, switched_by(b, row, (qb_literal){binary, value}),
-        -1, -INFINITY,        INFINITY};
+        r,    {binary, !value}, switched_by(b, row, (qb_literal){binary, value}),
+        -1,   -INFINITY,        INFINITY,
+        false};
     qb_row branch;
     if (made.variable < 0 || !qb_branch_of(&b->branches, row, made.on, &branch) ||
         branch.sum.count == 0)
@@ -145,6 +144,9 @@ static bool restate_product_row(builder *b, int r, bool needs_factor) {
     take_range(b, &branch, &made);
     if (needs_factor && made.factor < 0)
       return false;
+    qb_variable *x = &b->made.model.variables[made.variable];
+    x->lower = qb_max(x->lower, qb_min(made.lower, 0));
+    x->upper = qb_min(x->upper, qb_max(made.upper, 0));
     if (isfinite(made.lower) || isfinite(made.upper))
       add_range(b, made.on, made.variable, made.lower, made.upper);
     if (made.factor < 0)
@@ -173,7 +175,10 @@ static void restate_row(builder *b, int r) {
 // The variable's own binary takes over the choice between 0 and its range.
 static void restate_semis(builder *b) {
   qb_disjunctions *given = &b->made.model.disjunctions;
-  const bool *owns = qb_find_own_switches(&b->branches, b->made.gates, b->arena);
+  qb_model gated = *b->old;
+  gated.disjunctions = *given;
+  qb_branches present = {&gated, b->branches.terms, b->branches.place};
+  const bool *owns = qb_find_own_switches(&present, b->made.gates, b->arena);
   given->semi = qb_arena_copy(b->arena, given->semi, (size_t)given->semi_length, 0, sizeof(bool));
   for (int j = 0; j < given->semi_length && !b->arena->failed; j++) {
     if (!owns[j])
@@ -181,7 +186,7 @@ static void restate_semis(builder *b) {
     qb_variable *variable = &b->made.model.variables[j];
     qb_literal on = {b->made.gates[j].off.variable, !b->made.gates[j].off.value};
     b->made.ranges[b->made.range_count++] =
-        (qb_range_while_on){-1, on, j, -1, variable->lower, variable->upper};
+        (qb_range_while_on){-1, on, j, -1, variable->lower, variable->upper, false};
     add_range(b, on, j, variable->lower, variable->upper);
     variable->lower = qb_min(variable->lower, 0);
     variable->upper = qb_max(variable->upper, 0);
@@ -210,19 +215,40 @@ static void take_arrays(builder *b) {
   model->disjunctions.indicators = qb_arena_copy(b->arena, old->disjunctions.indicators, indicators,
                                                  2 * (n + rows), sizeof(qb_indicator));
   b->made.ranges = QB_TAKE(b->arena, qb_range_while_on, n + rows);
+  b->made.linearised = QB_TAKE(b->arena, int, rows + 1);
   b->needed = QB_TAKE(b->arena, bool, n);
   b->uses = QB_TAKE(b->arena, int, n);
 }
 
+// These indicator rows go ahead of those of the product rows, which rest on them.
 static void state_gates(builder *b) {
+  qb_disjunctions *given = &b->made.model.disjunctions;
+  int first = b->old->disjunctions.indicator_count, count = given->indicator_count - first;
+  const qb_indicator *later =
+      qb_arena_copy(b->arena, given->indicators + first, (size_t)count, 0, sizeof *later);
+  given->indicator_count = first;
+  for (int j = 0; j < b->old->variable_count; j++)
+    if (b->made.gates[j].off.variable >= 0 && !b->made.gates[j].is_linked)
+      add_range(b, b->made.gates[j].off, j, 0, 0);
+  for (int k = 0; later && k < count; k++)
+    given->indicators[given->indicator_count++] = later[k];
+}
+
+static void drop_needless_links(builder *b) {
   for (int j = 0; j < b->old->variable_count; j++) {
-    qb_gate *gate = &b->made.gates[j];
     b->made.changes += b->needed[j];
-    if (gate->off.variable >= 0 && !gate->is_linked)
-      add_range(b, gate->off, j, 0, 0);
-    else if (!b->needed[j])
-      gate->off.variable = -1;
+    if (b->made.gates[j].is_linked && !b->needed[j])
+      b->made.gates[j].off.variable = -1;
   }
+}
+
+static void list_linearised(builder *b) {
+  const qb_model *model = &b->made.model;
+  if (model->objective.terms != b->old->objective.terms)
+    b->made.linearised[b->made.linearised_count++] = -1;
+  for (int r = 0; r < model->row_count; r++)
+    if (model->rows[r].sum.terms && model->rows[r].sum.terms != b->old->rows[r].sum.terms)
+      b->made.linearised[b->made.linearised_count++] = r;
 }
 
 qb_linearisation qb_restate_products(const qb_model *model, qb_arena *arena) {
@@ -240,9 +266,11 @@ qb_linearisation qb_restate_products(const qb_model *model, qb_arena *arena) {
   b.made.model.objective = without_gated_products(&b, model->objective);
   for (int r = 0; r < model->row_count; r++)
     restate_row(&b, r);
-  if (model->disjunctions.semi_count > 0)
-    restate_semis(&b);
   state_gates(&b);
+  if (model->disjunctions.semi_count > 0 && !arena->failed)
+    restate_semis(&b);
+  drop_needless_links(&b);
+  list_linearised(&b);
   return b.made;
 }
 
@@ -265,4 +293,31 @@ void qb_complete_point(const qb_linearisation *made, double *x) {
       x[range->factor] = qb_clamp(*value, model->variables[range->factor].lower,
                                   model->variables[range->factor].upper);
   }
+}
+
+static void record_range(const qb_range_while_on *range, const qb_proof_log *proof) {
+  if (range->row < 0) {
+    qb_proof_record(proof, (qb_step){.kind = QB_STEP_SWITCH, .a = range->variable});
+    return;
+  }
+  qb_step step = {.kind = QB_STEP_COMPARE, .a = range->row, .b = range->variable};
+  if (range->is_compared && range->factor < 0)
+    qb_proof_record(proof, step);
+  step.kind = range->factor < 0 ? QB_STEP_UNFOLD : QB_STEP_RELEASE;
+  qb_proof_record(proof, step);
+}
+
+void qb_record_linearisation(const qb_linearisation *made, const qb_proof_log *proof) {
+  for (int j = 0; j < made->model.variable_count; j++) {
+    qb_gate gate = made->gates[j];
+    if (gate.off.variable >= 0)
+      qb_proof_record(proof, (qb_step){.kind = gate.is_linked ? QB_STEP_LINK : QB_STEP_GATE,
+                                       .a = j,
+                                       .b = gate.off.variable,
+                                       .c = gate.off.value});
+  }
+  for (int k = 0; k < made->range_count; k++)
+    record_range(&made->ranges[k], proof);
+  for (int k = 0; k < made->linearised_count; k++)
+    qb_proof_record(proof, (qb_step){.kind = QB_STEP_LINEARISE, .a = made->linearised[k]});
 }

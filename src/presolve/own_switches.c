@@ -1,4 +1,4 @@
-#include "model/own_switches.h"
+#include "presolve/own_switches.h"
 
 #include <math.h>
 
@@ -71,8 +71,11 @@ bool *qb_find_own_switches(const qb_branches *branches, const qb_gate *gates, qb
   for (int j = 0; j < model->variable_count; j++) {
     const qb_variable *variable = &model->variables[j];
     qb_literal off = gates[j].off;
-    owns[j] = off.variable >= 0 && (variable->lower > 0 || variable->upper < 0) &&
+    owns[j] = off.variable >= 0 && qb_is_semi(model, j) &&
+              (variable->lower > 0 || variable->upper < 0) &&
               (tallies[j].nonzero || tallies[j].excused == tallies[off.variable].harms[off.value]);
+    if (owns[j]) // from now on, switching it on makes it leave 0
+      tallies[off.variable].harms[!off.value]++;
   }
   return owns;
 }
