@@ -32,7 +32,7 @@ static void print_point(const qb_model *model, const double *x) {
   for (int j = 0; j < count; j++)
     nonzeros += x[j] != 0;
   (void)printf("point       %d of %d values are not 0%s\n", nonzeros, count,
-               nonzeros > MAX_VALUES_SHOWN ? "; --solution FILE or --json gives them" : "");
+               nonzeros > MAX_VALUES_SHOWN ? "; --json gives them" : "");
   for (int j = 0; j < count && nonzeros <= MAX_VALUES_SHOWN; j++)
     if (x[j] != 0)
       print_value("  ", qb_model_variable_name(model, j), x[j]);
@@ -46,7 +46,7 @@ static void print_set(const char *title, const qb_model *model, const double *x,
     members += qb_model_label(model, x, vertex) == label;
   (void)printf("%-11s", title);
   if (members > most)
-    (void)printf(" %d vertices; --solution FILE or --json gives them", members);
+    (void)printf(" %d vertices; --json gives them", members);
   int prefix = qb_vertex_prefix(model);
   for (int vertex = 0; vertex < count && members <= most; vertex++)
     if (qb_model_label(model, x, vertex) == label)

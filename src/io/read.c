@@ -113,6 +113,8 @@ void qb_log_summary(const qb_log *log, const char *name, const char *title, qb_m
   for (int j = 0; j < model->variable_count; j++)
     integers += model->variables[j].type == QB_INTEGER;
   size_t products = model->objective.count - model->objective.linear_count;
+  for (int i = 0; i < model->row_count; i++)
+    products += model->rows[i].sum.count - model->rows[i].sum.linear_count;
   qb_log_line(log, QB_LOG_INFO,
               "read %s as %s: %s, %d variable%s (%d integer), %d row%s, %zu quadratic term%s", name,
               title, model->sense == QB_MAXIMIZE ? "maximize" : "minimize", model->variable_count,

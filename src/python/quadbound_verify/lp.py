@@ -249,9 +249,9 @@ class Reader:
 
     def read(self) -> Model:
         model = self.model
-        sense = self.take("section").text
+        sense = self.take("section").text if self.at("section") else ""
         if sense not in ("min", "max"):
-            self.refuse("an LP file starts with Minimize or Maximize")
+            self.refuse("an LP file starts with Minimize or Maximize; `quadbound convert` writes one")
         self.label()
         model.maximise = sense == "max"
         model.f = -self.sum() if model.maximise else self.sum()
