@@ -213,6 +213,16 @@ def disjunctions(draw):
     return model
 
 
+def binary_products(draw):
+    """x2 is a product with the binary x0. x3 has the switch x1, and x4 counts only with x0."""
+    bounds = [(0, 1), (0, 1), (-4, 4), (1, 3), (0, 2), (draw.randint(-2, 1), 3)]
+    objective = linear(draw, 4) | {(2, 2): 1, (1, 3): draw.randint(-3, 3), (0, 4): -2, (4, 4): 1}
+    objective |= {(5,): draw.choice([0, 0, 1]), (1,): draw.randint(1, 9)}
+    rows = [({(2,): 1, (0, 5): -1}, 0, 0), ({(3,): 1, (1,): -3}, -INF, 0)]
+    rows.append(({(2,): 1, (3,): 1, (0, 4): 1}, 1, 4))
+    return SmallModel(bounds, objective, range(2), rows, semis=[3])
+
+
 def quadratic_rows(draw):
     rows = [(quadratic(draw, 3, -4, 4), -INF, draw.randint(1, 6)) for _ in range(2)]
     return SmallModel([(-1, 2)] * 3, quadratic(draw, 3), range(draw.randint(0, 2)), rows)
@@ -273,5 +283,5 @@ def unbounded(draw):
 CLASSES = [
     *(box_qp, qubo, max_cut, knapsack, assignment, symmetric, portfolio, general_integers),
     *(least_squares, polytope, pairs, disjunctions, quadratic_rows, cones, unbounded_ranges),
-    *(implied_ranges, epigraph, components, infeasible, unbounded),
+    *(binary_products, implied_ranges, epigraph, components, infeasible, unbounded),
 ]

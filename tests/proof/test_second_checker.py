@@ -37,8 +37,6 @@ FIRST_GIVES_UP = re.compile(
     "falls short|does not show that no point is left|not convex enough|not clearly convex"
     "|unbounded variable"
 )
-# The specification does not define this step, and the second checker says so.
-UNSPECIFIED = "\nproducts\n"
 # Edits of the stored cases that leave them valid: only quadbound-check's method fails on them.
 VALID_EDITS = {
     "p 0 1 1; p 2 3 1 => p 0 1 1p-2; p 2 3 1p-2 :: not convex enough",
@@ -173,7 +171,7 @@ class AgreementTest(FolderTest):
     def test_mutants_of_the_stored_cases(self):
         for title, (model, certificate, _) in CASES.items():
             draw = random.Random(title)
-            for seed in range(0 if UNSPECIFIED in certificate else 8 * ROUNDS):
+            for seed in range(8 * ROUNDS):
                 with self.subTest(title, seed=seed):
                     self.compare(model, mutant(certificate, draw, FOREIGN_LINES))
         self.assert_mostly_agreed()
@@ -181,11 +179,8 @@ class AgreementTest(FolderTest):
     def test_both_accept_the_stored_cases(self):
         for title, (model, certificate, _) in CASES.items():
             with self.subTest(title):
-                if UNSPECIFIED in certificate:
-                    self.assertIn("not implemented", str(second_checker(model, certificate)))
-                else:
-                    verdicts = self.compare(model, certificate)
-                    self.assertTrue(all(verdicts), second_checker(model, certificate))
+                verdicts = self.compare(model, certificate)
+                self.assertTrue(all(verdicts), second_checker(model, certificate))
 
     def test_the_wrong_uses_are_rejected(self):
         """test_steps.py asks the same of quadbound-check."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from .disjunctions import Disjunctions
-from .errors import UnprovedError, require
+from .errors import require
 from .exact import ONE, ZERO, Polynomial, ceil, floor, is_double, is_finite
 from .gates import Gates
 from .model import FREE, LOWER, UPPER, Model, Row
@@ -38,8 +38,6 @@ class Restatement:
 
     def step(self, line: Line) -> None:
         fields = line.fields(self.model)
-        if line.keyword == "products":
-            raise UnprovedError("`products` is not implemented; use --disable binary-products")
         if line.keyword == "widen":
             in_time = self.stage in (START, DISJUNCTIONS) and not self.has_gate_steps
             require(in_time, "the line comes too late")

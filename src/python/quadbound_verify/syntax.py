@@ -34,7 +34,7 @@ TABLE = [
     (Place.BEFORE_TREE, 4, "disjunctions, limit sRD, term vVd, restate iVVDD, dominated u"),
     (Place.BEFORE_TREE, 4, "whole vi, assume ud, refute i, shift vdd, solve vi, price rv"),
     (Place.BEFORE_TREE, 4, "remove v, cost VVd, rebuild"),
-    (Place.BEFORE_TREE, 5, "products, spins, edge VVd, merge vV, star vVVV, binaries d"),
+    (Place.BEFORE_TREE, 5, "spins, edge VVd, merge vV, star vVVV, binaries d"),
     (Place.BEFORE_TREE, 5, "link vvk, gate vvk, unfold iv, compare iv, release iv, switch v"),
     (Place.BEFORE_TREE, 5, "linearise R"),
     (Place.BETWEEN_VISITS, 1, "node n"),
