@@ -8,7 +8,7 @@
 
 #include <stdio.h>
 
-enum { SEEDS = 20000, SOLVE_EVERY = 40, MOST_NODES = 10000 };
+enum { SEEDS = 20000, SOLVE_EVERY = 40, SHARE_EVERY = 10, MOST_NODES = 10000 };
 enum { BINARIES = 2, VARIABLES = 5, MOST_TERMS = 4, REACH = 2 };
 
 static int draw_other(qb_random *random) {
@@ -44,8 +44,45 @@ static void draw_row(qb_random *random, qb_model *model) {
                       : qb_model_add_row(model, NULL, lower, upper, terms, count, NULL));
 }
 
+// A row or an indicator that holds x at 0 for one value of the first binary.
+static void draw_link(qb_random *random, qb_model *model, int x) {
+  int off = qb_draw(random, 0, 1);
+  qb_term terms[] = {{x, QB_LINEAR, 1}, {0, QB_LINEAR, off ? REACH : -REACH}};
+  assert_ok(qb_one_in(random, 2)
+                ? qb_model_add_indicator(model, NULL, 0, off, 0, 0, terms, 1, NULL)
+                : qb_model_add_row(model, NULL, -INFINITY, off * REACH, terms, 2, NULL));
+}
+
+// Semi-continuous variables that share a binary, which may be fixed and seldom has a cost.
+static qb_model *draw_shared_switch(int seed) {
+  qb_random random = {(uint64_t)seed};
+  qb_model *model = NULL;
+  qb_term costs[VARIABLES];
+  assert_ok(qb_model_new(&model, NULL));
+  for (int j = 0; j < VARIABLES; j++) {
+    int lower = j < BINARIES ? qb_one_in(&random, 4) : REACH - qb_draw(&random, 0, 1);
+    assert_ok(qb_model_add_variable(model, NULL, j < BINARIES ? QB_INTEGER : QB_CONTINUOUS, lower,
+                                    j < BINARIES ? 1 : REACH, NULL));
+    bool is_free = j < BINARIES && !qb_one_in(&random, 3);
+    costs[j] = (qb_term){j, QB_LINEAR, is_free ? 0 : qb_draw(&random, -1, 2)};
+    if (j >= BINARIES)
+      assert_ok(qb_model_make_semi(model, j, NULL));
+  }
+  for (int links = qb_draw(&random, 1, 3); links > 0; links--)
+    draw_link(&random, model, draw_other(&random));
+  if (qb_one_in(&random, 3))
+    draw_row(&random, model);
+  qb_term pair[] = {{0, QB_LINEAR, 1}, {1, QB_LINEAR, 2}};
+  if (qb_one_in(&random, 4))
+    assert_ok(qb_model_add_set(model, NULL, false, pair, 2, NULL));
+  assert_ok(qb_model_set_objective(model, QB_MINIMIZE, 0, costs, VARIABLES, NULL));
+  return model;
+}
+
 // Continuous variables are enumerated on whole numbers too, which the restatement never leaves.
 static qb_model *draw_model(int seed, bool integers) {
+  if (seed % SHARE_EVERY == 1 && !integers)
+    return draw_shared_switch(seed);
   qb_random random = {(uint64_t)seed};
   qb_model *model = NULL;
   assert_ok(qb_model_new(&model, NULL));

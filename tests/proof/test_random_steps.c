@@ -154,10 +154,11 @@ static void add_variables(qb_random *random, qb_sample *sample, int count, int c
 static void add_rows(qb_random *random, qb_sample *sample, int count) {
   for (; count > 0; count--) {
     double side = qb_draw(random, -1, 2);
-    qb_sample_row *row = qb_add_row(sample, qb_one_in(random, 3) ? side : -INFINITY, side);
+    qb_sample_row *row = qb_add_row(sample, qb_one_in(random, 2) ? side : -INFINITY, side);
     row->lower -= qb_one_in(random, 3);
+    int largest = qb_draw(random, 1, 2); // small entries divide each other
     for (int j = 0; j < sample->variables; j++)
-      row->entry[j] = qb_draw(random, -2, 2);
+      row->entry[j] = qb_draw(random, -largest, largest);
   }
 }
 
@@ -240,6 +241,7 @@ static bool add_edit(proof *p, int kind) {
     const char *lines;
     int removed;
   } EDITS[] = {{"whole %v %i\n", 0},
+               {"whole 0 %i\nwhole 1 %i\n", 0},
                {"dominated %u\n", 0},
                {"assume %u %h\nrefute %i\n", 0},
                {"assume %u %k\nlimit %u %i %k\nrefute %i\n", 0},
