@@ -6,10 +6,10 @@
 #include "lp/mccormick.h"
 
 typedef struct qb_errors {
-  double *score;             // for each variable
-  double *widest;            // likewise: the largest finite width that it has had
-  double *miss;              // for each product: its true value less its column's
-  double *blame; // likewise: how much that error matters
+  double *score;                       // for each variable
+  double *widest;                      // likewise: the largest finite width that it has had
+  double *miss;                        // for each product: its true value less its column's
+  double *blame;                       // likewise: how much that error matters
   bool is_fractional, misses_products; // what is wrong with the point
 } qb_errors;
 

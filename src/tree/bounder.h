@@ -79,7 +79,7 @@ typedef struct qb_visit {
   qb_advice advice; // of the last relaxation that has run on this node
   qb_guide guide;
   double lp_bound;    // of the McCormick LP on this node; -INFINITY if it has given none
-  bool lp_suffices; // that LP's solution is fractional, and has all of its products right
+  bool lp_suffices;   // that LP's solution is fractional, and has all of its products right
   int64_t generation; // changes with the node, and whenever a bounder has tightened its ranges
   double *scratch;    // two entries for each variable
   qb_arena arena;     // lasts as long as the thread's search; the loop tests it for failure

@@ -48,7 +48,9 @@ static void compare_with_enumeration(void (*make)(qb_puzzle *puzzle, int seed)) 
     bool finished = seed % 5 != 0;
     qb_verdict verdict;
     make(&puzzle, seed);
-    qb_result *result = qb_solve_certified(puzzle.model, NULL, finished ? INT32_MAX : 1 + seed % 3);
+    // Without enumeration and the LP, more searches have to branch.
+    qb_result *result = qb_solve_certified(puzzle.model, seed % 7 ? "enumeration,mccormick" : NULL,
+                                           finished ? INT32_MAX : 1 + seed % 3);
     const char *fault = fault_of(&puzzle, result, finished, &verdict);
     fault = fault ? fault : count_uses(&puzzle, &count);
     qb_result_free(result);
@@ -56,7 +58,9 @@ static void compare_with_enumeration(void (*make)(qb_puzzle *puzzle, int seed)) 
     if (fault)
       fail_msg("seed %d: %s", seed, fault);
   }
-  assert_true(count.detach > SEEDS / 20 && count.orbits > SEEDS / 40 && count.exclude > SEEDS / 20);
+  assert_in_range(count.detach, SEEDS / 20 + 1, SEEDS);
+  assert_in_range(count.orbits, SEEDS / 40 + 1, SEEDS);
+  assert_in_range(count.exclude, SEEDS / 20 + 1, SEEDS);
 }
 
 static void agrees_with_enumeration(void **state) {
