@@ -149,7 +149,7 @@ void qb_mccormick_keep_cuts(qb_mccormick *mccormick) {
   qb_lp_keep_rows(mccormick->lp, mccormick->kept, count);
   linear->rows = r;
   mccormick->domain.count = linear->variables + r;
-  for (size_t from = rows->start[r], end = from; r < count; r++, from = end) {
+  for (size_t from = rows->start[r], end = 0; r < count; r++, from = end) {
     end = rows->start[r + 1];
     if (!mccormick->kept[r])
       continue;
