@@ -11,7 +11,7 @@
 #include <string.h>
 
 enum {
-  SEEDS = 600,
+  SEEDS = 1000,
   ATTEMPTS = 8, // at a step that the checker takes
   REACH = 3     // no variable goes further from 0, unless it is shifted
 };
@@ -57,8 +57,29 @@ static int any_side(proof *p) {
   return draw(p, 0, 1) ? side_of_variable(p) : side_of_row(p);
 }
 
-// Appends text in which each % and letter is a random field. v, V, u, r, s and i are as in
-// check/reader.h. m is a multiplier, which is seldom negative, k is whole and h is in halves.
+// v, V, u, r, s and i are as in check/reader.h. m is a multiplier, which is seldom negative.
+static int draw_field(proof *p, char kind) {
+  switch (kind) {
+  case 'v':
+    return any_variable(p);
+  case 'V':
+    return draw(p, -1, p->variables - 1);
+  case 'u':
+    return side_of_variable(p);
+  case 'r':
+    return side_of_row(p);
+  case 's':
+    return any_side(p);
+  case 'i':
+    return any_row(p);
+  case 'm':
+    return multiplier(p);
+  default:
+    return draw(p, -REACH, REACH);
+  }
+}
+
+// Appends text in which each % and letter is a random field. k is whole, and h is in halves.
 static void print(proof *p, const char *pattern) {
   for (; *pattern; pattern++) {
     if (*pattern != '%') {
@@ -66,15 +87,7 @@ static void print(proof *p, const char *pattern) {
       continue;
     }
     char kind = *++pattern;
-    int value = kind == 'v'   ? any_variable(p)
-                : kind == 'V' ? draw(p, -1, p->variables - 1)
-                : kind == 'u' ? side_of_variable(p)
-                : kind == 'r' ? side_of_row(p)
-                : kind == 's' ? any_side(p)
-                : kind == 'i' ? any_row(p)
-                : kind == 'm' ? multiplier(p)
-                              : draw(p, -REACH, REACH);
-    qb_draft_print(&p->draft, kind == 'h' ? "%dp-1" : "%d", value);
+    qb_draft_print(&p->draft, kind == 'h' ? "%dp-1" : "%d", draw_field(p, kind));
   }
 }
 

@@ -251,7 +251,7 @@ class Reader:
         model = self.model
         sense = self.take("section").text if self.at("section") else ""
         if sense not in ("min", "max"):
-            self.refuse("an LP file starts with Minimize or Maximize; `quadbound convert` writes one")
+            self.refuse("an LP file starts with Minimize or Maximize; see `quadbound convert`")
         self.label()
         model.maximise = sense == "max"
         model.f = -self.sum() if model.maximise else self.sum()
