@@ -7,7 +7,8 @@ static const double VIOLATION_WEIGHT = 2;
 static const double NOISE = 1e-8, NEARLY_WHOLE = 1e-6;
 
 qb_errors qb_errors_make(const qb_lifted *lifted, qb_arena *arena) {
-  int n = lifted->problem->variables, count = lifted->product_count;
+  // The cones have columns beyond the products, whose entries stay 0.
+  int n = lifted->problem->variables, count = lifted->columns - n;
   qb_errors errors = {0};
   errors.score = QB_TAKE(arena, double, n);
   errors.widest = QB_TAKE(arena, double, n);
