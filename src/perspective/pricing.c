@@ -122,7 +122,7 @@ static double loss_by_slopes(const qb_pricing *l, const qb_on_off *node) {
   for (int j = 0; j < node->problem->variables; j++) {
     const qb_item *item = &node->items[j];
     double d = l->weight * node->diagonal->d[j], error = l->errors[j];
-    if (item->binary != QB_NO_SWITCH && d > 0)
+    if (d > 0)
       loss += error * qb_min(error / d, qb_max(item->ends[1], -item->ends[0]));
   }
   return loss;
