@@ -1,7 +1,7 @@
 // qb_inspect: the facts about a model, and the advice on it.
 #include "api/call.h"
 #include "api/summary.h"
-#include "presolve/survey.h"
+#include "presolve/stack.h"
 #include "problem/components.h"
 #include "problem/switches.h"
 #include "report/tips.h"

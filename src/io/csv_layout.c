@@ -236,7 +236,7 @@ static int match_numbers(qb_csv_layout *layout, bool *in_place) {
   *in_place = false;
   for (int i = 0; i < n; i++)
     if (!qb_word_number(layout->row_names[i], &rows[i]) ||
-        !qb_word_number(layout->column_names[i], &(double){0}))
+        !qb_word_is_number(layout->column_names[i]))
       return 0;
   *in_place = true;
   for (int j = 0; j < n; j++) {

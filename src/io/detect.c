@@ -21,11 +21,6 @@ const char *qb_format_of_name(const char *path) {
   return NULL;
 }
 
-static bool is_number(qb_word word) {
-  double ignored = 0;
-  return qb_word_number(word, &ignored);
-}
-
 static bool is_qplib(qb_scanner scanner) {
   scanner.comments = QB_QPLIB_COMMENTS;
   qb_word name, type;
@@ -150,7 +145,8 @@ static bool is_named_table(qb_scanner scanner) {
 static bool starts_qkp(qb_scanner scanner) {
   qb_word name, size;
   qb_scan_line(&scanner, &name, 1);
-  return !is_number(name) && qb_scan_line(&scanner, &size, 1) == 1 && is_number(size);
+  return !qb_word_is_number(name) && qb_scan_line(&scanner, &size, 1) == 1 &&
+         qb_word_is_number(size);
 }
 
 static const char *format_of_content(const qb_scanner *scanner) {
@@ -164,7 +160,7 @@ static const char *format_of_content(const qb_scanner *scanner) {
   qb_scanner start = *scanner;
   start.comments = QB_NUMERIC_COMMENTS;
   qb_scanner ahead = start;
-  if (is_number(qb_scan_word(&ahead)))
+  if (qb_word_is_number(qb_scan_word(&ahead)))
     return format_of_numbers(start, named);
   // A knapsack may be called "name" or "max", but two numbers in a row follow neither keyword.
   qb_scan_rest(&ahead);
@@ -220,7 +216,7 @@ static bool has_title(qb_scanner start, qb_scanner rest, const char *format) {
   if (qb_starts_qkp_edges(rest))
     return !format || is_named(format, "qkp");
   ahead = rest;
-  if (is_number(qb_scan_word(&ahead)))
+  if (qb_word_is_number(qb_scan_word(&ahead)))
     return format ? is_named(format, "boxqp|qubo|maxcut|qaplib|mtx|coo|coo-binary|coo-spin")
                   : holds_only_numbers(rest) && is_other_than_qkp(rest);
   if (is_named(format, "qkp"))
@@ -295,8 +291,8 @@ static bool is_adjlist(qb_scanner scanner) {
 static bool states_size(qb_scanner scanner) {
   qb_word fields[3];
   int count = qb_scan_line(&scanner, fields, 3);
-  if (count != 2 || !is_number(fields[0]) || !is_number(fields[1]))
-    return count == 1 && is_number(fields[0]);
+  if (count != 2 || !qb_word_is_number(fields[0]) || !qb_word_is_number(fields[1]))
+    return count == 1 && qb_word_is_number(fields[0]);
   double edges = 0;
   qb_word_number(fields[1], &edges);
   int next = qb_scan_line(&scanner, fields, 3);
@@ -306,7 +302,7 @@ static bool states_size(qb_scanner scanner) {
 static bool is_titled_table(qb_scanner scanner) {
   qb_word first;
   qb_scan_line(&scanner, &first, 1);
-  return !is_number(first) && qb_is_blank_table(scanner);
+  return !qb_word_is_number(first) && qb_is_blank_table(scanner);
 }
 
 static qb_code refuse_bare_entries(qb_scanner scanner, int width) {

@@ -24,14 +24,14 @@ size_t qb_count_bare_entries(qb_scanner scanner, int *width) {
 static bool has_entries(qb_scanner scanner) {
   qb_scan_word(&scanner);
   for (qb_word word = qb_scan_field(&scanner); word.length > 0; word = qb_scan_field(&scanner))
-    if (!qb_word_number(word, &(double){0}))
+    if (!qb_word_is_number(word))
       return false;
   return true;
 }
 
 bool qb_is_blank_table(qb_scanner scanner) {
   qb_scanner ahead = scanner;
-  bool numbers_on_top = qb_word_number(qb_scan_word(&ahead), &(double){0});
+  bool numbers_on_top = qb_word_is_number(qb_scan_word(&ahead));
   ahead = scanner;
   size_t top = qb_scan_count_fields(&ahead), rows = 1;
   const qb_scanner body = ahead;

@@ -47,7 +47,7 @@ static qb_code find_vartype(const qb_reader *reader, vartype *type) {
 
 static qb_code read_index(qb_reader *reader, int *variable) {
   qb_word word = qb_scan_field(&reader->scanner);
-  if (!qb_word_number(word, &(double){0}))
+  if (!qb_word_is_number(word))
     return qb_scan_unexpected(&reader->scanner, word, "a variable's index");
   return qb_label_number(reader, word, variable);
 }

@@ -41,18 +41,14 @@ static qb_code state_graph(const listing *list) {
   return qb_graph_state(reader, reader->labels.count, names, reader->problem);
 }
 
-static bool is_number(qb_word word) {
-  return qb_word_number(word, &(double){0});
-}
-
 // Whether the line is a title or a header whose words are not known.
 static bool is_heading(const qb_edge_line *top, const qb_edge_line *next) {
   if (top->attributes.length > 0 || next->count < 2 || !qb_csv_is_text(top->cells[0]))
     return false;
   return top->count == 1 || qb_word_is(top->cells[2], "weight") ||
          qb_edge_has_headings(next, (int[2]){0}) ||
-         (!is_number(top->cells[1]) && !is_number(top->cells[2]) && is_number(next->cells[0]) &&
-          is_number(next->cells[1]));
+         (!qb_word_is_number(top->cells[1]) && !qb_word_is_number(top->cells[2]) &&
+          qb_word_is_number(next->cells[0]) && qb_word_is_number(next->cells[1]));
 }
 
 // Beside the weights, other columns are skipped. Without them, one of those may be meant for them.

@@ -144,7 +144,7 @@ static bool is_list(const qb_model *model, qb_scanner scanner) {
   size_t words = qb_scan_count_words(scanner);
   qb_word first = qb_scan_word(&scanner);
   if (qb_names_find(model->variable_names, first.text, first.length) >= 0)
-    return words == (size_t)model->variable_count && qb_word_number(first, &(double){0});
+    return words == (size_t)model->variable_count && qb_word_is_number(first);
   return qb_decimal_read(first.text, &(double){0}) > 0;
 }
 
@@ -214,7 +214,7 @@ static void pass_title(const qb_model *model, qb_scanner *scanner, const qb_log 
 // Commas separate the places, but one within the value is left to be refused.
 static void blank_commas(char *text, qb_scanner scanner) {
   qb_word fields[2];
-  if (qb_scan_line(&scanner, fields, 2) == 2 && qb_word_number(fields[0], &(double){0}) &&
+  if (qb_scan_line(&scanner, fields, 2) == 2 && qb_word_is_number(fields[0]) &&
       qb_word_has_decimal_comma(fields[1]))
     text += scanner.at - text;
   for (char *comma = strchr(text, ','); comma; comma = strchr(comma, ','))

@@ -32,6 +32,9 @@ bool qb_word_is(qb_word word, const char *keywords);
 bool qb_word_is_digits(qb_word word);
 // Whether all of the word is a number, which is then stored. It may have overflowed.
 bool qb_word_number(qb_word word, double *value);
+static inline bool qb_word_is_number(qb_word word) {
+  return qb_word_number(word, &(double){0});
+}
 // Whether the word is two numbers with a comma between them.
 bool qb_word_has_decimal_comma(qb_word word);
 

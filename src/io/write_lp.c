@@ -141,12 +141,8 @@ static void write_bounds(const qb_writer *writer) {
   }
 }
 
-static bool is_binary(const qb_model *model, int j) {
-  return qb_is_binary(&model->variables[j]);
-}
-
 static bool is_general(const qb_model *model, int j) {
-  return model->variables[j].type == QB_INTEGER && !is_binary(model, j);
+  return model->variables[j].type == QB_INTEGER && !qb_is_binary_variable(model, j);
 }
 
 static void write_names(const qb_writer *writer, const char *heading,
@@ -183,7 +179,7 @@ qb_code qb_write_lp(qb_writer *writer) {
     write_row(writer, r);
   write_bounds(writer);
   write_names(writer, "Generals", is_general);
-  write_names(writer, "Binaries", is_binary);
+  write_names(writer, "Binaries", qb_is_binary_variable);
   write_names(writer, "Semi-Continuous", qb_is_semi);
   if (writer->set_count > 0)
     qb_output_print(writer->output, "SOS\n");

@@ -38,10 +38,6 @@ qb_code qb_write_lp(qb_writer *writer);
 qb_code qb_write_mps(qb_writer *writer);
 qb_code qb_write_qplib(qb_writer *writer);
 
-static inline bool qb_is_binary(const qb_variable *variable) {
-  return variable->type == QB_INTEGER && variable->lower == 0 && variable->upper == 1;
-}
-
 // The indicator of the writer's row r, or NULL for an ordinary row.
 static inline const qb_indicator *qb_writer_indicator(const qb_writer *writer, int r) {
   const qb_model *model = writer->model;

@@ -118,6 +118,14 @@ qb_code qb_model_check_binary(const qb_model *model, int variable, qb_error *err
 // Fails for a model with `matrices`, saying what it cannot do.
 qb_code qb_refuse_matrices(const qb_model *model, const char *what, qb_error *error);
 
+static inline bool qb_is_binary(const qb_variable *variable) {
+  return variable->type == QB_INTEGER && variable->lower == 0 && variable->upper == 1;
+}
+
+static inline bool qb_is_binary_variable(const qb_model *model, int j) {
+  return qb_is_binary(&model->variables[j]);
+}
+
 static inline bool qb_is_semi(const qb_model *model, int variable) {
   return variable < model->disjunctions.semi_length && model->disjunctions.semi[variable];
 }

@@ -19,11 +19,6 @@ typedef struct qb_branches {
   int *place;     // of each variable in a sum that is being built, plus 1
 } qb_branches;
 
-static inline bool qb_is_binary_variable(const qb_model *model, int j) {
-  const qb_variable *variable = &model->variables[j];
-  return variable->type == QB_INTEGER && variable->lower == 0 && variable->upper == 1;
-}
-
 // The arrays belong to the arena, whose `failed` the caller tests.
 qb_branches qb_branches_make(const qb_model *model, qb_arena *arena);
 // Whether the row may be a cone, such as x^2 <= t z. It is then tighter than any restatement.

@@ -43,10 +43,6 @@ static inline bool qb_is_free_row(const qb_row *row) {
   return isinf(row->lower) && isinf(row->upper);
 }
 
-static inline bool qb_is_binary(const qb_variable *variable) {
-  return variable->type == QB_INTEGER && variable->lower == 0 && variable->upper == 1;
-}
-
 // The order of terms in a qb_expression.
 bool qb_precedes(qb_term a, qb_term b);
 // 0 if the sum has no such term.

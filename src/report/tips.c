@@ -4,7 +4,6 @@
 #include "base/numeric.h"
 #include "model/builders.h"
 #include "model/implied_bounds.h"
-#include "presolve/survey.h"
 #include "report/html.h"
 
 #include <stdarg.h>
